@@ -1,0 +1,3 @@
+from mkpdist.cli.app import main
+
+main()

@@ -1,0 +1,26 @@
+"""What an algorithm is."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from mkpdist.algorithms.parameters import build
+from mkpdist.execution.run import Run
+from mkpdist.problem.instance import Instance
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A function of the instance, its parameters and a `Run`, with what is needed to call it by name."""
+
+    name: str
+    summary: str
+    function: Callable[[Instance, Any, Run], None]
+    params: type
+    # Compiles and imports all that `function` will need, off the clock; cheap when called again.
+    warm_up: Callable[[Any], None] | None = None
+    # A digest of a user's own code, so that results from another version of it can be told apart.
+    code_digest: str = ""
+
+    def parameters(self, given: Mapping[str, Any]) -> Any:
+        return build(self.params, given, self.name)

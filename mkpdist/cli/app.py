@@ -1,0 +1,39 @@
+"""The `mkpdist` command. Each subcommand imports what is heavy only when it runs."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from mkpdist.errors import InputError
+from mkpdist.version import __version__
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"mkpdist {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Solve 0-1 multidimensional knapsack problems, and run experiments on them."""
+
+
+for _name in ("solve", "run", "status", "report", "verify", "reproduce", "listing", "data"):
+    if find_spec(f"mkpdist.cli.{_name}"):
+        import_module(f"mkpdist.cli.{_name}").register(app)
+
+
+def main() -> None:
+    try:
+        app(prog_name="mkpdist")
+    except InputError as error:
+        print(f"mkpdist: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""A run, its budget, its units, and the pools they execute on."""

@@ -1,0 +1,18 @@
+"""The outcome of a run."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Result:
+    """`status` is "optimal" only when proved; `upper_bound` is always valid; `items` count from 0."""
+
+    status: Literal["optimal", "feasible"]
+    value: float
+    upper_bound: float
+    items: list[int]
+    seconds: float
+    seconds_to_best: float
+    cpu_seconds: float
+    stats: dict[str, Any]

@@ -1,0 +1,1 @@
+"""Instances: their numbers, files, generators and the public catalogue."""

@@ -1,0 +1,1 @@
+"""Linear relaxations and the bounds they give."""

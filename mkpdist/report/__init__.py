@@ -1,0 +1,1 @@
+"""Summaries, statistics, plots and pages, from the stored tables alone."""

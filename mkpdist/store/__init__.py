@@ -1,0 +1,1 @@
+"""Run identity, Parquet tables and checkpoints."""

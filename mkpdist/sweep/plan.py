@@ -1,0 +1,25 @@
+"""A sweep, checked and ready for the driver."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from mkpdist.algorithms.perform import RunSpec
+
+
+@dataclass(frozen=True)
+class Executor:
+    name: Literal["inline", "threads", "ray"] = "ray"
+    address: str | None = None  # of a Ray cluster to join
+
+
+@dataclass(frozen=True)
+class Plan:
+    runs: list[RunSpec]
+    output: Path | None  # None keeps nothing, as in a plain `solve`
+    executor: Executor = Executor()
+    memory_limit: int | None = None  # bytes a run
+    fail_fast: bool = False
+    dry_run: bool = False
+    rerun: tuple[str, ...] = ()  # algorithms whose stored results are to be replaced
+    config: dict[str, Any] = field(default_factory=dict)  # as resolved, to be kept beside the results

@@ -1,0 +1,13 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The folder of public instance files; a test that asks for it skips when there is none."""
+    folder = os.environ.get("MKPDIST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("the public instance files are absent: set MKPDIST_DATA to their folder")
+    return Path(folder).resolve()
