@@ -1,0 +1,50 @@
+"""max c.x subject to A x <= b, as a HiGHS model."""
+
+import threading
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+_scheduler = threading.local()
+
+
+def highs_model(
+    c: NDArray[np.int64], A: NDArray[np.int64], b: NDArray[np.int64], *, integer: bool = False, threads: int = 1
+) -> highspy.Highs:
+    """A quiet model over 0 <= x <= 1, or over {0, 1}^n with zero gap. Entries may have any sign.
+
+    Solve it with `run_highs`, which releases the GIL. A model serves one thread at a time.
+    """
+    model = highspy.Highs()
+    options: dict[str, bool | int | float] = {
+        "output_flag": False,
+        "threads": threads,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.0,
+        "large_matrix_value": 1e19,  # by default HiGHS refuses entries above 1e15
+    }
+    for name, value in options.items():
+        model.setOptionValue(name, value)
+    n, m = len(c), len(b)
+    rows, columns = np.nonzero(A)
+    status = model.passModel(
+        n, m, len(rows), int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize), 0.0,
+        c.astype(float), np.zeros(n), np.ones(n), np.full(m, -highspy.kHighsInf), b.astype(float),
+        np.searchsorted(rows, np.arange(m)).astype(np.int32), columns.astype(np.int32), A[rows, columns].astype(float),
+        np.full(n, int(integer), np.int32),
+    )  # fmt: skip
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS refused a model of {m} rows and {n} columns")
+    return model
+
+
+def run_highs(model: highspy.Highs) -> highspy.HighsModelStatus:
+    """Solve the model on this thread, and return how that ended."""
+    # HiGHS keeps a scheduler for each calling thread, and refuses a model that asks for another size of it.
+    threads = model.getOptionValue("threads")[1]
+    if getattr(_scheduler, "threads", None) != threads:
+        highspy.Highs.resetGlobalScheduler(True)
+        _scheduler.threads = threads
+    model.run()
+    return model.getModelStatus()
