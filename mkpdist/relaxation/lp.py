@@ -1,0 +1,69 @@
+"""The LP relaxation, of the whole problem or of one hyperplane, with a bound that rounding cannot spoil."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mkpdist.kernels.simplex import UNFINISHED, Floats, Integers, certify, optimise, program_of, slack_basis
+
+_CELLS_BETWEEN_CHECKS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """No solution is worth more than `bound`; going against the sign of a reduced cost takes its size off that."""
+
+    x: Floats
+    duals: Floats
+    reduced_costs: Floats
+    basic: NDArray[np.bool_]
+    bound: float
+
+
+def relax(
+    c: Integers, A: Integers, b: Integers, k: int | None = None, should_stop: Callable[[], bool] = lambda: False
+) -> Relaxation | None:
+    """Maximise c.x over A x <= b, with k items if given; None if surely infeasible. Entries may have any sign.
+
+    Stopped early, or on numbers too wild for double precision, `x` may be infeasible; the bound still holds.
+    """
+    m, n = A.shape
+    program = program_of(frozen(c), frozen(A), frozen(b), *((0, n) if k is None else (int(k), int(k))))
+    basis = slack_basis(program)
+    allowed = 200 + 50 * m
+    pivots = min(allowed, 1 + _CELLS_BETWEEN_CHECKS // ((m + 10) * (n + 3 * m + 1)))
+    for _ in range(0, allowed, pivots):
+        status = optimise(program, basis, pivots)
+        if status != UNFINISHED or should_stop():
+            break
+    bound, duals, reduced_costs = certify(program, basis, status)
+    if bound == -math.inf:
+        return None
+    x = np.fmin(np.fmax(basis.x[:n], 0.0), 1.0)
+    return Relaxation(x, (duals * program.scale)[:m], reduced_costs, basis.is_basic[:n], bound)
+
+
+def item_counts(
+    c: Integers, A: Integers, b: Integers, floor: int, should_stop: Callable[[], bool] = lambda: False
+) -> range:
+    """k_min to k_max: how many items a solution worth more than `floor` can have, from two LPs."""
+    rows, limits, ones = np.vstack([A, -c]), np.append(b, -floor - 1), np.ones(len(c), np.int64)
+    fewest, most = (relax(sign * ones, rows, limits, should_stop=should_stop) for sign in (-1, 1))
+    if fewest is None or most is None:
+        return range(0)
+    return range(max(0, math.ceil(-fewest.bound)), min(len(c), math.floor(most.bound)) + 1)
+
+
+def frozen(numbers: Integers) -> Integers:
+    """A read-only, C-ordered view: numba would compile a kernel again for each other kind of array."""
+    view = np.ascontiguousarray(numbers, np.int64).view()
+    view.flags.writeable = False
+    return view
+
+
+def warm_up() -> None:
+    one = np.ones(1, np.int64)
+    relax(one, one[None], one)
