@@ -1,0 +1,1 @@
+"""General solvers as algorithms. Each works in a child process, and nothing it says is taken unchecked."""
