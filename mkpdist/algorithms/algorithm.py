@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from mkpdist.algorithms.parameters import build
@@ -21,6 +22,10 @@ class Algorithm:
     warm_up: Callable[[Any], None] | None = None
     # A digest of a user's own code, so that results from another version of it can be told apart.
     code_digest: str = ""
+    # Raises InputError if a run on this instance with these parameters cannot work; called before anything starts.
+    check: Callable[[Instance, Any], None] | None = None
+    # For parameters that name files: the algorithm bound to those files, found from the given folder.
+    bind: Callable[["Algorithm", Any, Path], "Algorithm"] | None = None
 
     def parameters(self, given: Mapping[str, Any]) -> Any:
         return build(self.params, given, self.name)

@@ -23,3 +23,5 @@ class Plan:
     dry_run: bool = False
     rerun: tuple[str, ...] = ()  # algorithms whose stored results are to be replaced
     config: dict[str, Any] = field(default_factory=dict)  # as resolved, to be kept beside the results
+    grids: dict[str, list[int]] = field(default_factory=dict)  # for each label, its positions in `runs`
+    missing: dict[str, str] = field(default_factory=dict)  # optional instances that were not found, and why
