@@ -12,6 +12,7 @@ class LpTabuParams:
         100_000, "|R.L.|: a search ends after half as many moves without a better solution.", least=2
     )
     radius_factor: float = parameter(1.0, "The sphere's radius, as a multiple of 2(u + q - k).", least=0)
+    widen: bool = parameter(True, "Enlarge a sphere in which no move is left, rather than end its search.")
     tabu: Literal["hash", "reverse_elimination"] = parameter(
         "hash", "How visited configurations are recognised; both ways make the same moves."
     )

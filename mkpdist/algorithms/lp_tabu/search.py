@@ -64,7 +64,7 @@ def begin(instance: Instance, params: LpTabuParams, k: int, lp: Relaxation) -> S
     """The sphere of section 5.2, and the start of section 5.6: the k items with the largest LP values."""
     pull = np.rint(np.clip(lp.x, 0, 1) * ONE).astype(np.int64)
     fractional = (pull > 0) & (pull < ONE)
-    radius = params.radius_factor * 2 * max(0, int(np.count_nonzero(pull)) - k)
+    radius = min(params.radius_factor * (2 * max(0, int(np.count_nonzero(pull)) - k)), float(instance.n))
     x = np.zeros(instance.n, bool)
     x[np.argsort(-pull, kind="stable")[:k]] = True
 
@@ -81,7 +81,7 @@ def begin(instance: Instance, params: LpTabuParams, k: int, lp: Relaxation) -> S
     counters["front"] = np.count_nonzero(pull[core[outside]])
     # Each fractional value was rounded by up to half a step, which must not push a point on the sphere out of it.
     distance = int(np.abs(x * ONE - pull).sum()) - int(fractional.sum())
-    counters["spare_radius"] = (int(min(radius, instance.n) * ONE) - distance) // 2
+    counters["spare_radius"] = (int(radius * ONE) - distance) // 2
     return Search(
         k=k,
         lp_bound=lp.bound,
@@ -100,7 +100,7 @@ def begin(instance: Instance, params: LpTabuParams, k: int, lp: Relaxation) -> S
 def search_slice(instance: Instance, argument: tuple[Search, LpTabuParams, int], unit: Unit) -> Search:
     """Go on for a given amount of work. Where the slices are cut has no effect on the moves."""
     search, params, work = argument
-    began, seconds_to_best = time.thread_time(), search.seconds_to_best
+    began, seconds_to_best, radius = time.thread_time(), search.seconds_to_best, search.radius
     sphere = _sphere(instance, search, params, unit.rng)
     walk = _walk(instance, search, params, sphere)
     prepare(sphere, walk)
@@ -115,10 +115,16 @@ def search_slice(instance: Instance, argument: tuple[Search, LpTabuParams, int],
         advance(sphere, walk, int(last_move), min(last_work, at["work"] + WORK_BETWEEN_CHECKS))
         if at["z_min"] > z_min:
             seconds_to_best = search.seconds + time.thread_time() - began
+        if at["stuck"] and params.widen and radius < 2 * min(search.k, instance.n - search.k):
+            growth = max(1, int(radius) // 4)
+            radius += 2 * growth
+            at["spare_radius"] += growth * ONE
+            at["stuck"] = 0
 
     unit.work, unit.outcome = at["moves"] - search.count("moves"), _outcome(at, params)
     return replace(
         search,
+        radius=radius,
         counters=walk.counters,
         inside=walk.inside,
         outside=walk.outside,
