@@ -12,8 +12,20 @@ if TYPE_CHECKING:
     from mkpdist.execution.run import Run
     from mkpdist.execution.units import Unit
     from mkpdist.problem.instance import Instance
+    from mkpdist.problem.sources import load_instance, read_instances
 
-__all__ = ["InputError", "Instance", "Interrupted", "Result", "Run", "Unit", "__version__", "solve"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Result",
+    "Run",
+    "Unit",
+    "__version__",
+    "load_instance",
+    "read_instances",
+    "solve",
+]
 
 # Imported on first use, so that `mkpdist --help` does not wait for numpy and numba.
 _HOMES = {
@@ -22,6 +34,8 @@ _HOMES = {
     "Result": "execution.result",
     "Run": "execution.run",
     "Unit": "execution.units",
+    "load_instance": "problem.sources",
+    "read_instances": "problem.sources",
     "solve": "algorithms.solve",
 }
 

@@ -1,0 +1,66 @@
+"""The 336 public instances: their names, sets and best known values. Needs none of their files."""
+
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from mkpdist.problem.instance import Instance
+
+
+class Entry(NamedTuple):
+    """Problem `index` of `file`. `proven` is as of the source of `best_known`, which catalogue.txt credits."""
+
+    name: str
+    set_name: str
+    file: str
+    index: int  # type: ignore[assignment]
+    n: int
+    m: int
+    digest: str
+    best_known: float
+    proven: bool
+    lp_bound: float
+
+
+@cache
+def entries() -> dict[str, Entry]:
+    found, file, index = {}, "", 0
+    for line in Path(__file__).with_name("catalogue.txt").read_text("utf-8").splitlines():
+        if line.startswith("["):
+            file, index = line.strip("[]"), 0
+        elif line and not line.startswith("#"):
+            name, size, relation, best, lp_bound, digest = line.split()
+            set_name = name.partition("_")[0] if name.startswith("cb") else name.rstrip("0123456789")
+            n, m = map(int, size.split("x"))
+            value = float(best) if "." in best else int(best)
+            found[name] = Entry(name, set_name, file, index, n, m, digest, value, relation == "=", float(lp_bound))
+            index += 1
+    return found
+
+
+@cache
+def sets() -> dict[str, list[str]]:
+    """The sets that partition the catalogue, then their usual unions."""
+    members: dict[str, list[str]] = {}
+    for entry in entries().values():
+        members.setdefault(entry.set_name, []).append(entry.name)
+    sac94 = [entry.name for entry in entries().values() if entry.file == "orlib/mknap2.txt"]
+    chu_beasley = [name for name in entries() if name.startswith("cb")]
+    return members | {"cb": chu_beasley, "sac94": sac94, "classical": members["petersen"] + sac94, "all": [*entries()]}
+
+
+def entry_of(instance: "Instance") -> Entry | None:
+    """The public instance with these very numbers. A name proves nothing, so it plays no part."""
+    return _by_digest().get(instance.digest)
+
+
+def best_known(instance: "Instance") -> float | None:
+    """For reports only: no algorithm may ask."""
+    entry = entry_of(instance)
+    return entry.best_known if entry else None
+
+
+@cache
+def _by_digest() -> dict[str, Entry]:
+    return {entry.digest: entry for entry in entries().values()}

@@ -1,0 +1,74 @@
+"""From a file to its bytes, and from bytes to text: the one place that unpacks and decodes."""
+
+import codecs
+import io
+import re
+import zlib
+from typing import BinaryIO
+
+from mkpdist.errors import InputError
+from mkpdist.problem.limits import check_bytes
+from mkpdist.problem.messages import note
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_BINARY = "it is a binary file; expected text (plain or gzip) or an xlsx workbook"
+
+
+def read_bounded(stream: BinaryIO | io.BufferedIOBase) -> bytes:
+    pieces, size = [], 0
+    while piece := stream.read(2**20):
+        pieces.append(piece)
+        check_bytes(size := size + len(piece))
+    return b"".join(pieces)
+
+
+def unpacked(data: bytes) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    import gzip
+
+    try:
+        return read_bounded(gzip.GzipFile(fileobj=io.BytesIO(data)))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"its gzip data is truncated or damaged ({error})") from None
+
+
+def decoded(data: bytes, encoding: str | None, place: str) -> str:
+    """Text whose lines end in a line feed, without a byte-order mark or a final Ctrl-Z."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    named = marked or encoding or _unmarked_utf16(data)
+    if named and named.startswith("utf-16") and len(data) % 2:
+        data = data.removesuffix(b"\x1a")
+    guessed = False
+    try:
+        text = data.decode(named or "utf-8")
+    except UnicodeError as error:
+        if marked or encoding:
+            raise InputError(f"it is not valid {named} text (at byte {getattr(error, 'start', 0)})") from None
+        text, guessed = data.decode("cp1252", errors="replace"), True
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00 \t\r\n")
+    if _CONTROL.search(text, 0, 2**16) or "\x00" in text:
+        raise InputError(_BINARY)
+    if not text:
+        raise InputError("it is empty; expected a problem")
+    if guessed:
+        note(place, "not Unicode, so read as Windows-1252; if names look wrong, give encoding=")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits and Latin letters leave every other byte of UTF-16 zero."""
+    even, odd = data[0:400:2], data[1:400:2]
+    if 2 * odd.count(0) > len(odd) > 10 * even.count(0):
+        return "utf-16-le"
+    if 2 * even.count(0) > len(even) > 10 * odd.count(0):
+        return "utf-16-be"
+    return None

@@ -1,0 +1,129 @@
+"""The layouts of benchmark files: where in a stream of numbers the parts of a problem lie."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mkpdist.errors import InputError
+from mkpdist.problem.formats.draft import Draft
+from mkpdist.problem.formats.tokens import Tokens
+from mkpdist.problem.instance import Integers
+from mkpdist.problem.limits import MAX_PROBLEMS, check_size
+from mkpdist.problem.messages import located
+
+
+@dataclass(frozen=True)
+class Layout:
+    format: str
+    description: str
+    header: tuple[str, ...]
+    body: tuple[str, ...]
+    counted: bool = False
+
+
+_BODY = ("profits", "weights", "capacities")
+COUNTED = Layout("orlib", "a count, then problems headed 'n m optimum'", ("n", "m", "optimum"), _BODY, counted=True)
+ORLIB = Layout("orlib", "'n m optimum', profits, weights, capacities", ("n", "m", "optimum"), _BODY)
+GK = Layout("gk", "'n m', profits, weights, capacities", ("n", "m"), _BODY)
+SAC94 = Layout(
+    "sac94",
+    "SAC-94: 'm n', profits, capacities, weights, optimum",
+    ("m", "n"),
+    ("profits", "capacities", "weights", "optimum"),
+)
+LAYOUTS = (COUNTED, ORLIB, GK, SAC94)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Where the parts of one problem lie, in order. They may reach past the end of the numbers."""
+
+    n: int
+    m: int
+    parts: dict[str, slice]
+
+    @property
+    def end(self) -> int:
+        return max(part.stop for part in self.parts.values())
+
+    def draft(self, tokens: Tokens) -> Draft:
+        profits, weights, capacities = (tokens.values[self.parts[part]] for part in _BODY)
+        return Draft(profits, weights.reshape(self.m, self.n), capacities)
+
+    def stated_optimum(self, tokens: Tokens) -> float:
+        """0 if none is given."""
+        return float(tokens.values[self.parts["optimum"].start]) if "optimum" in self.parts else 0.0
+
+    def seams(self) -> Integers:
+        """Where a tidy file breaks its lines: around each part of the body."""
+        return np.array([*(self.parts[part].start for part in _BODY), *(self.parts[part].stop for part in _BODY)])
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The numbers taken in one layout. `flaw` says why they do not come out even, if they do not."""
+
+    layout: Layout
+    problems: list[Problem]
+    flaw: str | None
+
+
+def read_as(layout: Layout, tokens: Tokens) -> Reading:
+    problems: list[Problem] = []
+    try:
+        count = _whole(tokens, 0, "the number of problems") if layout.counted else 1
+        if count > MAX_PROBLEMS:
+            raise InputError(
+                f"line {tokens.line_of(0)}: {count:,} problems are more than the limit of {MAX_PROBLEMS:,}"
+            )
+        position = int(layout.counted)
+        for index in range(count):
+            which = f" of problem #{index} (the file announces {count})" if count > 1 else ""
+            problems.append(problem := _locate(layout, tokens, position, which))
+            _check_complete(problem, tokens, which)
+            position = problem.end
+        if position < len(tokens):
+            last = f"{problem.n} items and {problem.m} constraints" if count == 1 else f"{count} problems"
+            raise InputError(
+                f"line {tokens.line_of(position)}: expected the end after {last}, "
+                f"found a surplus of {_numbers(len(tokens) - position)}"
+            )
+    except InputError as error:
+        return Reading(layout, problems, str(error))
+    return Reading(layout, problems, None)
+
+
+def _locate(layout: Layout, tokens: Tokens, start: int, which: str) -> Problem:
+    n = _whole(tokens, start + layout.header.index("n"), f"the number of items{which}")
+    m = _whole(tokens, start + layout.header.index("m"), f"the number of constraints{which}")
+    try:
+        check_size(n, m)
+    except InputError:  # finding a line takes a pass over the text, so only now
+        with located(f"line {tokens.line_of(start)}"):
+            raise
+    sizes, parts = {"profits": n, "weights": n * m, "capacities": m}, {}
+    for part in layout.header + layout.body:
+        parts[part] = slice(start, start := start + sizes.get(part, 1))
+    return Problem(n, m, parts)
+
+
+def _check_complete(problem: Problem, tokens: Tokens, which: str) -> None:
+    for name, part in problem.parts.items():
+        if part.stop > len(tokens):
+            raise InputError(
+                f"line {tokens.line_of(len(tokens))}: truncated in the {name}{which}: expected "
+                f"{_numbers(problem.end - len(tokens))} more for {problem.n:,} items and {problem.m:,} constraints"
+            )
+
+
+def _whole(tokens: Tokens, position: int, what: str) -> int:
+    if position >= len(tokens):
+        raise InputError(f"line {tokens.line_of(position)}: truncated: expected {what}")
+    value = tokens.values[position]
+    if value < 1 or value % 1:
+        raise InputError(f"line {tokens.line_of(position)}: expected {what}, a whole number from 1, found {value:g}")
+    return int(value)
+
+
+def _numbers(count: int) -> str:
+    return "1 number" if count == 1 else f"{count:,} numbers"

@@ -1,0 +1,29 @@
+"""How readers and writers speak to the user: errors that say where, and notes on standard error."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mkpdist.errors import InputError
+
+
+def printable(text: object) -> str:
+    """Text that cannot steer a terminal."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in str(text))
+
+
+def note(place: object, text: str) -> None:
+    """Goes to standard error unless the program has set up logging otherwise."""
+    import logging  # slow to import, and most loads have nothing to say
+
+    logging.getLogger("mkpdist").warning("%s", printable(f"{place}: {text}"))
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` before the message of any error about the input, the system's errors included."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(printable(f"{place}: {error}")) from None
+    except OSError as error:
+        raise InputError(printable(f"{place}: {error.strerror or error}")) from None

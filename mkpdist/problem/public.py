@@ -1,0 +1,121 @@
+"""The files of the public instances: in MKPDIST_DATA, else in the user's cache, else downloaded into it."""
+
+import io
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from mkpdist.errors import InputError
+from mkpdist.problem.catalogue import Entry, entries
+from mkpdist.problem.formats.draft import Draft
+from mkpdist.problem.instance import Instance
+from mkpdist.problem.limits import check_bytes
+from mkpdist.problem.messages import located, note, printable
+
+_ADDRESSES = {
+    "orlib": "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/",
+    "gk": "https://raw.githubusercontent.com/mythezone/PtrNetEA/21e5ffb94922f8a8704d27e4ac5683e83cb484d6"
+    "/Benchmark/others/All-MKP-Instances/gk/",
+}
+_TIMEOUT_SECONDS = 20
+
+
+def load_public(names: Iterable[str]) -> list[Instance]:
+    instances = []
+    for file, group in groupby((entries()[name] for name in names), key=lambda entry: entry.file):
+        path, wanted = fetch(file), list(group)
+        with located(path):
+            data = path.read_bytes()
+            instances += _by_shortcut(data, wanted) or _checked(data, wanted)
+    return instances
+
+
+def fetch(file: str) -> Path:
+    """Where a file of the catalogue is, once it has been downloaded if need be."""
+    if folder := os.environ.get("MKPDIST_DATA"):
+        for name in (file, Path(file).name):
+            if os.path.isfile(path := Path(os.path.expanduser(folder), name)):  # noqa: PTH111, PTH113
+                return path
+    from platformdirs import user_cache_path
+
+    path = user_cache_path("mkpdist") / "instances" / file
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises where a folder is unreadable)
+        _download(file, path)
+    return path
+
+
+def address_of(file: str) -> str:
+    if mirror := os.environ.get("MKPDIST_MIRROR"):
+        return f"{mirror.rstrip('/')}/{file}"
+    collection, _, name = file.partition("/")
+    return _ADDRESSES[collection] + name
+
+
+class _Download(io.BytesIO):
+    def write(self, data: bytes) -> int:  # type: ignore[override]
+        check_bytes(self.tell() + len(data))
+        return super().write(data)
+
+
+def _download(file: str, path: Path) -> None:
+    import pooch
+
+    from mkpdist.problem.writing import write_atomically
+
+    address, received = address_of(file), _Download()
+    note(Path(file).name, f"downloading from {address}")
+    try:
+        pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)(address, received, None)
+        _checked(received.getvalue(), [entry for entry in entries().values() if entry.file == file])
+        write_atomically(path, received.getvalue())
+    except (OSError, ValueError) as error:
+        status = getattr(getattr(error, "response", None), "status_code", None)
+        reason = str(error) if isinstance(error, InputError) else f"HTTP {status}" if status else type(error).__name__
+        folder = os.environ.get("MKPDIST_DATA")
+        home = Path(folder, file) if folder else f"{path}, or as {file} in a folder that MKPDIST_DATA names"
+        message = f"could not download {Path(file).name} ({reason}). Get it from {address} and save it as {home}"
+        raise InputError(printable(message)) from None
+
+
+def _by_shortcut(data: bytes, wanted: list[Entry]) -> list[Instance] | None:
+    """Chu and Beasley's files repeat one header line, so a problem is found without parsing the other 29."""
+    if not wanted[0].name.startswith("cb"):
+        return None
+    with suppress(ValueError, IndexError):
+        n, m, header = wanted[0].n, wanted[0].m, data[:200].split(b"\n")[1]
+        bodies = data.split(b"\n" + header + b"\n")[1:]
+        drafts = {}
+        for entry in wanted:
+            numbers = np.array(bodies[entry.index].split(), np.int64)
+            drafts[entry.index] = Draft(numbers[:n], numbers[n:-m].reshape(m, n), numbers[-m:])
+        return _matching(drafts, wanted)
+    return None
+
+
+def _checked(data: bytes, wanted: list[Entry]) -> list[Instance]:
+    """Copies differ in spacing and header, so it is the numbers that are compared."""
+    from mkpdist.problem.formats.benchmark import read_benchmark
+    from mkpdist.problem.formats.content import decoded, unpacked
+
+    file = wanted[0].file
+    text, flaws = decoded(unpacked(data), "latin-1", file), []
+    for format in ("gk", "orlib") if file.startswith("gk") else ("sac94",) if "mknap2" in file else ("orlib",):
+        try:
+            return _matching(dict(enumerate(read_benchmark(text, format, file))), wanted)
+        except InputError as error:
+            flaws.append(error)
+    raise InputError(f"not a true copy of {Path(file).name}, so replace or delete it: {flaws[0]}")
+
+
+def _matching(drafts: dict[int, Draft], wanted: list[Entry]) -> list[Instance]:
+    instances = []
+    for entry in wanted:
+        instance = drafts[entry.index].instance(entry.name, "public", entry.set_name) if entry.index in drafts else None
+        if instance is None or instance.digest != entry.digest:
+            raise InputError(f"the numbers of {entry.name} differ from the published ones")
+        instances.append(instance)
+    return instances

@@ -1,0 +1,108 @@
+"""The problems in a file, whose format is told from its content."""
+
+import re
+import sys
+from functools import cache
+from pathlib import Path
+
+from mkpdist.errors import InputError
+from mkpdist.problem.formats.benchmark import has_banners, read_benchmark
+from mkpdist.problem.formats.content import decoded, read_bounded, unpacked
+from mkpdist.problem.formats.draft import Draft
+from mkpdist.problem.formats.tokens import COMMENT
+from mkpdist.problem.instance import Instance
+from mkpdist.problem.limits import MAX_PROBLEMS, check_bytes
+from mkpdist.problem.messages import located
+from mkpdist.problem.options import ReadOptions
+
+STANDARD_INPUT = "-"
+
+_MPS = re.compile(r"^ *+ROWS[ \t]*+$", re.MULTILINE | re.IGNORECASE)
+_LP = re.compile(r"(?:\s|\\[^\n]*+)*+(?:max|min)(?:imi[sz]e|imum)?[\s:]", re.IGNORECASE)
+_JSON = re.compile(r"\s*+(?:\{|\[\s*+[][{0-9])")
+_WORD_AND_SEPARATOR = re.compile(r"^(?=[^\n]*?[^\W\deE_])[^\n]*?[^\s,;|][ ]*+[,;\t|]", re.MULTILINE)
+
+
+def read_file(path: str, options: ReadOptions, index: int | None = None) -> list[Instance]:
+    """All problems of the file, or the one at `index`."""
+    place, stem = ("standard input", "stdin") if path == STANDARD_INPUT else (path, stem_of(Path(path)))
+    with located(place):
+        data = _standard_input(sys.stdin) if path == STANDARD_INPUT else file_bytes(Path(path))
+        drafts = read_drafts(data, options, place)
+        if len(drafts) > MAX_PROBLEMS:
+            raise InputError(f"{len(drafts):,} problems are more than the limit of {MAX_PROBLEMS:,}")
+        if index is not None and index >= len(drafts):
+            held = f"{len(drafts)} problems, #0 to #{len(drafts) - 1}" if len(drafts) > 1 else "one problem, #0"
+            raise InputError(f"it has no problem #{index}; it holds {held}")
+    instances, several = [], len(drafts) > 1
+    for k in range(len(drafts)) if index is None else [index]:
+        suffix = f"#{k}" if several else ""
+        with located(place + suffix):
+            instances.append(drafts[k].instance(drafts[k].name or stem + suffix, "file", stem if several else ""))
+    return instances
+
+
+def stem_of(path: Path) -> str:
+    """The name without `.gz` and an extension; the tail of `cb5.100_0` is no extension."""
+    return re.sub(r"(?<=.)(\.[A-Za-z]{1,5})?(\.gz)?$", "", path.name, count=1)
+
+
+def file_bytes(path: Path) -> bytes:
+    check_bytes(path.stat().st_size)
+    with path.open("rb") as stream:
+        return read_bounded(stream)
+
+
+def read_drafts(data: bytes, options: ReadOptions, place: str) -> list[Draft]:
+    # Each reader is imported when its turn comes, so that a benchmark file waits for none of the others.
+    data = unpacked(data)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("it is an old or encrypted Excel file; save it as a plain xlsx or as CSV")
+    if options.format == "xlsx" or (data.startswith(b"PK\x03\x04") and not options.format):
+        from mkpdist.problem.formats.workbook import read_workbook
+
+        return [read_workbook(data, options, place)]
+    text = decoded(data, options.encoding, place)
+    format = options.format or _format_of(text, options)
+    if format in ("csv", "tsv"):
+        from mkpdist.problem.formats.delimited import read_delimited
+
+        return [read_delimited(text, options, place)]
+    options.refuse_if_for_sheets()
+    if format == "json":
+        from mkpdist.problem.formats.json_format import read_json
+
+        return read_json(text)
+    if format in ("mps", "lp"):
+        from mkpdist.problem.formats.model import read_model
+
+        return [read_model(text, format, place)]
+    return read_benchmark(text, format, place)
+
+
+def _format_of(text: str, options: ReadOptions) -> str | None:
+    """None for a benchmark file, whose layout takes a closer look."""
+    head = text[: 2**16]
+    if _JSON.match(head):
+        return "json"
+    if _MPS.search(head):
+        return "mps"
+    if _LP.match(head) and re.search(
+        r"(?im)^[ \t]*+(subject to|such that|s\.?t\.?|end|bounds|binar(y|ies))(\s|$)", text
+    ):
+        return "lp"
+    if has_banners(head):
+        return None
+    lines = [line for line in COMMENT.sub("", head).split("\n") if line.strip()][:50]
+    # Numbers alone on the first lines make a benchmark file, so a stray word further down is reported as one.
+    opens_with_numbers = bool(lines) and all(re.fullmatch(r"[0-9.\s]+", line) for line in lines[:2])
+    has_header = any(_WORD_AND_SEPARATOR.match(line) for line in lines) or re.match(r"#.*[,;\t](profit|value)", head)
+    return "csv" if options.profit_column or (has_header and not opens_with_numbers) else None
+
+
+@cache
+def _standard_input(stream: object) -> bytes:
+    """Kept, because a sweep may ask for it more than once."""
+    if not hasattr(stream, "buffer"):
+        raise InputError("it is closed; expected a problem")
+    return read_bounded(stream.buffer)

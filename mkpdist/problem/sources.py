@@ -1,0 +1,139 @@
+"""From what a user types to instances: a public name or set, a generator, a file, a folder or a glob."""
+
+import copy
+import glob
+import os
+import re
+from collections import Counter
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+from mkpdist.errors import InputError, unknown
+from mkpdist.problem import catalogue, generators
+from mkpdist.problem.instance import Instance
+from mkpdist.problem.messages import located, printable
+from mkpdist.problem.options import ReadOptions
+from mkpdist.problem.public import load_public
+
+_NOT_INSTANCES = re.compile(r"\.|~\$|(readme|licen[cs]e)(\.|$)|.*\.md$", re.IGNORECASE)
+
+
+def load_instance(source: Any, **options: Any) -> Instance:
+    """One instance: a public name, a generator, a file, `FILE#K`, or a DataFrame laid out like a spreadsheet.
+
+    The keywords are those of `ReadOptions`, such as `format`, `profit_column` and `capacities`.
+    """
+    instances = read_instances(source, **options)
+    if len(instances) > 1:
+        example = f"{source}#0" if instances[0].origin == "file" and _is_file(str(source)) else instances[0].name
+        raise InputError(
+            printable(f"{source} holds {len(instances)} problems; name one, such as {example}, or use read_instances")
+        )
+    return instances[0]
+
+
+def read_instances(source: Any, **options: Any) -> list[Instance]:
+    """All instances of a file, a folder, a glob, a public set or a generator; keywords as in `load_instance`."""
+    reading = ReadOptions.of(options)
+    if hasattr(source, "columns") and hasattr(source, "itertuples"):
+        from mkpdist.problem.formats.sheet import read_frame
+
+        with located("DataFrame"):
+            return [read_frame(source, reading).instance("", "python")]
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a name, a path or a DataFrame, not {type(source).__name__}; see mkpdist.Instance")
+    text = os.fsdecode(source)
+    return resolve_instances(text, reading) if isinstance(source, str) else _from_disk(text, reading)
+
+
+def resolve_instances(text: str, options: ReadOptions | None = None) -> list[Instance]:
+    """At least one instance. A public name wins over a file of that name, which is then written `./NAME`."""
+    options = options or ReadOptions()
+    is_generator = text.startswith(generators.PREFIX) and not _is_file(text)
+    names = public_names(text)
+    if names and glob.has_magic(text) and any(map(_is_file, _matches(text))):
+        names = []  # `*` in a folder of files means those
+    if not names and not is_generator:
+        return _from_disk(text, options)
+    with located(text):
+        options.refuse_if_for_sheets()
+    return generators.generate_named(text) if is_generator else load_public(names)
+
+
+def public_names(text: str) -> list[str]:
+    """The public instances that a name, a set, a range such as `cb5.250_0-4` or a glob stands for."""
+    key, entries = text.lower(), catalogue.entries()
+    if key in entries:
+        return [key]
+    if key in catalogue.sets():
+        return catalogue.sets()[key]
+    if span := re.fullmatch(r"(.*\D)([0-9]+)-([0-9]+)", key[:100]):
+        names, first, last = list(entries), span[1] + span[2], span[1] + span[3]
+        return names[names.index(first) : names.index(last) + 1] if first in entries and last in entries else []
+    if not glob.has_magic(key):
+        return []
+    return [name for name, entry in entries.items() if fnmatchcase(name, key) or fnmatchcase(entry.set_name, key)]
+
+
+def _from_disk(text: str, options: ReadOptions) -> list[Instance]:
+    from mkpdist.problem.reading import STANDARD_INPUT, read_file
+
+    path, index = os.path.expanduser(text), None  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    if not _exists(path) and (numbered := re.fullmatch(r"(.+)#([0-9]{1,18})", path, re.DOTALL)):
+        path, index = numbered[1], int(numbered[2])
+    if path == STANDARD_INPUT or _is_file(path):
+        return read_file(path, options, index)
+    if _exists(path):
+        with located(path):
+            files = [str(file) for file in Path(path).iterdir() if not _NOT_INSTANCES.match(file.name)]
+    else:
+        files = _matches(path)
+    files = sorted(filter(os.path.isfile, files), key=_natural_order)
+    if not files:
+        raise _not_found(text, path)
+    found = [(file, instance) for file in files for instance in read_file(file, options, index)]
+    uses = Counter(instance.name for _, instance in found)
+    root = os.path.commonpath([Path(file).absolute().parent for file in files])
+    return [_placed(instance, Path(file).absolute(), root, uses[instance.name] > 1) for file, instance in found]
+
+
+def _placed(instance: Instance, file: Path, root: str, name_is_shared: bool) -> Instance:
+    """One of many files: its folder is its set, and its path tells it from a namesake."""
+    name = instance.name
+    if name_is_shared:
+        name = file.relative_to(root).as_posix()
+        if instance.set_name:  # one of several problems in its file
+            name += "#" + instance.name.rpartition("#")[2]
+    placed = copy.copy(instance)
+    vars(placed).update(name=printable(name), set_name=instance.set_name or printable(file.parent.name))
+    return placed
+
+
+def _not_found(text: str, path: str) -> InputError:
+    if _exists(path):
+        return InputError(printable(f"{text}: the folder holds no instance files"))
+    if glob.has_magic(text):
+        return InputError(printable(f"{text}: no file and no public instance matches"))
+    if os.sep in text or re.search(r"\.[A-Za-z]{1,5}(#.*)?$", text):
+        hint = "; after # comes a problem's number, from 0" if _exists(text.rpartition("#")[0]) else ""
+        return InputError(printable(f"{text:.300}: no such file or folder{hint}"))
+    error = unknown("instance, set or file", text[:100], [*catalogue.entries(), *catalogue.sets()])
+    return error if str(error).endswith("?") else InputError(f"{error}; see `mkpdist list instances`")
+
+
+def _exists(path: str) -> bool:
+    return os.path.exists(path)  # noqa: PTH110 (Path.exists takes "" for "." and raises on a long name)
+
+
+def _is_file(path: str) -> bool:
+    """Pipes count, as in `<(command)`."""
+    return _exists(path) and not Path(path).is_dir()
+
+
+def _matches(pattern: str) -> list[str]:
+    return glob.glob(pattern, recursive=True) if glob.has_magic(pattern) and "\0" not in pattern else []  # noqa: PTH207
+
+
+def _natural_order(path: str) -> list[str | int]:
+    return [int(part) if k % 2 else part for k, part in enumerate(re.split(r"([0-9]+)", path))]
