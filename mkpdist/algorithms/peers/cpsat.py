@@ -32,6 +32,8 @@ def _search(job: Job, reporter: Reporter) -> Ended:
     settings = solver.parameters
     settings.num_workers, settings.random_seed = job.threads, job.seed
     settings.absolute_gap_limit = settings.relative_gap_limit = 0
+    # Its search is exact, but its presolve loses optimal solutions when coefficients reach about 10**9.
+    settings.cp_model_presolve = program.suits_floats
     settings.catch_sigint_signal = False
     settings.max_time_in_seconds = reporter.seconds_left
     status = solver.solve(model, Solutions())

@@ -74,7 +74,7 @@ class Peer:
         run.stats.update(inquiry.stats)
 
     def algorithm(self) -> Algorithm:
-        return Algorithm(self.name, self.summary, self.solve, NoParams, warm_up=self.warm_up)
+        return Algorithm(self.name, self.summary, self.solve, NoParams, warm_up=self.warm_up, check=self.check)
 
     def _require(self) -> None:
         if find_spec(self.module) is None:

@@ -10,9 +10,11 @@ from mkpdist.problem.instance import Instance, Integers
 
 Mask = NDArray[np.bool_]
 
-# A solver must tell a value or a load from the next integer. Beyond these sizes its tolerances cannot.
-LARGEST_ENTRY = 10**6
-LARGEST_SUM = 10**8
+# A solver must tell a value or a load from the next integer, and two ratios of profit to weight from each other.
+# Beyond these sizes its tolerances cannot: HiGHS and CPLEX prove wrong optima with profits and weights near 10**5.
+LARGEST_ENTRY = 50_000
+LARGEST_PRODUCT = 5 * 10**8
+LARGEST_SUM = 10**9
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,11 @@ class Program:
 
     @property
     def suits_floats(self) -> bool:
-        return self.largest_entry <= LARGEST_ENTRY and int(self.b.max(initial=self.c.sum())) <= LARGEST_SUM
+        return (
+            self.largest_entry <= LARGEST_ENTRY
+            and int(self.c.max(initial=1)) * int(self.A.max(initial=1)) <= LARGEST_PRODUCT
+            and int(self.b.max(initial=self.c.sum())) <= LARGEST_SUM
+        )
 
     def bound_on_instance(self, bound: float) -> int:
         """Rounded to the nearest integer, not down, since the solver's figure may be a little low."""
