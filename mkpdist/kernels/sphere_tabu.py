@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.kernels.byte_lanes import (
+from mkpdist.kernels.integer_lanes import (
     FULL,
     LANES,
     at_least,
@@ -123,13 +123,14 @@ def _scan_swaps_of(sphere: Sphere, walk: Walk, position: int) -> None:
     for first in range(0, at.front if least_pull > 0 else len(walk.outside), LANES):
         if certain > at.violation:
             return
-        excess = spread(0)
+        excess = spread(np.uint8(0))
         for row in range(m):
             excess = plus(excess, minus(load(walk.slot_weights, first * m + row * LANES), spread(walk.room[row])))
         at.work += m + 4
         hopeful = at_most(excess, min(FULL, (at.violation - certain) >> sphere.shift))
         if hopeful:
-            hopeful &= at_least(walk.slot_profits, first, least_profit) & at_least(walk.slot_pull, first, least_pull)
+            hopeful &= at_least(load(walk.slot_profits, first), least_profit)
+            hopeful &= at_least(load(walk.slot_pull, first), least_pull)
             at.work += 16
         while hopeful:
             _consider(sphere, walk, position, first + first_lane(hopeful))

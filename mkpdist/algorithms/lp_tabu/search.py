@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mkpdist.algorithms.lp_tabu.params import LpTabuParams
 from mkpdist.execution.units import Unit
-from mkpdist.kernels.byte_lanes import LANES
+from mkpdist.kernels.integer_lanes import LANES
 from mkpdist.kernels.sphere_tabu import COUNTERS, PADDING, Sphere, Walk, advance, prepare
 from mkpdist.kernels.visited import Cancellation
 from mkpdist.problem.instance import Instance, Integers
@@ -146,7 +146,7 @@ def _outcome(at: np.void, params: LpTabuParams) -> str:
 
 def _sphere(instance: Instance, search: Search, params: LpTabuParams, rng: np.random.Generator) -> Sphere:
     weights = np.ascontiguousarray(instance.A[:, search.core].T)
-    shift = max(0, int(weights.max(initial=0)).bit_length() - 8)
+    shift = max(0, int(weights.max(initial=0)).bit_length() - 7)
     keys = rng.integers(-(2**63), 2**63, len(search.core))  # the same in every slice, as the label is
     coarse = (weights >> shift).astype(np.uint8)
     return Sphere(instance.c[search.core], weights, coarse, shift, search.pull.copy(), keys, params.tabu == "hash")
