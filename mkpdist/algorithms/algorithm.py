@@ -24,8 +24,8 @@ class Algorithm:
     code_digest: str = ""
     # Raises InputError if a run on this instance with these parameters cannot work; called before anything starts.
     check: Callable[[Instance, Any], None] | None = None
-    # For parameters that name files: the algorithm bound to those files, found from the given folder.
-    bind: Callable[["Algorithm", Any, Path], "Algorithm"] | None = None
+    # For parameters that name files: the algorithm bound to those files, given the folder of each parameter.
+    bind: Callable[["Algorithm", Any, Mapping[str, Path]], "Algorithm"] | None = None
 
     def parameters(self, given: Mapping[str, Any]) -> Any:
         return build(self.params, given, self.name)

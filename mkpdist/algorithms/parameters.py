@@ -5,8 +5,8 @@ import math
 import numbers
 import types
 import typing
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -14,11 +14,25 @@ import numpy as np
 from mkpdist.errors import InputError, unknown
 
 P = TypeVar("P")
+SEQUENCES = (tuple, list, Sequence)
 
 
-def parameter(default: Any, meaning: str, *, least: float | None = None, most: float | None = None) -> Any:
-    """A dataclass field with its meaning and its range."""
-    return dataclasses.field(default=default, metadata={"meaning": meaning, "least": least, "most": most})
+def parameter(
+    default: Any,
+    meaning: str,
+    *,
+    least: float | None = None,
+    most: float | None = None,
+    earlier: Any = dataclasses.MISSING,
+) -> Any:
+    """A dataclass field with its meaning and its range.
+
+    `earlier` is for a parameter added after a release: the value that behaves as before, which run ids leave out.
+    """
+    metadata = {"meaning": meaning, "least": least, "most": most}
+    if earlier is not dataclasses.MISSING:
+        metadata["earlier"] = earlier
+    return dataclasses.field(default=default, metadata=metadata)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,29 +41,51 @@ class NoParams:
 
 
 def build(declared: type[P], given: Mapping[str, Any], owner: str) -> P:
-    """Check the user's values against their declaration. Equal values come out alike: 1 as 1.0, lists as tuples."""
-    fields = {field.name: field for field in dataclasses.fields(declared)}  # type: ignore[arg-type]
-    values = {}
-    for name, value in given.items():
-        if name not in fields:
-            raise unknown(f"parameter of {owner}", name, fields)
-        hint, label = _hints(declared)[name], f"{owner}: {name}" if owner else name
-        try:
-            values[name] = value = _convert(value, hint)
-        except TypeError:
-            raise InputError(f"{label} must be {_describe(hint)}, not {value!r:.80}") from None
-        least, most = fields[name].metadata.get("least"), fields[name].metadata.get("most")
-        if isinstance(value, int | float) and least is not None and value < least:
-            raise InputError(f"{label} must be at least {least}, not {value}")
-        if isinstance(value, int | float) and most is not None and value > most:
-            raise InputError(f"{label} must be at most {most}, not {value}")
-    for name, field in fields.items():
+    """Check the user's values against their declaration."""
+    values = {name: checked(declared, name, value, owner) for name, value in given.items()}
+    for name, field in fields_of(declared).items():
         if name not in values and field.default is field.default_factory is dataclasses.MISSING:
             raise InputError(f"{owner} needs the parameter {name!r}")
     return declared(**values)
 
 
-_hints: Any = cache(typing.get_type_hints)
+def checked(declared: type, name: str, value: Any, owner: str) -> Any:
+    """One value, of the declared type and range. Equal values come out alike: 1 as 1.0, lists as tuples."""
+    fields = fields_of(declared)
+    if name not in fields:
+        raise unknown(f"parameter of {owner}", name, fields)
+    hint, label = hints(declared)[name], f"{owner}: {name}" if owner else name
+    try:
+        value = _convert(value, hint)
+    except (TypeError, OverflowError):
+        raise InputError(f"{label} must be {describe(hint)}, not {value!r:.80}") from None
+    least, most = fields[name].metadata.get("least"), fields[name].metadata.get("most")
+    if isinstance(value, int | float) and least is not None and value < least:
+        raise InputError(f"{label} must be at least {least}, not {value}")
+    if isinstance(value, int | float) and most is not None and value > most:
+        raise InputError(f"{label} must be at most {most}, not {value}")
+    return value
+
+
+@lru_cache(256)
+def fields_of(declared: type) -> dict[str, dataclasses.Field[Any]]:
+    return {field.name: field for field in dataclasses.fields(declared)}
+
+
+@lru_cache(256)
+def hints(declared: type) -> dict[str, Any]:
+    """The type of each parameter, by name."""
+    return typing.get_type_hints(declared)
+
+
+def options_of(hint: Any) -> tuple[Any, ...]:
+    """The members of a union, or else the type itself."""
+    return typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, types.UnionType) else (hint,)
+
+
+def choices_of(hint: Any) -> list[Any]:
+    """The values that a type lists by name."""
+    return [value for it in options_of(hint) if typing.get_origin(it) is Literal for value in typing.get_args(it)]
 
 
 def _convert(value: Any, hint: Any) -> Any:
@@ -64,9 +100,9 @@ def _convert(value: Any, hint: Any) -> Any:
     elif origin is Literal:
         if isinstance(value, str | int) and value in arguments:
             return value
-    elif origin is tuple:
+    elif (origin or hint) in SEQUENCES:
         if isinstance(value, list | tuple | range | np.ndarray):
-            return tuple(_convert(entry, arguments[0]) for entry in value)
+            return tuple(_convert(entry, (*arguments, Any)[0]) for entry in value)
     elif hint is bool:
         if is_flag:
             return bool(value)
@@ -77,19 +113,19 @@ def _convert(value: Any, hint: Any) -> Any:
             and abs(value) < math.inf
             and (hint is float or value % 1 == 0)
         ):
-            return hint(value)
+            return hint(value) + 0  # -0.0 as 0.0
     elif hint is Any or not isinstance(origin or hint, type) or isinstance(value, origin or hint):
         return value
     raise TypeError
 
 
-def _describe(hint: Any) -> str:
+def describe(hint: Any) -> str:
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin in (typing.Union, types.UnionType):
-        return " or ".join(map(_describe, arguments))
+        return " or ".join(map(describe, arguments))
     if origin is Literal:
         return "one of " + ", ".join(map(str, arguments))
-    if origin is tuple:
-        return f"a list, each entry {_describe(arguments[0])}"
+    if (origin or hint) in SEQUENCES:
+        return f"a list, each entry {describe(arguments[0])}" if arguments else "a list"
     names = {bool: "true or false", int: "a whole number", float: "a number", str: "text", type(None): "null"}
-    return names.get(hint, str(hint))
+    return "any value" if hint is Any else names.get(hint, getattr(hint, "__name__", str(hint)))

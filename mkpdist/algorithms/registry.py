@@ -1,8 +1,12 @@
-"""The built-in algorithms by name. Each module defines `ALGORITHM`, and is imported only when asked for."""
+"""Algorithms by name. Each built-in module defines `ALGORITHM`, and is imported only when asked for."""
 
+from collections.abc import Callable
 from importlib import import_module
+from pathlib import Path
+from typing import Any
 
 from mkpdist.algorithms.algorithm import Algorithm
+from mkpdist.algorithms.own.function import from_file, from_function
 from mkpdist.errors import unknown
 
 DEFAULT = "auto"
@@ -21,8 +25,13 @@ MODULES = {
 }
 
 
-def find_algorithm(name: str) -> Algorithm:
-    if name not in MODULES:
-        raise unknown("algorithm", name, MODULES)
+def find_algorithm(name: str | Callable[..., Any], folder: Path = Path()) -> Algorithm:
+    """A built-in algorithm, or a user's own: a function, or `FILE.py:FUNCTION` with FILE found from `folder`."""
+    if callable(name):
+        return from_function(name)
+    if isinstance(name, str) and (":" in name or name.endswith(".py")):
+        return from_file(name, folder)
+    if not isinstance(name, str) or name not in MODULES:
+        raise unknown("algorithm", str(name), MODULES)
     algorithm: Algorithm = import_module(f"mkpdist.algorithms.{MODULES[name]}").ALGORITHM
     return algorithm

@@ -1,0 +1,2 @@
+# `mkpdist list algorithms scip` shows the parameters. One set here becomes the default of sweeps.
+name: scip

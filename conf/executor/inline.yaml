@@ -1,0 +1,2 @@
+# Without Ray or threads: one unit after another, as a debugger wants it.
+name: inline

@@ -1,0 +1,2 @@
+# Without Ray: the units of a run share threads.
+name: threads

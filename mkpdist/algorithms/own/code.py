@@ -1,0 +1,134 @@
+"""A user's file and the modules it imports from its folder, held as text so that they reach any worker."""
+
+import ast
+import atexit
+import hashlib
+import linecache
+import shutil
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from importlib.abc import MetaPathFinder, SourceLoader
+from importlib.machinery import ModuleSpec
+from importlib.util import decode_source, spec_from_loader
+from pathlib import Path, PurePosixPath
+from types import ModuleType
+from typing import Any
+
+
+@dataclass(frozen=True, eq=False)
+class Code:
+    """Unpickling it imports it, so whatever follows it in a pickle may refer to its functions and classes."""
+
+    folder: Path
+    main: str
+    files: dict[str, bytes]  # by path within the folder
+
+    @classmethod
+    def read(cls, path: Path) -> "Code":
+        folder, files, waiting = path.parent, {}, [path.name]
+        while waiting:
+            if (name := waiting.pop()) not in files:
+                files[name] = (folder / name).read_bytes().replace(b"\r\n", b"\n")
+                waiting += [file for file in _files_it_may_import(name, files[name]) if (folder / file).is_file()]
+        return cls(folder, path.name, files)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(repr((self.main, sorted(self.files.items()))).encode()).hexdigest()[:16]
+
+    def module(self) -> ModuleType:
+        """The user's file as a module, run from the text that was read, whatever has become of the file since."""
+        with _LOCK:
+            key = self.folder, self.digest
+            if key not in _IMPORTERS:
+                _IMPORTERS[key] = _Importer(self)
+            _IMPORTERS[key].activate()
+            return import_module(_IMPORTERS[key].main_module)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _arrive, (self.folder, self.main, self.files)
+
+
+def _arrive(folder: Path, main: str, files: dict[str, bytes]) -> Code:
+    code = Code(folder, main, files)
+    code.module()
+    return code
+
+
+def _files_it_may_import(file: str, source: bytes) -> Iterator[str]:
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):
+        return  # importing it will say what is wrong
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            names = [alias.name.split(".") for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            package = PurePosixPath(file).parts[: -node.level] if node.level else ()
+            names = [[*package, *filter(None, (node.module or "").split(".")), alias.name] for alias in node.names]
+        else:
+            continue
+        for parts in names:
+            if parts[0] != "mkpdist" and parts[0] not in sys.stdlib_module_names:
+                for stem in ("/".join(parts[: count + 1]) for count in range(len(parts))):
+                    yield from (f"{stem}.py", f"{stem}/__init__.py")
+
+
+class _Importer(MetaPathFinder, SourceLoader):
+    """Serves one `Code` to the import system. One is active at a time: two users' folders may both hold `moves.py`."""
+
+    def __init__(self, code: Code) -> None:
+        folder = code.folder if (code.folder / code.main).is_file() else _unpacked(code)
+        self.main_module = f"mkpdist_own_{code.digest}"
+        self._sources = {str(folder / file): source for file, source in code.files.items()}
+        self._paths = {self.main_module: str(folder / code.main)}
+        self._set_aside: dict[str, ModuleType] = {}
+        for file in map(PurePosixPath, code.files):
+            for package in file.parents[:-1]:
+                self._paths.setdefault(".".join(package.parts), str(folder / package / "__init__.py"))
+            if file.name != "__init__.py":
+                self._paths[".".join(file.with_suffix("").parts)] = str(folder / file)
+
+    def activate(self) -> None:
+        if self in sys.meta_path:
+            return
+        for other in [finder for finder in sys.meta_path if isinstance(finder, _Importer)]:
+            sys.meta_path.remove(other)
+            served = [name for name in other._paths if getattr(sys.modules.get(name), "__loader__", None) is other]
+            other._set_aside = {name: sys.modules.pop(name) for name in served}
+        sys.modules.update(self._set_aside)
+        sys.meta_path.insert(0, self)
+
+    def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return spec_from_loader(fullname, self) if fullname in self._paths else None
+
+    def get_filename(self, fullname: str | None = None) -> str:
+        return self._paths[fullname or self.main_module]
+
+    def get_data(self, path: str) -> bytes:
+        return self._sources.get(path, b"")  # a package may have no __init__.py
+
+    def exec_module(self, module: ModuleType) -> None:
+        code, path = self.get_code(module.__name__), self.get_filename(module.__name__)
+        text = decode_source(self.get_data(path))
+        linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)  # for true tracebacks
+        exec(code or "", vars(module))
+
+
+def _unpacked(code: Code) -> Path:
+    """A copy on this node's disk, since tools such as numba's cache want a real file."""
+    folder = Path(tempfile.mkdtemp(prefix="mkpdist-own-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for file, source in code.files.items():
+        (folder / file).parent.mkdir(parents=True, exist_ok=True)
+        (folder / file).write_bytes(source)
+    return folder
+
+
+_IMPORTERS: dict[tuple[Path, str], _Importer] = {}
+_LOCK = threading.RLock()

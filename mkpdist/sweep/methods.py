@@ -1,0 +1,90 @@
+"""The algorithms of one grid, each with the settings of its own parameters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from mkpdist.algorithms.algorithm import Algorithm
+from mkpdist.algorithms.parameters import fields_of
+from mkpdist.algorithms.registry import MODULES, find_algorithm
+from mkpdist.errors import InputError, unknown
+from mkpdist.sweep.layers import Layer, Setting, merged
+from mkpdist.sweep.yaml_file import Block
+
+PREFIX = "algorithm."
+
+
+@dataclass(frozen=True)
+class Method:
+    algorithm: Algorithm
+    settings: Layer  # by parameter
+
+
+def methods_of(layers: Sequence[Layer]) -> list[Method]:
+    """The strongest layer that names algorithms decides. A dotted key reaches each one that has that parameter."""
+    level = max(level for level, layer in enumerate(layers) if "algorithm" in layer)
+    weaker, stronger = merged(layers[:level]), merged(layers[level:])
+    methods = []
+    for method in _named(layers[level]["algorithm"], weaker.get("algorithm")):
+        declared = fields_of(method.algorithm.params)
+        below, above = (
+            {name: keys[PREFIX + name] for name in declared if PREFIX + name in keys} for keys in (weaker, stronger)
+        )
+        methods.append(replace(method, settings=below | method.settings | above))
+    return methods
+
+
+def check_parameters_are_known(grids: Sequence[Sequence[Layer]], algorithms: Sequence[Algorithm]) -> None:
+    """A dotted key must reach some algorithm, unless it is the file's and its algorithm was overridden."""
+    known = {name for algorithm in algorithms for name in fields_of(algorithm.params)}
+    layers = [layer for grid in grids for layer in grid]
+    for key, setting in (entry for layer in layers for entry in layer.items()):
+        name = key.removeprefix(PREFIX)
+        if key.startswith(PREFIX) and name not in known:
+            in_file = (layer["algorithm"] for layer in layers if "algorithm" in layer and layer["algorithm"].where)
+            overridden = (method.algorithm for named in in_file for method in _named(named, None))
+            if not setting.where or not any(name in fields_of(algorithm.params) for algorithm in overridden):
+                owners = " or ".join(dict.fromkeys(algorithm.name for algorithm in algorithms))
+                with setting.blamed():
+                    raise unknown(f"parameter of {owners}", name, known)
+
+
+def _named(setting: Setting, overridden: Setting | None) -> list[Method]:
+    """The command line may pick from the algorithms that the experiment file describes, with their parameters."""
+    with setting.blamed():
+        if not (entries := setting.names()):
+            raise InputError("algorithm needs a name; `mkpdist list algorithms` shows them")
+    methods = []
+    for entry in entries:
+        if setting.typed is not None and overridden:
+            described = [it for it in overridden.names() if entry == _label(it)]
+            if described:
+                methods += [_method(it, overridden) for it in described]
+                continue
+        methods.append(_method(entry, setting))
+    return methods
+
+
+def _label(entry: str | Block) -> object:
+    return entry.get("as", entry.get("name")) if isinstance(entry, dict) else entry
+
+
+def _method(entry: str | Block, setting: Setting) -> Method:
+    if not isinstance(entry, Block):
+        with setting.blamed():
+            return Method(find_algorithm(entry, setting.folder), {})
+    settings = {key: Setting(value, setting.folder, entry.where(key)) for key, value in entry.items()}
+    name, alias = settings.pop("name", replace(setting, value=None)), settings.pop("as", None)
+    with name.blamed():
+        if not isinstance(name.value, str):
+            raise InputError("an algorithm needs one 'name:' beside its parameters")
+        algorithm = find_algorithm(name.value, setting.folder)
+    if alias:
+        with alias.blamed():
+            if not (algorithm.code_digest or algorithm.bind) or not alias.text() or alias.value in MODULES:
+                raise InputError("'as' gives your own function or command a name that no built-in algorithm has")
+        algorithm = replace(algorithm, name=alias.value)
+    for key, parameter in settings.items():
+        if key not in fields_of(algorithm.params):
+            with parameter.blamed():
+                raise unknown(f"parameter of {algorithm.name}", key, fields_of(algorithm.params))
+    return Method(algorithm, settings)
