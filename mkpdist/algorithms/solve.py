@@ -1,9 +1,12 @@
 """`mkpdist.solve`: one instance, in this process."""
 
+import math
 import os
 import signal
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from mkpdist.algorithms.parameters import build, parameter
@@ -31,12 +34,26 @@ class Interrupted(KeyboardInterrupt):
 
 
 def all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores this process may use, which in a container can be far fewer than it sees."""
+    seen = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(seen, cpu_quota(Path("/sys/fs/cgroup")) or seen)
+
+
+def cpu_quota(cgroup: Path) -> int | None:
+    """The cores' worth of time that a control group of version 2 or 1 allows, if it sets a limit."""
+    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        try:
+            quota, period = map(int, " ".join((cgroup / file).read_text() for file in files).split())
+        except (OSError, ValueError):
+            continue
+        if quota > 0:
+            return math.ceil(quota / period)
+    return None
 
 
 def solve(
     instance: Instance,
-    algorithm: str = DEFAULT,
+    algorithm: str | Callable[..., Any] = DEFAULT,
     *,
     time_limit: float | None = None,
     workers: int | None = None,
@@ -50,6 +67,8 @@ def solve(
     budget = build(Budget, given, "")
     method = find_algorithm(algorithm)
     spec = RunSpec(instance, method, method.parameters(parameters), budget.seed, budget.time_limit, budget.workers)
+    if method.check:
+        method.check(instance, spec.params)
     stop = threading.Event()
 
     def interrupt(*_: object) -> None:

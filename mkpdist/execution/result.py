@@ -16,3 +16,9 @@ class Result:
     seconds_to_best: float
     cpu_seconds: float
     stats: dict[str, Any]
+
+    @property
+    def precision(self) -> float:
+        """How far below the optimum an "optimal" value may lie: 0 unless the profits are arbitrary floats."""
+        precision: float = self.stats.get("precision", 0)
+        return precision

@@ -6,23 +6,24 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mkpdist.execution.answer import Answer, WrongAnswer, item_numbers
 from mkpdist.execution.events import Checkpoint, Improvement, Listener, Notice
 from mkpdist.execution.pools import Pool
 from mkpdist.execution.result import Result
-from mkpdist.execution.units import Task, UnitFunction, seeded_rng
+from mkpdist.execution.units import Task, Unit, UnitFunction, seeded_rng
 from mkpdist.problem.instance import Instance, Integers
 
+__all__ = ["CHECKPOINT_SECONDS", "Run", "WrongAnswer"]
+
 CHECKPOINT_SECONDS = 10.0
-
-
-class WrongAnswer(RuntimeError):
-    """An algorithm offered something that is no solution, or a bound below a solution."""
+_FITTING = "_fitting_items"  # in a checkpoint's state, if the best solution of rounded weights does not fit
 
 
 class Run:
@@ -42,12 +43,13 @@ class Run:
         listener: Listener | None = None,
         resume: Checkpoint | None = None,
     ) -> None:
-        self.instance, self.seed, self.time_limit, self.workers = instance, seed, time_limit, pool.workers
+        self.instance, self.seed, self.time_limit = instance, seed, time_limit
         self.stats: dict[str, Any] = {}
         self.items: Integers = np.empty(0, np.int64)
         self.value = 0
         self.upper_bound = int(instance.c.sum())
-        self.saved_state = resume.state if resume else None
+        self.saved_state = dict(resume.state) if resume else None
+        self.answer, self._bounds_hold = Answer(instance), True
         self._pool, self._stop, self._listener = pool, stop, listener
         self._began = time.perf_counter() - (resume.seconds if resume else 0.0)
         self._deadline = math.inf if time_limit is None else time_limit
@@ -59,6 +61,8 @@ class Run:
         self._queued: deque[tuple[int, UnitFunction, Any, str, str]] = deque()
         self._in_pool = 0
         if resume:
+            if self.saved_state and _FITTING in self.saved_state:
+                self.offer(self.saved_state.pop(_FITTING))
             self.offer(resume.items)
             self.bound(resume.bound)
             self._seconds_to_best = resume.seconds_to_best
@@ -67,28 +71,41 @@ class Run:
 
     def offer(self, items: ArrayLike) -> bool:
         """Check a solution, given as item numbers or as a boolean mask, and keep it if it is the best so far."""
-        chosen = _item_numbers(items, self.instance.n)
-        excess = self.instance.A[:, chosen].sum(axis=1) - self.instance.b
-        if (excess > 0).any():
+        chosen = item_numbers(items, self.instance.n)
+        excess = self.instance.A.take(chosen, axis=1).sum(axis=1) - self.instance.b
+        if excess.max() > 0:
             raise WrongAnswer(f"infeasible solution: it exceeds the capacity of constraint {int(excess.argmax())}")
         value = int(self.instance.c[chosen].sum())
-        if value <= self.value:
-            return False
         if value > self.upper_bound:
             raise WrongAnswer(f"a solution of value {value} lies above the claimed bound {self.upper_bound}")
-        self.items, self.value, self._seconds_to_best = chosen, value, self.seconds
-        self._announce()
+        if self.answer.improve(chosen, value):
+            self._seconds_to_best = self.seconds
+            self._announce()
+        if value <= self.value:
+            return False
+        self.items, self.value = chosen, value
         return True
 
     def bound(self, upper_bound: float) -> None:
         """State that no solution is worth more than this, or than the best one offered."""
         if upper_bound < self.upper_bound and not self.proved:
-            self.upper_bound = math.floor(max(upper_bound, self.value))
-            self._announce()
+            self.upper_bound = math.floor(max(upper_bound, self.value, self.answer.value * self._bounds_hold))
+            if self._bounds_hold:
+                self.answer.bound = self.upper_bound
+                self._announce()
 
     @property
     def proved(self) -> bool:
         return self.value >= self.upper_bound
+
+    def start_over(self, instance: Instance, *, relaxation: bool) -> None:
+        """For `perform`: go on with other constraints. Only the bounds of a relaxation hold for the user's problem."""
+        while self.pending:
+            self.next_result()
+        self.instance, self.saved_state, self._bounds_hold = instance, None, relaxation
+        self.items, self.value, self.upper_bound = np.empty(0, np.int64), 0, self.answer.bound
+        if relaxation:
+            self.offer(self.answer.items)
 
     def rng(self, label: str = "") -> np.random.Generator:
         return seeded_rng(self.seed, label)
@@ -129,12 +146,13 @@ class Run:
 
     def checkpoint(self, state: Callable[[], dict[str, Any]]) -> None:
         """Call often. Saves `state()` when it is due or the run is ending; a resumed run finds it in `saved_state`."""
-        if self._listener and (self.seconds_left == 0.0 or self.seconds >= self._checkpointed_at + CHECKPOINT_SECONDS):
+        is_due = self.seconds_left == 0.0 or self.seconds >= self._checkpointed_at + CHECKPOINT_SECONDS
+        # A resumed run begins with the user's instance, so the state of a search in another is of no use to it.
+        if self._listener and is_due and self.instance is self.answer.instance:
             self._checkpointed_at = self.seconds
-            items = tuple(self.items.tolist())
-            self._listener(
-                Checkpoint(self.seconds, self._cpu_seconds(), self._seconds_to_best, items, self.upper_bound, state())
-            )
+            fitting = {} if self.answer.value == self.value else {_FITTING: self.answer.items.tolist()}
+            times = self.seconds, self._cpu_seconds(), self._seconds_to_best
+            self._listener(Checkpoint(*times, tuple(self.items.tolist()), self.upper_bound, state() | fitting))
 
     # Units
 
@@ -170,6 +188,8 @@ class Run:
 
     def submit(self, function: UnitFunction, argument: Any, *, kind: str, label: str) -> int:
         """Start `function(instance, argument, unit)` when a worker is free; returns a ticket for `next_result`."""
+        if self.instance is not self.answer.instance:  # the pool knows the first instance only
+            function = partial(_on_instance, self.instance, function)
         ticket = next(self._tickets)
         self._queued.append((ticket, function, argument, kind, label))
         self._feed_pool()
@@ -189,6 +209,11 @@ class Run:
         return done.ticket, done.result
 
     @property
+    def workers(self) -> int:
+        """On a cluster this may change, as nodes come and go."""
+        return self._pool.workers
+
+    @property
     def pending(self) -> int:
         return self._in_pool + len(self._queued)
 
@@ -201,12 +226,10 @@ class Run:
         self._cpu_elsewhere += seconds
 
     def result(self) -> Result:
-        value, upper_bound = self._user_bounds()
-        status: Any = "optimal" if self.proved else "feasible"
-        items = self.items.tolist()
-        return Result(
-            status, value, upper_bound, items, self.seconds, self._seconds_to_best, self._cpu_seconds(), self.stats
-        )
+        answer, times = self.answer, (self.seconds, self._seconds_to_best, self._cpu_seconds())
+        stats = self.stats | ({"precision": answer.instance.precision} if answer.instance.precision else {})
+        status: Any = "optimal" if answer.optimal else "feasible"
+        return Result(status, *answer.in_user_units(), answer.items.tolist(), *times, stats)
 
     def _feed_pool(self) -> None:
         while self._queued and self._in_pool < self.workers:
@@ -216,23 +239,10 @@ class Run:
     def _cpu_seconds(self) -> float:
         return time.thread_time() - self._cpu_began + self._cpu_elsewhere
 
-    def _user_bounds(self) -> tuple[float, float]:
-        return self.instance.value_of(self.items), self.instance.bound_in_user_units(self.upper_bound)
-
     def _announce(self) -> None:
         if self._listener:
-            self._listener(Improvement(self.seconds, *self._user_bounds(), tuple(self.items.tolist())))
+            self._listener(Improvement(self.seconds, *self.answer.in_user_units(), tuple(self.answer.items.tolist())))
 
 
-def _item_numbers(items: ArrayLike, n: int) -> Integers:
-    given = np.asarray(list(items) if isinstance(items, set | frozenset | Iterator) else items)
-    if given.dtype == bool and given.shape == (n,):
-        return np.flatnonzero(given)
-    if given.ndim != 1 or (given.size and given.dtype.kind not in "iu"):
-        raise WrongAnswer(f"a solution is a list of item numbers or a boolean mask of {n}, not {items!r:.80}")
-    chosen = np.sort(given).astype(np.int64)
-    if chosen.size and not 0 <= chosen[0] <= chosen[-1] < n:
-        raise WrongAnswer(f"item numbers run from 0 to {n - 1}; got {chosen[0] if chosen[0] < 0 else chosen[-1]}")
-    if (chosen[1:] == chosen[:-1]).any():
-        raise WrongAnswer("a solution names an item twice; give a 0/1 vector as booleans")
-    return chosen
+def _on_instance(instance: Instance, function: UnitFunction, _: Instance, argument: Any, unit: Unit) -> Any:
+    return function(instance, argument, unit)

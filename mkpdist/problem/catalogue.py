@@ -1,5 +1,7 @@
 """The 336 public instances: their names, sets and best known values. Needs none of their files."""
 
+import re
+from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -48,6 +50,21 @@ def sets() -> dict[str, list[str]]:
     sac94 = [entry.name for entry in entries().values() if entry.file == "orlib/mknap2.txt"]
     chu_beasley = [name for name in entries() if name.startswith("cb")]
     return members | {"cb": chu_beasley, "sac94": sac94, "classical": members["petersen"] + sac94, "all": [*entries()]}
+
+
+def names_for(text: str) -> list[str]:
+    """The public instances that a name, a set, a range such as `cb5.250_0-4` or a glob stands for."""
+    key, known = text.lower(), entries()
+    if key in known:
+        return [key]
+    if key in sets():
+        return list(sets()[key])
+    if span := re.fullmatch(r"(.*\D)([0-9]+)-([0-9]+)", key[:100]):
+        names, first, last = list(known), span[1] + span[2], span[1] + span[3]
+        return names[names.index(first) : names.index(last) + 1] if first in known and last in known else []
+    if not set(key) & set("*?["):
+        return []
+    return [name for name, entry in known.items() if fnmatchcase(name, key) or fnmatchcase(entry.set_name, key)]
 
 
 def entry_of(instance: "Instance") -> Entry | None:

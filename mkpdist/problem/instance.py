@@ -161,9 +161,8 @@ class Instance:
         if not -math.inf < value < math.inf:
             raise InputError(f"a value must be a finite number, not {value}")
         scaled = meant(float(value)) * self._profit_factor
-        if self._profit_factor != 1:  # the user's sum of floats may have come out a little high
-            scaled -= min(abs(scaled) / 2**44, Fraction(1, 2))
-        return max(0, math.ceil(scaled))
+        noise = min(abs(scaled) / 10**9, Fraction(1, 2))  # a sum of floats may have come out a little high
+        return max(0, math.ceil(scaled - noise))
 
     def _positions(self, items: Items) -> NDArray[np.intp]:
         given = np.asarray(items)

@@ -6,6 +6,10 @@ from contextlib import contextmanager
 from mkpdist.errors import InputError
 
 
+class MissingInput(InputError):
+    """An instance's file is not there, as opposed to there and wrong."""
+
+
 def printable(text: object) -> str:
     """Text that cannot steer a terminal."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in str(text))
@@ -24,6 +28,6 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(printable(f"{place}: {error}")) from None
+        raise type(error)(printable(f"{place}: {error}")) from None
     except OSError as error:
         raise InputError(printable(f"{place}: {error.strerror or error}")) from None

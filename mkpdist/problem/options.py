@@ -24,7 +24,9 @@ class ReadOptions:
     item_column: str | None = _option("Heading of the column of item names.")
     profit_column: str | None = _option("Heading of the column of profits.")
     resource_columns: tuple[str, ...] | None = _option("Headings of the columns of resources: [budget,staff].")
-    capacities: tuple[float, ...] | dict[str, float] | None = _option("Capacities: [70,6] or {budget:70,staff:6}.")
+    capacities: tuple[float, ...] | dict[str, float] | None = field(
+        default=None, metadata={"meaning": "The capacities, as [70,6] or {budget:70,staff:6}."}
+    )
     decimal: str | None = _option("The decimal mark of a spreadsheet: point or comma.")
     encoding: str | None = _option("Code page of a text file that is not Unicode, such as cp1250.")
     sheet: str | None = _option("Name of the sheet of a workbook.")

@@ -2,19 +2,19 @@
 
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 
-from mkpdist.errors import InputError
-from mkpdist.problem.catalogue import Entry, entries
+from mkpdist.errors import InputError, unknown
+from mkpdist.problem.catalogue import Entry, entries, names_for, sets
 from mkpdist.problem.formats.draft import Draft
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.limits import check_bytes
-from mkpdist.problem.messages import located, note, printable
+from mkpdist.problem.messages import MissingInput, located, note, printable
 
 _ADDRESSES = {
     "orlib": "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/",
@@ -22,6 +22,8 @@ _ADDRESSES = {
     "/Benchmark/others/All-MKP-Instances/gk/",
 }
 _TIMEOUT_SECONDS = 20
+# Glover and Kochenberger's instances that the papers use, and of which no public copy is known. GK9 is not mk_gk09.
+UNPUBLISHED = ("gk9", *(f"gk{number}" for number in range(18, 25)))
 
 
 def load_public(names: Iterable[str]) -> list[Instance]:
@@ -34,18 +36,38 @@ def load_public(names: Iterable[str]) -> list[Instance]:
     return instances
 
 
+def checked_files(texts: list[str]) -> Iterator[Path]:
+    """The files that these names, sets or globs need, each one fetched and checked in full."""
+    for text in texts:
+        if not names_for(text):
+            raise unknown("public instance or set", text, [*entries(), *sets()])
+    for file in dict.fromkeys(entries()[name].file for text in texts for name in names_for(text)):
+        load_public(entry.name for entry in entries().values() if entry.file == file)
+        yield fetch(file)
+
+
 def fetch(file: str) -> Path:
     """Where a file of the catalogue is, once it has been downloaded if need be."""
-    if folder := os.environ.get("MKPDIST_DATA"):
-        for name in (file, Path(file).name):
-            if os.path.isfile(path := Path(os.path.expanduser(folder), name)):  # noqa: PTH111, PTH113
-                return path
+    if path := _in_data_folder(file):
+        return path
     from platformdirs import user_cache_path
 
     path = user_cache_path("mkpdist") / "instances" / file
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises where a folder is unreadable)
         _download(file, path)
     return path
+
+
+def unpublished_file(name: str) -> Path:
+    if path := _in_data_folder(f"gk/{name}.txt") or _in_data_folder(f"gk/{name}.dat"):
+        return path
+    raise MissingInput(f"no public copy of {name} is known; if you have one, save it as gk/{name}.txt in MKPDIST_DATA")
+
+
+def _in_data_folder(file: str) -> Path | None:
+    folder = os.path.expanduser(os.environ.get("MKPDIST_DATA", ""))  # noqa: PTH111
+    places = [Path(folder, file), Path(folder, Path(file).name)] if folder else []
+    return next(filter(os.path.isfile, places), None)
 
 
 def address_of(file: str) -> str:
@@ -78,7 +100,7 @@ def _download(file: str, path: Path) -> None:
         folder = os.environ.get("MKPDIST_DATA")
         home = Path(folder, file) if folder else f"{path}, or as {file} in a folder that MKPDIST_DATA names"
         message = f"could not download {Path(file).name} ({reason}). Get it from {address} and save it as {home}"
-        raise InputError(printable(message)) from None
+        raise MissingInput(printable(message)) from None
 
 
 def _by_shortcut(data: bytes, wanted: list[Entry]) -> list[Instance] | None:

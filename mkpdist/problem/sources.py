@@ -5,16 +5,15 @@ import glob
 import os
 import re
 from collections import Counter
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from mkpdist.errors import InputError, unknown
 from mkpdist.problem import catalogue, generators
 from mkpdist.problem.instance import Instance
-from mkpdist.problem.messages import located, printable
+from mkpdist.problem.messages import MissingInput, located, printable
 from mkpdist.problem.options import ReadOptions
-from mkpdist.problem.public import load_public
+from mkpdist.problem.public import UNPUBLISHED, load_public, unpublished_file
 
 _NOT_INSTANCES = re.compile(r"\.|~\$|(readme|licen[cs]e)(\.|$)|.*\.md$", re.IGNORECASE)
 
@@ -47,58 +46,52 @@ def read_instances(source: Any, **options: Any) -> list[Instance]:
     return resolve_instances(text, reading) if isinstance(source, str) else _from_disk(text, reading)
 
 
-def resolve_instances(text: str, options: ReadOptions | None = None) -> list[Instance]:
-    """At least one instance. A public name wins over a file of that name, which is then written `./NAME`."""
+def resolve_instances(text: str, options: ReadOptions | None = None, base: Path | None = None) -> list[Instance]:
+    """At least one instance. A public name wins over a file of that name, which is then written `./NAME`.
+
+    Relative paths start at `base`, if it is given. `MissingInput` says that a file is not there.
+    """
     options = options or ReadOptions()
     is_generator = text.startswith(generators.PREFIX) and not _is_file(text)
-    names = public_names(text)
-    if names and glob.has_magic(text) and any(map(_is_file, _matches(text))):
+    names = catalogue.names_for(text)
+    if names and glob.has_magic(text) and any(map(_is_file, _matches(text, base))):
         names = []  # `*` in a folder of files means those
+    if text.lower() in UNPUBLISHED and not _is_file(text):
+        return _from_disk(str(unpublished_file(text.lower())), options)
     if not names and not is_generator:
-        return _from_disk(text, options)
+        return _from_disk(text, options, base)
     with located(text):
         options.refuse_if_for_sheets()
     return generators.generate_named(text) if is_generator else load_public(names)
 
 
-def public_names(text: str) -> list[str]:
-    """The public instances that a name, a set, a range such as `cb5.250_0-4` or a glob stands for."""
-    key, entries = text.lower(), catalogue.entries()
-    if key in entries:
-        return [key]
-    if key in catalogue.sets():
-        return catalogue.sets()[key]
-    if span := re.fullmatch(r"(.*\D)([0-9]+)-([0-9]+)", key[:100]):
-        names, first, last = list(entries), span[1] + span[2], span[1] + span[3]
-        return names[names.index(first) : names.index(last) + 1] if first in entries and last in entries else []
-    if not glob.has_magic(key):
-        return []
-    return [name for name, entry in entries.items() if fnmatchcase(name, key) or fnmatchcase(entry.set_name, key)]
-
-
-def _from_disk(text: str, options: ReadOptions) -> list[Instance]:
+def _from_disk(text: str, options: ReadOptions, base: Path | None = None) -> list[Instance]:
     from mkpdist.problem.reading import STANDARD_INPUT, read_file
 
-    path, index = os.path.expanduser(text), None  # noqa: PTH111 (Path.expanduser raises for an unknown user)
-    if not _exists(path) and (numbered := re.fullmatch(r"(.+)#([0-9]{1,18})", path, re.DOTALL)):
-        path, index = numbered[1], int(numbered[2])
+    def placed(name: str) -> str:
+        return str(base / name) if base and name not in ("", STANDARD_INPUT) else name
+
+    name, index = os.path.expanduser(text), None  # noqa: PTH111 (Path.expanduser raises for an unknown user)
+    if not _exists(placed(name)) and (numbered := re.fullmatch(r"(.+)#([0-9]{1,18})", name, re.DOTALL)):
+        name, index = numbered[1], int(numbered[2])
+    path = placed(name)
     if path == STANDARD_INPUT or _is_file(path):
         return read_file(path, options, index)
     if _exists(path):
         with located(path):
             files = [str(file) for file in Path(path).iterdir() if not _NOT_INSTANCES.match(file.name)]
     else:
-        files = _matches(path)
+        files = _matches(name, base)
     files = sorted(filter(os.path.isfile, files), key=_natural_order)
     if not files:
         raise _not_found(text, path)
     found = [(file, instance) for file in files for instance in read_file(file, options, index)]
     uses = Counter(instance.name for _, instance in found)
     root = os.path.commonpath([Path(file).absolute().parent for file in files])
-    return [_placed(instance, Path(file).absolute(), root, uses[instance.name] > 1) for file, instance in found]
+    return [_as_member(instance, Path(file).absolute(), root, uses[instance.name] > 1) for file, instance in found]
 
 
-def _placed(instance: Instance, file: Path, root: str, name_is_shared: bool) -> Instance:
+def _as_member(instance: Instance, file: Path, root: str, name_is_shared: bool) -> Instance:
     """One of many files: its folder is its set, and its path tells it from a namesake."""
     name = instance.name
     if name_is_shared:
@@ -114,12 +107,12 @@ def _not_found(text: str, path: str) -> InputError:
     if _exists(path):
         return InputError(printable(f"{text}: the folder holds no instance files"))
     if glob.has_magic(text):
-        return InputError(printable(f"{text}: no file and no public instance matches"))
+        return MissingInput(printable(f"{text}: no file and no public instance matches"))
     if os.sep in text or re.search(r"\.[A-Za-z]{1,5}(#.*)?$", text):
         hint = "; after # comes a problem's number, from 0" if _exists(text.rpartition("#")[0]) else ""
-        return InputError(printable(f"{text:.300}: no such file or folder{hint}"))
+        return MissingInput(printable(f"{path:.300}: no such file or folder{hint}"))
     error = unknown("instance, set or file", text[:100], [*catalogue.entries(), *catalogue.sets()])
-    return error if str(error).endswith("?") else InputError(f"{error}; see `mkpdist list instances`")
+    return MissingInput(str(error) if str(error).endswith("?") else f"{error}; see `mkpdist list instances`")
 
 
 def _exists(path: str) -> bool:
@@ -131,8 +124,10 @@ def _is_file(path: str) -> bool:
     return _exists(path) and not Path(path).is_dir()
 
 
-def _matches(pattern: str) -> list[str]:
-    return glob.glob(pattern, recursive=True) if glob.has_magic(pattern) and "\0" not in pattern else []  # noqa: PTH207
+def _matches(pattern: str, base: Path | None) -> list[str]:
+    if not glob.has_magic(pattern) or "\0" in pattern:
+        return []
+    return [str(Path(base or "", name)) for name in glob.glob(pattern, root_dir=base, recursive=True)]  # noqa: PTH207
 
 
 def _natural_order(path: str) -> list[str | int]:

@@ -1,0 +1,90 @@
+"""`mkpdist data`: convert, generate and download instances."""
+
+from typing import Annotated
+
+import typer
+
+Target = Annotated[
+    str,
+    typer.Argument(
+        metavar="TARGET",
+        help="A file, whose extension sets the format; a folder ending in /, for one file each; or - to print.",
+    ),
+]
+To = Annotated[
+    str | None,
+    typer.Option("--to", metavar="FORMAT", help="Format to write: orlib, gk, sac94, csv, tsv, xlsx, json, mps or lp."),
+]
+
+
+def register(app: typer.Typer) -> None:
+    data = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Convert, generate and download instances.")
+    for command in (convert, generate, download):
+        data.command()(command)
+    app.add_typer(data, name="data")
+
+
+def convert(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help="A name, set, generator, file, folder, glob or -.")],
+    target: Target,
+    keys: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[KEY=VALUE]...", help="How to read SOURCE, as in solve: format=, capacities=, ..."),
+    ] = None,
+    to: To = None,
+) -> None:
+    """Write instances in another format.
+
+    \b
+    mkpdist data convert plan.csv plan.mps
+    mkpdist data convert cb5.100 sheets/ --to xlsx
+    """
+    from mkpdist.problem.sources import resolve_instances
+    from mkpdist.problem.writing import export
+
+    options = None
+    if keys:
+        from mkpdist.sweep.compose import reading_options
+
+        options = reading_options(keys)
+    _tell(export(resolve_instances(source, options), target, to))
+
+
+def generate(
+    generator: Annotated[
+        str,
+        typer.Argument(
+            metavar="GENERATOR",
+            help="gen:KIND:nITEMS:mCONSTRAINTS:tTIGHTNESS:sSEEDS, where KIND is cb (Chu and Beasley), A, B or C.",
+        ),
+    ],
+    target: Target = "-",
+    to: To = None,
+) -> None:
+    """Write seeded random instances.
+
+    \b
+    mkpdist data generate gen:cb:n100:m5:t0.25:s0-9 ten.txt
+    """
+    from mkpdist.problem.generators import generate_named
+    from mkpdist.problem.writing import export
+
+    _tell(export(generate_named(generator), target, to))
+
+
+def download(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME]...", help="Public instances or sets; all by default.")
+    ] = None,
+) -> None:
+    """Fetch the files of public instances that are not here yet, check them, and print where they are."""
+    from mkpdist.problem.messages import printable
+    from mkpdist.problem.public import checked_files
+
+    for path in checked_files(names or ["all"]):
+        print(printable(path))
+
+
+def _tell(lines: list[str]) -> None:
+    for line in lines:
+        typer.echo(line, err=True)
