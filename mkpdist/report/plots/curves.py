@@ -1,0 +1,106 @@
+"""Plots over all instances: proofs against time, and performance profiles."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from mkpdist.report.document import Plot
+from mkpdist.report.plots.style import Palette, add_legend, finish, logarithmic_x, new_figure
+
+SHORTEST_SECONDS = 1e-4
+MOST_STEPS = 400
+MARKERS_A_CURVE = 7
+
+
+def proved_plot(runs: pd.DataFrame, palette: Palette) -> Plot | None:
+    runs = _weighted(runs[runs["method"].isin(palette.methods)])
+    if not runs["proved"].any():
+        return None
+    seconds = runs["seconds"].clip(lower=SHORTEST_SECONDS)
+    figure = new_figure()
+    axes = figure.subplots()
+    logarithmic_x(axes, seconds[runs["proved"]].min() / 1.5, seconds.max() * 1.5)
+    ends = seconds.groupby(runs["method"]).max().where(~runs.groupby("method")["proved"].all())
+    _cumulative(figure, axes, runs.assign(x=seconds.where(runs["proved"])), palette, ends.dropna().to_dict())
+    total = runs["instance"].nunique()
+    axes.set(xlabel="time (s)", ylabel=f"instances proved, of {total:,}", ylim=(-0.03 * total, 1.03 * total))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    caption = "How many instances each method proves within a given time, on average over seeds."
+    return finish(figure, "proved", "Instances proved against time", caption + palette.note)
+
+
+def time_profile(runs: pd.DataFrame, palette: Palette) -> Plot | None:
+    runs = _shared(runs, palette)
+    if len(palette.methods) < 2 or not runs["proved"].any():
+        return None
+    seconds = runs["seconds"].clip(lower=SHORTEST_SECONDS).where(runs["proved"], np.inf)
+    means = runs.assign(x=seconds).groupby(["instance", "method"], as_index=False)["x"].mean()
+    ratio = (means["x"] / means.groupby("instance")["x"].transform("min")).replace(np.inf, np.nan)
+    figure = new_figure()
+    axes = figure.subplots()
+    logarithmic_x(axes, 1, 2 * max(1, ratio.fillna(1).max()), base=2)
+    _profile(figure, axes, means.assign(x=ratio, weight=1.0), palette, "time to proof, as a multiple of the fastest")
+    caption = (
+        f"The share of the {runs['instance'].nunique():,} instances common to these methods that each proves within a "
+        "factor of the fastest (Dolan and Moré). Times are means over seeds, and every seed must have proved it."
+    )
+    return finish(figure, "profile-time", "Performance profile of time", caption + palette.note)
+
+
+def gap_profile(runs: pd.DataFrame, palette: Palette) -> Plot | None:
+    runs = _weighted(_shared(runs, palette))
+    gap = runs["gap"].clip(lower=0).mask(runs["failed"])
+    if gap.isna().all():
+        return None
+    figure = new_figure()
+    axes = figure.subplots()
+    positive = gap[gap > 0] if (gap > 0).any() else pd.Series([0.01, 0.5])
+    linear_up_to = 10.0 ** np.floor(np.log10(max(positive.quantile(0.1), positive.max() / 1e4)))
+    axes.set_xscale("symlog", linthresh=linear_up_to, linscale=0.5)
+    axes.set_xlim(0, max(1.5 * positive.max(), 10 * linear_up_to))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    _profile(figure, axes, runs.assign(x=gap), palette, "gap (%)")
+    caption = (
+        f"The share of the {runs['instance'].nunique():,} instances common to these methods on which each ends within "
+        "a gap of the best known value (or else the best found), on average over seeds. A failed run never does."
+    )
+    return finish(figure, "profile-gap", "Performance profile of quality", caption + palette.note)
+
+
+def _weighted(runs: pd.DataFrame) -> pd.DataFrame:
+    """The seeds of a method share their instance's weight of 1."""
+    return runs.assign(weight=1 / runs.groupby(["method", "instance"])["run_id"].transform("size"))
+
+
+def _shared(runs: pd.DataFrame, palette: Palette) -> pd.DataFrame:
+    runs = runs[runs["method"].isin(palette.methods)]
+    return runs[runs.groupby("instance")["method"].transform("nunique") == len(palette.methods)]
+
+
+def _profile(figure: Figure, axes: Axes, runs: pd.DataFrame, palette: Palette, label: str) -> None:
+    _cumulative(figure, axes, runs.assign(weight=runs["weight"] / runs["instance"].nunique()), palette, {})
+    axes.set(xlabel=label, ylabel="share of instances", ylim=(-0.03, 1.03))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _cumulative(figure: Figure, axes: Axes, runs: pd.DataFrame, palette: Palette, ends: dict[str, float]) -> None:
+    """For each method, the weight of its runs up to each `x`, as far as its end if it has one."""
+    low, high = axes.get_xlim()
+    scale, lines = axes.xaxis.get_transform(), {}
+    for number, method in enumerate(palette.methods):
+        steps = runs[runs["method"] == method].groupby("x")["weight"].sum().cumsum()
+        steps = steps.iloc[np.unique(np.linspace(0, len(steps) - 1, min(len(steps), MOST_STEPS)).round().astype(int))]
+        x = np.array([low, *steps.index, max(low, ends.get(method, high))])
+        y = np.array([0, *steps, steps.max() if len(steps) else 0])
+        start = int(x[1] == low and len(steps) > 0)  # a profile starts at its height, not with a riser on the axis
+        axes.step(x[start:], y[start:], where="post", color=palette.colour(method))
+        # Markers are staggered, so that curves that coincide can all be seen.
+        shares = (np.arange(MARKERS_A_CURVE) + (number + 0.5) / len(palette.methods)) / MARKERS_A_CURVE
+        left, right = scale.transform(np.array([low, high]))
+        marks = scale.inverted().transform(left + shares * (right - left))
+        marks = marks[marks <= x[-1]]
+        axes.plot(marks, y[np.searchsorted(x, marks, side="right") - 1], linestyle="", **palette.line(method))
+        (lines[method],) = axes.plot([], [], **palette.line(method))
+    add_legend(figure, lines)

@@ -1,0 +1,65 @@
+"""The LP bound and the work on each hyperplane of one run."""
+
+import json
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.ticker import EngFormatter, MaxNLocator
+
+from mkpdist.report.document import Plot
+from mkpdist.report.plots.details import details_of
+from mkpdist.report.plots.style import COLOURS, add_legend, finish, new_figure
+
+WORK = {"nodes": "nodes", "moves": "moves", "seconds": "time (s)"}
+
+
+def hyperplanes_plot(runs: pd.DataFrame, stem: str) -> Plot | None:
+    """Of the runs on one instance, the one that recorded the most: a proof rather than a heuristic."""
+    stats = details_of(runs, "runs", ["stats"]).dropna()
+    recorded = {method: _planes(text) for method, text in zip(stats["method"], stats["stats"], strict=True)}
+    if not (usable := {method: planes for method, planes in sorted(recorded.items()) if len(planes)}):
+        return None
+    method = max(usable, key=lambda method: (usable[method]["nodes"].sum() > 0, len(usable[method])))
+    run, planes = runs[runs["method"] == method].iloc[0], usable[method]
+    work = next((name for name in WORK if planes[name].sum() > 0), "nodes")
+
+    figure = new_figure(3.8)
+    above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    entries: dict[str, Artist] = {}
+    marker = "o" if len(planes) <= 60 else ""
+    (entries["LP bound"],) = above.plot(planes["k"], planes["lp_bound"], color=COLOURS[0], marker=marker)
+    if (found := planes["best"] > 0.9 * run["value"]).any():
+        (entries["best on it"],) = above.plot(planes["k"][found], planes["best"][found], "s", color=COLOURS[2])
+    name = "optimum" if run["proved"] else "best value"
+    entries[name] = above.axhline(run["value"], color="black", linestyle=":", linewidth=1)
+    above.set_ylabel("total profit")
+    for is_open, part in planes.groupby(planes["open"]):
+        bars = below.bar(part["k"], part[work].fillna(0), 0.7, color=COLOURS[int(is_open)], hatch="///" * is_open)
+        if is_open:
+            entries["left open"] = bars[0]
+    below.set(
+        xlabel="number of items chosen, k", ylabel=WORK[work], xlim=(planes["k"].min() - 0.8, planes["k"].max() + 0.8)
+    )
+    below.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    if work != "seconds":
+        below.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+        below.yaxis.set_major_formatter(EngFormatter(sep=""))
+    figure.align_ylabels()
+    add_legend(figure, entries)
+    caption = f"The LP bound with exactly k items, and the work done there by {method} with seed {run['seed']}."
+    return finish(figure, f"hyperplanes-{stem}", f"Hyperplanes of {run['instance']}", caption)
+
+
+def _planes(stats: str) -> pd.DataFrame:
+    """A user's algorithm may keep anything under this key, so what is not a number is ignored."""
+    listed = json.loads(stats).get("hyperplanes")
+    rows = [row for row in listed if isinstance(row, dict)] if isinstance(listed, list) else []
+    planes = pd.DataFrame(
+        {name: [_number(row.get(name)) for row in rows] for name in ("k", "lp_bound", "best", *WORK)}, dtype=float
+    )
+    planes["open"] = [row.get("outcome") == "open" for row in rows]
+    return planes.dropna(subset=["k", "lp_bound"]).sort_values("k")
+
+
+def _number(value: object) -> float | None:
+    return value if isinstance(value, int | float) and abs(value) < 1e300 else None

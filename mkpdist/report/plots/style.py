@@ -1,0 +1,94 @@
+"""One look for all plots: sized for a paper's text width, and legible in grey or to the colour-blind."""
+
+import hashlib
+import io
+import re
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from mkpdist.problem.messages import printable
+from mkpdist.report.document import Plot
+from mkpdist.report.methods import natural_order
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255", "#999933", "#332288")
+MARKERS = "os^Dv<>PX*"
+GREY = "#999999"
+STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-6, 12),
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "text.parse_math": False,  # a $ in a name is a $
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+    "svg.hashsalt": "mkpdist",  # the same runs give the same file
+}
+
+
+class Palette:
+    """A colour and a marker for each method, the same in every plot. Of many methods, only the best are drawn."""
+
+    def __init__(self, runs: pd.DataFrame) -> None:
+        means = runs.groupby("method")[["gap", "seconds_to_proof"]].mean()
+        best = means.sort_values(["gap", "seconds_to_proof"]).index[: len(COLOURS)].to_series()
+        self.methods: list[str] = list(best.sort_values(key=natural_order))
+        self.note = f" Of {len(means)} methods, the {len(best)} of least mean gap." if len(means) > len(best) else ""
+
+    def colour(self, method: str) -> str:
+        return COLOURS[self.methods.index(method)] if method in self.methods else GREY
+
+    def line(self, method: str) -> dict[str, Any]:
+        return {"color": self.colour(method), "marker": MARKERS[self.methods.index(method)]}
+
+
+def new_figure(height: float = 3.3) -> Figure:
+    return Figure(figsize=(5.5, height), layout="constrained")
+
+
+def logarithmic_x(axes: Axes, low: float, high: float, *, base: int = 10) -> None:
+    axes.set_xscale("log", base=base)
+    axes.set_xlim(low, high)
+    if base == 10 and high < 300 * low:
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def add_legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
+    """Below the axes, where it hides no data; the figure grows to make room."""
+    labels = [textwrap.fill(printable(label), 80, max_lines=3) for label in entries]
+    columns = max(1, min(len(labels), 78 // (max(map(len, labels)) + 8)))
+    lines = -(-sum(label.count("\n") + 1 for label in labels) // columns)
+    figure.set_figheight(figure.get_figheight() + 0.17 * lines)
+    legend = figure.legend(list(entries.values()), ["x"] * len(labels), loc="outside lower center", ncols=columns)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)  # given to `legend`, a name that starts with "_" would be skipped
+
+
+def finish(figure: Figure, name: str, title: str, caption: str) -> Plot:
+    svg, pdf = io.BytesIO(), io.BytesIO()
+    figure.savefig(svg, format="svg", dpi=300, metadata={"Date": None, "Creator": None})
+    figure.set_layout_engine("none")  # laying it out once is enough
+    figure.savefig(pdf, format="pdf", dpi=300, metadata={"CreationDate": None})
+    return Plot(name, title, caption, svg.getvalue(), pdf.getvalue())
+
+
+def file_stem(instance: str) -> str:
+    """Safe in a path, a link and a LaTeX command, and different for different names."""
+    stem = re.sub(r"[^A-Za-z0-9_.-]+", "-", instance)[:60]
+    return stem if stem == instance else f"{stem}-{hashlib.sha256(instance.encode()).hexdigest()[:6]}"

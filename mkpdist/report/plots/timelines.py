@@ -1,0 +1,100 @@
+"""What each worker did when: the runs of a sweep, and the units of one run."""
+
+import heapq
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from mkpdist.problem.messages import printable
+from mkpdist.report.cautions import counted
+from mkpdist.report.document import Plot
+from mkpdist.report.plots.details import details_of
+from mkpdist.report.plots.style import COLOURS, GREY, Palette, add_legend, finish, new_figure
+
+LONGEST_PAUSE_SECONDS = 60.0
+MOST_LABELS = 24
+MOST_OUTLINED_BARS = 600
+
+
+def sweep_timeline(runs: pd.DataFrame, palette: Palette) -> Plot | None:
+    runs = runs.dropna(subset="started_at").sort_values("started_at")
+    if len(runs) < 2:
+        return None
+    start = (runs["started_at"] - runs["started_at"].iloc[0]).dt.total_seconds()
+    pause = (start - (start + runs["seconds"]).cummax().shift()).fillna(0)
+    start -= pause.where(pause > LONGEST_PAUSE_SECONDS, 0).cumsum()
+    task = runs["method"].where(runs["method"].isin(palette.methods), "other methods")
+    bars = runs[["seconds"]].assign(start=start, task=task, node=runs["node"].fillna(runs["host"]))
+    colours = {method: palette.colour(method) for method in [*palette.methods, "other methods"]}
+    caption = "Each bar is a run, on the node that led it. Pauses of over a minute with no run at all are cut out."
+    return finish(_gantt(bars, colours), "workers", "What each worker did in the sweep", caption)
+
+
+def units_timeline(runs: pd.DataFrame, stem: str) -> Plot | None:
+    """Of the runs on one instance, the one with the most workers and units."""
+    units = details_of(runs, "units", ["kind", "node", "pid", "thread", "start", "seconds"])
+    if len(units) < 2:
+        return None
+    counts = runs["method"].map(units["method"].value_counts())
+    run = runs.assign(units=counts).dropna(subset="units").sort_values(["workers", "units"], kind="stable").iloc[-1]
+    units = units[units["method"] == run["method"]].sort_values("start").rename(columns={"kind": "task"})
+    colours = dict(zip(units["task"].unique(), COLOURS, strict=False))
+    colours |= dict.fromkeys(set(units["task"]) - set(colours), GREY)
+    workers = units.groupby(["node", "pid", "thread"], sort=False, dropna=False).ngroup()
+    if workers.nunique() <= 2 * run["workers"]:  # else Ray kept changing processes, and a row for each would mislead
+        units = units.assign(lane=workers.groupby(units["node"].fillna("")).rank(method="dense").astype(int) - 1)
+    caption = (
+        f"Each bar is a unit, or a slice of one, of {run['method']} with seed {run['seed']} and "
+        f"{counted(run['workers'], 'worker')}."
+    )
+    return finish(_gantt(units, colours), f"workers-{stem}", f"What each worker did on {run['instance']}", caption)
+
+
+def _gantt(bars: pd.DataFrame, colours: dict[str, str]) -> Figure:
+    """`bars` are in order of `start`. Without a `lane`, each takes the first free one of its `node`."""
+    bars = bars.fillna({"node": ""}).reset_index(drop=True)
+    if "lane" not in bars:
+        bars["lane"] = pd.concat([_free_lanes(on_node) for _, on_node in bars.groupby("node")])
+    lanes = bars.groupby(["node", "lane"])
+    several_nodes = bars["node"].nunique() > 1
+    names = [f"{printable(node)[:24] + ' ' if several_nodes else ''}{lane + 1}" for node, lane in lanes.size().index]
+    end = max((bars["start"] + bars["seconds"]).max(), 1e-6)
+    unit, length = ("h", 3600) if end > 10_000 else ("min", 60) if end > 600 else ("s", 1)
+    left, right, row = bars["start"] / length, (bars["start"] + bars["seconds"]) / length, lanes.ngroup()
+    corners = np.array([[left, row - 0.4], [right, row - 0.4], [right, row + 0.4], [left, row + 0.4]])
+    few = len(bars) <= MOST_OUTLINED_BARS
+    fills = bars["task"].map(colours)
+    # White edges part neighbours, but would wipe out a thin bar.
+    edges = fills.mask(few & (bars["seconds"] > end / 300), "white")
+
+    figure = new_figure(min(4.5, 1.2 + 0.2 * len(names)))
+    axes = figure.subplots()
+    polygons = PolyCollection(
+        corners.transpose(2, 0, 1), facecolors=list(fills), edgecolors=list(edges), linewidths=0.4 if few else 0
+    )
+    polygons.set_rasterized(not few)
+    axes.add_collection(polygons, autolim=False)
+    every = -(-len(names) // MOST_LABELS)
+    axes.set_yticks(range(0, len(names), every), names[::every])
+    axes.set(xlabel=f"time ({unit})", ylabel="worker", xlim=(0, end / length), ylim=(len(names) - 0.4, -0.6))
+    axes.grid(axis="y", visible=False)
+    used = set(bars["task"])
+    entries: dict[str, Artist] = {task: Patch(color=colour) for task, colour in colours.items() if task in used}
+    add_legend(figure, entries)
+    return figure
+
+
+def _free_lanes(bars: pd.DataFrame) -> pd.Series:
+    busy: list[tuple[float, int]] = []
+    free: list[int] = []
+    lanes = []
+    for start, seconds in zip(bars["start"].tolist(), bars["seconds"].tolist(), strict=True):
+        while busy and busy[0][0] <= start + 1e-6:
+            heapq.heappush(free, heapq.heappop(busy)[1])
+        lanes.append(heapq.heappop(free) if free else len(busy))
+        heapq.heappush(busy, (start + seconds, lanes[-1]))
+    return pd.Series(lanes, bars.index)

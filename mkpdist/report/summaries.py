@@ -1,0 +1,67 @@
+"""Scored runs, averaged by instance, by set, and over all sets."""
+
+import pandas as pd
+
+from mkpdist.report.methods import natural_order
+from mkpdist.report.scores import exceeds
+
+_COUNTS = {
+    "runs": "tried",
+    "pending": "pending",
+    "failed": "failed",
+    "timed_out": "timed_out",
+    "proved": "proved",
+    "hits": "hit",
+}
+_MEANS = {
+    "mean_gap": "gap",
+    "seconds_to_best": "seconds_to_best",
+    "seconds_to_proof": "seconds_to_proof",
+    "seconds": "seconds",
+}
+
+
+def by_instance(runs: pd.DataFrame) -> pd.DataFrame:
+    return _aggregate(
+        runs,
+        ["set", "instance"],
+        best_known=("best_known", "max"),
+        best_value=("value", "max"),
+        upper_bound=("upper_bound", "min"),
+        best_gap=("gap", "min"),
+    )
+
+
+def by_method(runs: pd.DataFrame, within: list[str]) -> pd.DataFrame:
+    """`best_gap` is the mean over instances of the best run's gap."""
+    tried = runs[runs["tried"]].sort_values("gap", kind="stable")
+    best = tried.drop_duplicates([*within, "instance", "method"])
+    marked = runs.assign(best_gap=best["gap"], counts_instance=runs.index.isin(best.index))
+    return _aggregate(marked, within, instances=("counts_instance", "sum"), best_gap=("best_gap", "mean"))
+
+
+def new_best_values(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each instance whose best known value was beaten, the run that beat it by most."""
+    better = runs[exceeds(runs["value"], runs["best_known"])].sort_values("value", ascending=False, kind="stable")
+    columns = ["instance", "best_known", "value", "status", "method", "seed", "run_id"]
+    return _sorted(better.drop_duplicates("instance")[columns], ["instance"])
+
+
+def failures(runs: pd.DataFrame) -> pd.DataFrame:
+    columns = ["instance", "method", "seed", "kind", "error", "run_id"]
+    return _sorted(runs.loc[runs["failed"], columns].sort_values("seed"), ["instance", "method"])
+
+
+def _aggregate(runs: pd.DataFrame, within: list[str], **more: tuple[str, str]) -> pd.DataFrame:
+    keys = [*within, "method", "algorithm", "settings"]
+    groups = runs.assign(pending=~runs["tried"]).groupby(keys, sort=False)
+    counts = {name: (column, "sum") for name, column in _COUNTS.items()}
+    means = {name: (column, "mean") for name, column in _MEANS.items()}
+    figures = groups.agg(**counts, **more, **means)
+    swept = groups[["time_limit", "workers", *(name for name in runs if name.startswith("algorithm."))]]
+    common = swept.first().where(swept.nunique(dropna=False) == 1)
+    return _sorted(figures.join(common).reset_index(), [*within, "method"])
+
+
+def _sorted(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    return frame.sort_values(keys, key=natural_order, kind="stable", ignore_index=True)

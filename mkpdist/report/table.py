@@ -1,0 +1,106 @@
+"""A captioned table, and the text of its cells, which all formats share."""
+
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mkpdist.problem.messages import printable
+
+
+@dataclass(frozen=True)
+class Column:
+    """How a column is shown. Neighbours of one `group` share a heading above their own."""
+
+    heading: str
+    group: str = ""
+    format: str = ""
+    hidden: bool = False  # kept for the CSV file only
+    at_least: Callable[[pd.DataFrame], pd.Series] | None = None  # the rows whose figure is only a lower bound
+
+
+@dataclass(frozen=True)
+class ShownColumn:
+    heading: str
+    group: str
+    numeric: bool
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is the stem of its files. The last `summary_rows` rows are set off by a rule."""
+
+    name: str
+    title: str
+    frame: pd.DataFrame
+    caption: str = ""
+    verdict: str = ""
+    columns: Mapping[str, Column] = field(default_factory=dict)
+    summary_rows: int = 0
+    key_columns: int = 1  # repeated in each piece, when a narrow terminal makes pieces of the table
+
+    def shown(self) -> list[ShownColumn]:
+        columns = ((name, self.columns.get(name, Column(str(name)))) for name in self.frame.columns)
+        return [self._show(self.frame[name], column) for name, column in columns if not column.hidden]
+
+    @property
+    def body_rows(self) -> int:
+        return len(self.frame) - self.summary_rows
+
+    @property
+    def paragraphs(self) -> list[str]:
+        return lines_of(self.caption)
+
+    @property
+    def verdict_lines(self) -> list[str]:
+        return lines_of(self.verdict)
+
+    def abridged(self, rows: int) -> "Table":
+        if len(self.frame) <= rows:
+            return self
+        note = f"These are the first {rows:,} of {len(self.frame):,} rows; {self.name}.csv has them all."
+        return replace(self, frame=self.frame.head(rows), caption=f"{self.caption}\n{note}", summary_rows=0)
+
+    def _show(self, values: pd.Series, column: Column) -> ShownColumn:
+        plain = values.tolist()
+        cells = [cell_text(value, column.format) for value in plain]
+        if column.at_least:
+            marks = column.at_least(self.frame)
+            cells = [f">{cell}" if mark and cell else cell for cell, mark in zip(cells, marks, strict=True)]
+        numeric = bool(column.format) or any(is_number(value) and not pd.isna(value) for value in plain)
+        return ShownColumn(printable(column.heading), printable(column.group), numeric, cells)
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def cell_text(value: Any, number_format: str = "") -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not is_number(value):
+        return printable(value)
+    if number_format.endswith("d"):
+        value = round(value)  # a column of whole numbers with blanks holds floats
+    return format(value, number_format or ".16g")
+
+
+def lines_of(text: str) -> list[str]:
+    return [printable(line) for line in text.split("\n") if line.strip()]
+
+
+def groups_of(columns: list[ShownColumn]) -> list[tuple[str, int]]:
+    """Each group's heading and the number of columns under it; nothing if the table has no groups."""
+    spans = [(group, len(list(members))) for group, members in groupby(columns, lambda column: column.group)]
+    return spans if any(group for group, _ in spans) else []
+
+
+def rows_of(columns: list[ShownColumn]) -> list[tuple[str, ...]]:
+    return list(zip(*(column.cells for column in columns), strict=True))
