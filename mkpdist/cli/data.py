@@ -39,15 +39,19 @@ def convert(
     mkpdist data convert plan.csv plan.mps
     mkpdist data convert cb5.100 sheets/ --to xlsx
     """
+    from dataclasses import fields
+
+    from mkpdist.errors import unknown
+    from mkpdist.problem.options import ReadOptions
     from mkpdist.problem.sources import resolve_instances
     from mkpdist.problem.writing import export
+    from mkpdist.sweep.keys import single_values
+    from mkpdist.sweep.layers import command_line
 
-    options = None
-    if keys:
-        from mkpdist.sweep.compose import reading_options
-
-        options = reading_options(keys)
-    _tell(export(resolve_instances(source, options), target, to))
+    given, known = command_line(keys or []), [field.name for field in fields(ReadOptions)]
+    for key in given.keys() - known:
+        raise unknown("key", key, known)
+    _tell(export(resolve_instances(source, single_values(ReadOptions, given)), target, to))
 
 
 def generate(

@@ -52,7 +52,7 @@ def sets() -> dict[str, list[str]]:
     return members | {"cb": chu_beasley, "sac94": sac94, "classical": members["petersen"] + sac94, "all": [*entries()]}
 
 
-def names_for(text: str) -> list[str]:
+def public_names(text: str) -> list[str]:
     """The public instances that a name, a set, a range such as `cb5.250_0-4` or a glob stands for."""
     key, known = text.lower(), entries()
     if key in known:

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from mkpdist.errors import InputError, unknown
-from mkpdist.problem.catalogue import Entry, entries, names_for, sets
+from mkpdist.paths import is_file, path_from
+from mkpdist.problem.catalogue import Entry, entries, public_names, sets
 from mkpdist.problem.formats.draft import Draft
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.limits import check_bytes
@@ -39,9 +40,9 @@ def load_public(names: Iterable[str]) -> list[Instance]:
 def checked_files(texts: list[str]) -> Iterator[Path]:
     """The files that these names, sets or globs need, each one fetched and checked in full."""
     for text in texts:
-        if not names_for(text):
+        if not public_names(text):
             raise unknown("public instance or set", text, [*entries(), *sets()])
-    for file in dict.fromkeys(entries()[name].file for text in texts for name in names_for(text)):
+    for file in dict.fromkeys(entries()[name].file for text in texts for name in public_names(text)):
         load_public(entry.name for entry in entries().values() if entry.file == file)
         yield fetch(file)
 
@@ -53,7 +54,7 @@ def fetch(file: str) -> Path:
     from platformdirs import user_cache_path
 
     path = user_cache_path("mkpdist") / "instances" / file
-    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises where a folder is unreadable)
+    if not is_file(path):
         _download(file, path)
     return path
 
@@ -65,9 +66,9 @@ def unpublished_file(name: str) -> Path:
 
 
 def _in_data_folder(file: str) -> Path | None:
-    folder = os.path.expanduser(os.environ.get("MKPDIST_DATA", ""))  # noqa: PTH111
-    places = [Path(folder, file), Path(folder, Path(file).name)] if folder else []
-    return next(filter(os.path.isfile, places), None)
+    folder = os.environ.get("MKPDIST_DATA")
+    places = [path_from(Path(), folder) / name for name in (file, Path(file).name)] if folder else []
+    return next(filter(is_file, places), None)
 
 
 def address_of(file: str) -> str:

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from mkpdist.errors import InputError, unknown
+from mkpdist.paths import exists, expanduser, is_file
 from mkpdist.problem import catalogue, generators
+from mkpdist.problem.catalogue import public_names
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import MissingInput, located, printable
 from mkpdist.problem.options import ReadOptions
@@ -25,7 +27,7 @@ def load_instance(source: Any, **options: Any) -> Instance:
     """
     instances = read_instances(source, **options)
     if len(instances) > 1:
-        example = f"{source}#0" if instances[0].origin == "file" and _is_file(str(source)) else instances[0].name
+        example = f"{source}#0" if instances[0].origin == "file" and _is_readable(str(source)) else instances[0].name
         raise InputError(
             printable(f"{source} holds {len(instances)} problems; name one, such as {example}, or use read_instances")
         )
@@ -52,11 +54,11 @@ def resolve_instances(text: str, options: ReadOptions | None = None, base: Path 
     Relative paths start at `base`, if it is given. `MissingInput` says that a file is not there.
     """
     options = options or ReadOptions()
-    is_generator = text.startswith(generators.PREFIX) and not _is_file(text)
-    names = catalogue.names_for(text)
-    if names and glob.has_magic(text) and any(map(_is_file, _matches(text, base))):
+    is_generator = text.startswith(generators.PREFIX) and not _is_readable(text)
+    names = public_names(text)
+    if names and glob.has_magic(text) and any(map(_is_readable, _matches(text, base))):
         names = []  # `*` in a folder of files means those
-    if text.lower() in UNPUBLISHED and not _is_file(text):
+    if text.lower() in UNPUBLISHED and not _is_readable(text):
         return _from_disk(str(unpublished_file(text.lower())), options)
     if not names and not is_generator:
         return _from_disk(text, options, base)
@@ -71,18 +73,18 @@ def _from_disk(text: str, options: ReadOptions, base: Path | None = None) -> lis
     def placed(name: str) -> str:
         return str(base / name) if base and name not in ("", STANDARD_INPUT) else name
 
-    name, index = os.path.expanduser(text), None  # noqa: PTH111 (Path.expanduser raises for an unknown user)
-    if not _exists(placed(name)) and (numbered := re.fullmatch(r"(.+)#([0-9]{1,18})", name, re.DOTALL)):
+    name, index = expanduser(text), None  # noqa: PTH111
+    if not exists(placed(name)) and (numbered := re.fullmatch(r"(.+)#([0-9]{1,18})", name, re.DOTALL)):
         name, index = numbered[1], int(numbered[2])
     path = placed(name)
-    if path == STANDARD_INPUT or _is_file(path):
+    if path == STANDARD_INPUT or _is_readable(path):
         return read_file(path, options, index)
-    if _exists(path):
+    if exists(path):
         with located(path):
             files = [str(file) for file in Path(path).iterdir() if not _NOT_INSTANCES.match(file.name)]
     else:
         files = _matches(name, base)
-    files = sorted(filter(os.path.isfile, files), key=_natural_order)
+    files = sorted(filter(is_file, files), key=_natural_order)
     if not files:
         raise _not_found(text, path)
     found = [(file, instance) for file in files for instance in read_file(file, options, index)]
@@ -104,24 +106,20 @@ def _as_member(instance: Instance, file: Path, root: str, name_is_shared: bool) 
 
 
 def _not_found(text: str, path: str) -> InputError:
-    if _exists(path):
+    if exists(path):
         return InputError(printable(f"{text}: the folder holds no instance files"))
     if glob.has_magic(text):
         return MissingInput(printable(f"{text}: no file and no public instance matches"))
     if os.sep in text or re.search(r"\.[A-Za-z]{1,5}(#.*)?$", text):
-        hint = "; after # comes a problem's number, from 0" if _exists(text.rpartition("#")[0]) else ""
+        hint = "; after # comes a problem's number, from 0" if exists(text.rpartition("#")[0]) else ""
         return MissingInput(printable(f"{path:.300}: no such file or folder{hint}"))
     error = unknown("instance, set or file", text[:100], [*catalogue.entries(), *catalogue.sets()])
     return MissingInput(str(error) if str(error).endswith("?") else f"{error}; see `mkpdist list instances`")
 
 
-def _exists(path: str) -> bool:
-    return os.path.exists(path)  # noqa: PTH110 (Path.exists takes "" for "." and raises on a long name)
-
-
-def _is_file(path: str) -> bool:
-    """Pipes count, as in `<(command)`."""
-    return _exists(path) and not Path(path).is_dir()
+def _is_readable(path: str) -> bool:
+    """A file, or a pipe as in `<(command)`."""
+    return exists(path) and not Path(path).is_dir()
 
 
 def _matches(pattern: str, base: Path | None) -> list[str]:

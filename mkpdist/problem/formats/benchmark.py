@@ -25,14 +25,16 @@ def read_benchmark(text: str, format: str | None, place: str) -> list[Draft]:
         raise InputError("it holds no numbers; expected a problem")
     readings = [read_as(layout, tokens) for layout in LAYOUTS if format in (None, layout.format)]
     complete = [reading for reading in readings if not reading.flaw]
-    reading = complete[0] if format and len(complete) == 1 else most_plausible(readings, tokens)
+    if format and not complete and len(readings) == 1:
+        raise InputError(readings[0].flaw)
+    reading = complete[0] if format and complete else most_plausible(readings, tokens)
     if not format:
         check_orientation(reading.problems[0], tokens)
         if reading.layout in (ORLIB, SAC94):
             first = reading.problems[0]
             layout = f"format={reading.layout.format} ({reading.layout.description})"
             note(place, f"read as {layout}, with {first.n} items and {first.m} constraints")
-    return [problem.draft(tokens) for problem in reading.problems]
+    return [problem.draft(tokens.values) for problem in reading.problems]
 
 
 def has_banners(text: str) -> bool:
@@ -48,7 +50,7 @@ def _read_collection(text: str) -> list[Draft]:
         reading = read_as(SAC94, tokens)
         if reading.flaw:
             raise InputError(f"{reading.flaw} (problem {name:.40})")
-        drafts.append(reading.problems[0].draft(tokens)._replace(name=name.lower()))
+        drafts.append(reading.problems[0].draft(tokens.values)._replace(name=name.lower()))
         line += body.count("\n")
     return drafts
 

@@ -10,6 +10,7 @@ from mkpdist.problem.formats.tokens import Tokens
 from mkpdist.problem.instance import Integers
 from mkpdist.problem.limits import MAX_PROBLEMS, check_size
 from mkpdist.problem.messages import located
+from mkpdist.problem.validation import Floats
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,9 @@ class Problem:
     def end(self) -> int:
         return max(part.stop for part in self.parts.values())
 
-    def draft(self, tokens: Tokens) -> Draft:
-        profits, weights, capacities = (tokens.values[self.parts[part]] for part in _BODY)
+    def draft(self, values: Floats) -> Draft:
+        profits, weights, capacities = (values[self.parts[part]] for part in _BODY)
         return Draft(profits, weights.reshape(self.m, self.n), capacities)
-
-    def stated_optimum(self, tokens: Tokens) -> float:
-        """0 if none is given."""
-        return float(tokens.values[self.parts["optimum"].start]) if "optimum" in self.parts else 0.0
 
     def seams(self) -> Integers:
         """Where a tidy file breaks its lines: around each part of the body."""

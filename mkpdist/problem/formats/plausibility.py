@@ -17,27 +17,21 @@ def most_plausible(readings: list[Reading], tokens: Tokens) -> Reading:
     if len(complete) == 1 and complete[0].layout.counted:
         return complete[0]
     lines = {reading.layout: _line_evidence(reading, tokens) for reading in readings}
+    points = {reading.layout: _points(reading, tokens, lines[reading.layout]) for reading in readings}
     # With one number lost or added, a file comes out even in another layout, so flawed readings compete too.
-    broken = max(
-        (reading for reading in readings if reading.flaw),
-        key=lambda reading: (lines[reading.layout], _share_explained(reading, tokens)),
-        default=None,
+    best, *others = sorted(
+        readings,
+        key=lambda reading: (points[reading.layout], bool(reading.flaw), _share_explained(reading, tokens)),
+        reverse=True,
     )
-    backing = lines[broken.layout] if broken else 0
-    points = {r.layout: lines[r.layout] - _doubts(r.problems[0], tokens) for r in complete}
-    ranked = sorted(complete, key=lambda reading: -points[reading.layout])
-    if ranked:
-        best = ranked[0].layout
-        leads = len(ranked) == 1 or points[best] > points[ranked[1].layout]
-        outweighed = backing > lines[best] and (backing == _TIDY or points[best] < lines[best])
-        if not outweighed:
-            if leads and (lines[best] > backing or lines[best] == _TIDY or points[best] > lines[best] - _HINT):
-                return ranked[0]
-            raise InputError(_undecided(ranked))
-    assert broken
-    others = " or ".join(f"format={reading.layout.format}" for reading in ranked)
-    hint = f"; if the file is whole, give {others}" if others else ""
-    raise InputError(f"{broken.flaw} (read as {broken.layout.description}){hint}")
+    if best.flaw:
+        choices = " or ".join(f"format={reading.layout.format}" for reading in complete)
+        hint = f"; if the file is whole, give {choices}" if choices else ""
+        raise InputError(f"{best.flaw} (read as {best.layout.description}){hint}")
+    leads = points[best.layout] > points[others[0].layout]
+    if leads and (lines[best.layout] or points[best.layout] > -_HINT):
+        return best
+    raise InputError(_undecided(complete))
 
 
 def check_orientation(problem: Problem, tokens: Tokens) -> None:
@@ -58,6 +52,16 @@ def _undecided(ranked: list[Reading]) -> str:
     if len(ranked) > 1:
         return f"cannot tell its layout, as neither line breaks nor numbers decide; give {choices}"
     return f"its capacities make little sense, as if a number were missing or surplus; if it is whole, give {choices}"
+
+
+def _points(reading: Reading, tokens: Tokens, lines: int) -> float:
+    if reading.problems and abs(reading.problems[0].end - len(tokens)) <= 1:
+        doubts = _doubts(reading.problems[0], tokens)
+        # Coming out even is worth a point, unless there is nothing else to go by.
+        return lines - doubts - (reading.flaw is not None and (doubts < _HINT or lines != _HINT))
+    if not reading.flaw:
+        return lines
+    return lines - _HINT - 0.5 if lines else -2 * _TIDY  # far from coming out even, it has only its line breaks
 
 
 def _line_evidence(reading: Reading, tokens: Tokens) -> int:
@@ -93,17 +97,23 @@ def _share_explained(reading: Reading, tokens: Tokens) -> float:
 
 def _doubts(problem: Problem, tokens: Tokens) -> int:
     """A misreading takes weights for capacities, so that items do not fit, and a stray number for the optimum."""
-    profits, weights, capacities = problem.draft(tokens)[:3]
+    values = tokens.values
+    if problem.end > len(tokens):  # a capacity or an optimum is missing: give it the benefit of the doubt
+        values = np.append(values, 0 if list(problem.parts)[-1] == "optimum" else values.sum())
+    profits, weights, capacities = problem.draft(values)[:3]
     fit = (weights <= capacities[:, None]).all(axis=0)
     doubts = 0 if fit.all() else 1 if fit.mean() > 0.75 else _HINT
-    # The first capacity of a file that lost a number is a weight: far tighter than all the others.
+    # In a file that lost a number, the first capacity is a weight: far tighter than all the others.
     tightness = capacities / np.maximum(weights.sum(axis=1), 1e-300)
     if problem.m > 1 and tightness[0] * problem.n < 3 and tightness[0] * 4 < tightness[1:].min():
         doubts = _HINT
-    if optimum := problem.stated_optimum(tokens):
+    if "optimum" not in problem.parts:
+        # And the first profit is then the optimum, or the 0 that stands for none.
+        doubts += problem.n > 2 and not profits[1:].min() / 100 <= profits[0] <= 1.5 * profits[1:].max()
+    elif optimum := values[problem.parts["optimum"].start]:
         low, high = _value_range(profits[fit], weights[:, fit], capacities)
         doubts += 0 if 0.8 * low <= optimum <= high * (1 + 1e-9) else _HINT
-    return doubts
+    return int(doubts)
 
 
 def _value_range(profits: Floats, weights: Floats, capacities: Floats) -> tuple[float, float]:
