@@ -1,19 +1,21 @@
 """Where units execute within one process: inline, or on threads."""
 
 import threading
+import time
 from collections import deque
-from concurrent.futures import Future, ThreadPoolExecutor
 from queue import SimpleQueue
 from typing import Protocol
 
 from mkpdist.execution.units import Done, Task, execute
 from mkpdist.problem.instance import Instance
 
+CLOSING_SECONDS = 1.0  # for units to notice that their run has stopped
+
 
 class Pool(Protocol):
     """Serves one run, which never has more than `workers` tasks in it."""
 
-    workers: int
+    workers: int  # on a cluster, this follows the workers that come and go
     overhead_seconds: float  # what handing out one task costs the run
 
     def submit(self, task: Task) -> None: ...
@@ -44,24 +46,49 @@ class InlinePool:
 
 
 class ThreadPool:
-    """Threads are enough for every core of one machine, because kernels release the GIL."""
+    """Threads are enough for every core of one machine, because kernels release the GIL.
+
+    They are daemons, unlike those of `concurrent.futures`, so that a hung unit cannot keep the process from ending.
+    """
 
     overhead_seconds = 2e-4
 
     def __init__(self, instance: Instance, stop: threading.Event, workers: int) -> None:
         self.workers = workers
         self._instance, self._stop = instance, stop
-        self._threads = ThreadPoolExecutor(workers, thread_name_prefix="mkpdist")
-        self._finished: SimpleQueue[Future[Done]] = SimpleQueue()
+        self._threads: list[threading.Thread] = []
+        self._tasks: SimpleQueue[Task | None] = SimpleQueue()
+        self._finished: SimpleQueue[Done | BaseException] = SimpleQueue()
+        self._pending = 0
 
     def submit(self, task: Task) -> None:
-        self._threads.submit(execute, self._instance, task, self._stop).add_done_callback(self._finished.put)
+        self._tasks.put(task)
+        self._pending += 1
+        if len(self._threads) < self._pending:
+            self._threads.append(threading.Thread(target=self._serve, name="mkpdist-unit", daemon=True))
+            self._threads[-1].start()
 
     def next_done(self) -> Done:
-        return self._finished.get().result()
+        done = self._finished.get()
+        self._pending -= 1
+        if isinstance(done, BaseException):
+            raise done
+        return done
 
     def close(self) -> None:
-        self._threads.shutdown(cancel_futures=True)
+        for _ in self._threads:
+            self._tasks.put(None)
+        deadline = time.monotonic() + CLOSING_SECONDS
+        for thread in self._threads:
+            while thread.is_alive() and not (self._stop.is_set() and time.monotonic() > deadline):
+                thread.join(0.1)
+
+    def _serve(self) -> None:
+        while task := self._tasks.get():
+            try:
+                self._finished.put(execute(self._instance, task, self._stop))
+            except BaseException as error:
+                self._finished.put(error)
 
 
 def local_pool(instance: Instance, stop: threading.Event, workers: int) -> Pool:

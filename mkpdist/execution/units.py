@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import socket
 import threading
 import time
 from collections.abc import Callable
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from mkpdist.execution.events import UnitRecord
+from mkpdist.execution.machine import node_name
 from mkpdist.problem.instance import Instance
 
 
@@ -78,7 +78,7 @@ def execute(instance: Instance, task: Task, stop: threading.Event) -> Done:
     record = UnitRecord(
         kind=task.kind,
         label=task.label,
-        node=socket.gethostname(),
+        node=node_name(),
         pid=os.getpid(),
         thread=threading.get_native_id(),
         start=task.submitted_at,

@@ -1,0 +1,23 @@
+"""`mkpdist verify`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(verify)
+
+
+def verify(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The output of a sweep.")]) -> None:
+    """Recheck every stored solution against its instance; exit code 1 on any mismatch."""
+    from mkpdist.problem.messages import printable
+    from mkpdist.store import verification
+
+    verdict = verification.verify(folder.expanduser())
+    for finding in verdict.findings:
+        print(printable(finding))
+    ending = f"problems found: {len(verdict.findings)}" if verdict.findings else "all are correct"
+    print(f"Checked {verdict.runs} solutions of {verdict.instances} instances; {ending}.")
+    raise typer.Exit(1 if verdict.findings else 0)

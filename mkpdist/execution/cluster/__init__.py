@@ -1,0 +1,1 @@
+"""Runs and their units on Ray. Nothing outside this package imports it."""

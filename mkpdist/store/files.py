@@ -1,0 +1,64 @@
+"""Files that are whole or absent, whenever the process dies."""
+
+import errno
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from mkpdist.errors import InputError
+
+UNFINISHED = ".*.tmp"
+
+
+class WriteError(InputError):
+    """The result folder cannot be written."""
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write `path` into a message for the user."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise WriteError(
+                f"cannot write {path}: the disk is full ({os.strerror(error.errno)}). "
+                "What is stored is unharmed; make room, and the same command goes on from there"
+            ) from None
+        raise WriteError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+@contextmanager
+def replacing(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
+    """Write under a hidden name, sync, then rename. A reader that has the old file open keeps it."""
+    hidden = path.with_name(f".{path.name}.tmp")
+    with writing(path):
+        path.parent.mkdir(exist_ok=True)
+        try:
+            with hidden.open("wb") as file:
+                yield file
+                if durable:
+                    file.flush()
+                    os.fsync(file.fileno())
+            hidden.replace(path)
+        except BaseException:
+            hidden.unlink(missing_ok=True)
+            raise
+        if durable:
+            _sync_folder(path.parent)
+
+
+def write_text(path: Path, text: str, *, durable: bool = True) -> None:
+    with replacing(path, durable=durable) as file:
+        file.write(text.encode())
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # not every file system can
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

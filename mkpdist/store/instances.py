@@ -1,0 +1,37 @@
+"""The instances of a result folder. A user's is copied; a public or generated one is kept as name and digest."""
+
+from pathlib import Path
+
+from mkpdist.errors import InputError
+from mkpdist.problem.formats.json_format import from_json, to_json
+from mkpdist.problem.instance import Instance
+from mkpdist.problem.sources import load_instance
+from mkpdist.store.files import write_text
+
+_KEPT_BY_NAME = ("public", "generated")
+
+
+class DamagedInstance(Exception):
+    """What is stored of an instance does not give the numbers that its runs were made on."""
+
+
+def keep_instance(folder: Path, instance: Instance) -> None:
+    if instance.origin not in _KEPT_BY_NAME and not _copy(folder, instance.digest).exists():
+        write_text(_copy(folder, instance.digest), to_json(instance))
+
+
+def stored_instance(folder: Path, name: str, origin: str, digest: str) -> Instance:
+    if origin in _KEPT_BY_NAME:
+        instance = load_instance(name)
+    else:
+        try:
+            instance = from_json(_copy(folder, digest).read_text(encoding="utf-8"))
+        except (OSError, InputError, ValueError) as error:
+            raise DamagedInstance(f"its copy of the instance cannot be read: {error}") from None
+    if instance.digest != digest:
+        raise DamagedInstance("the instance's numbers are not those that the run was made on")
+    return instance
+
+
+def _copy(folder: Path, digest: str) -> Path:
+    return folder / "instances" / f"{Path(digest).name}.json"

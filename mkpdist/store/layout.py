@@ -1,0 +1,38 @@
+"""How a result folder is recognised, and the version of its format."""
+
+import json
+from pathlib import Path
+
+from mkpdist.errors import InputError
+from mkpdist.store.files import write_text
+
+FORMAT = 1
+MARKER = "mkpdist.json"
+SUBFOLDERS = ("runs", "units", "trace", "failures", "planned", "checkpoints", "instances", "configs")
+
+
+def check_folder(folder: Path) -> None:
+    """Raise unless this release can read `folder`."""
+    marker = folder / MARKER
+    try:
+        version = int(json.loads(marker.read_bytes())["format"])
+    except (FileNotFoundError, NotADirectoryError):
+        reason = f"it has no {MARKER}" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"{folder} is not a result folder: {reason}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {marker}: {error.strerror}") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f'{marker} is damaged; it should hold {{"format": {FORMAT}}}') from None
+    if version > FORMAT:
+        raise InputError(f"{folder} has format {version} and this mkpdist reads up to {FORMAT}; upgrade mkpdist")
+
+
+def mark_folder(folder: Path) -> None:
+    """Make `folder` a result folder, unless that would overwrite somebody's files."""
+    if (folder / MARKER).exists():
+        check_folder(folder)
+        return
+    for name in (*SUBFOLDERS, "config.yaml", "running.json"):
+        if (folder / name).exists():
+            raise InputError(f"{folder} holds {name} but no {MARKER}, so it is no result folder; choose another output")
+    write_text(folder / MARKER, json.dumps({"format": FORMAT}) + "\n")

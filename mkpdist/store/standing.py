@@ -1,0 +1,51 @@
+"""How the sweep in a folder stands. It only reads, so it is safe while a driver is at work."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mkpdist.store.checkpoints import Checkpoints
+from mkpdist.store.presence import Driver, live_driver
+from mkpdist.store.tables import read_arrow
+
+Row = dict[str, Any]
+_NAMING = ("run_id", "instance", "algorithm", "seed")
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Each run of the latest command is done, running, failed or remaining."""
+
+    done: int
+    running: list[Row]
+    failed: list[Row]  # the last failure of each
+    remaining: int
+    resumable: list[Row]  # those of the remaining that have a checkpoint
+    earlier: int  # finished runs that only earlier commands asked for
+    driver: Driver | None
+    damage: list[str]
+
+
+def standing(folder: Path) -> Standing:
+    damage: list[str] = []
+
+    def rows(table: str, *columns: str) -> dict[str, Row]:
+        found = read_arrow(folder, table, columns, on_damage=lambda part: damage.append(str(part)))
+        return {row["run_id"]: row for row in found.to_pylist()}
+
+    driver = live_driver(folder)
+    stored = rows("runs", "run_id").keys()
+    planned = rows("planned", *_NAMING) or dict.fromkeys(stored, Row())
+    unfinished = {run_id: row for run_id, row in planned.items() if run_id not in stored}
+    at_work = [row for row in driver.running if row["run_id"] in unfinished] if driver else []
+    running = [unfinished.pop(row["run_id"]) | row for row in at_work]
+    failed = [
+        unfinished.pop(run_id) | failure
+        for run_id, failure in rows("failures", "run_id", "kind", "error", "failed_at").items()
+        # A driver at work will try again what failed before it started.
+        if run_id in unfinished and not (driver and failure["failed_at"].timestamp() < driver.since)
+    ]
+    saved = Checkpoints(folder, damage.append).saved
+    resumable = [unfinished[run_id] | {"seconds": saved[run_id].seconds} for run_id in saved if run_id in unfinished]
+    done = len(planned.keys() & stored)
+    return Standing(done, running, failed, len(unfinished), resumable, len(stored) - done, driver, damage)

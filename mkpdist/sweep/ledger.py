@@ -1,0 +1,40 @@
+"""Where the driver puts what it hears."""
+
+from collections.abc import Collection, Iterable
+
+from mkpdist.execution.events import Checkpoint
+from mkpdist.execution.jobs import Failure
+from mkpdist.execution.result import Result
+from mkpdist.sweep.active_run import ActiveRun
+
+
+class Ledger:
+    """Keeps nothing, as for a plain `solve`. `FolderLedger` keeps everything."""
+
+    stored: Collection[str] = ()  # the ids of the runs that earlier starts finished
+
+    def results(self) -> dict[str, Result]:
+        """The stored results of the plan's runs, by id."""
+        return {}
+
+    def checkpoint_of(self, run_id: str) -> Checkpoint | None:
+        return None
+
+    def save_checkpoint(self, run: ActiveRun, checkpoint: Checkpoint) -> None:
+        pass
+
+    def add_result(self, run: ActiveRun, result: Result) -> None:
+        pass
+
+    def add_failure(self, run: ActiveRun, failure: Failure) -> None:
+        pass
+
+    def commit(self) -> bool:
+        """Store for good what was added; returns whether there was anything."""
+        return False
+
+    def show_running(self, runs: Iterable[ActiveRun]) -> None:
+        pass
+
+    def close(self) -> None:
+        pass

@@ -1,0 +1,106 @@
+"""The table that closes a sweep: a row for each run, or for each set and algorithm when there are many."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from mkpdist.problem.messages import printable
+from mkpdist.store.tables import read_arrow
+
+Row = dict[str, Any]
+_MOST_ROWS = 60
+_ASKED = ("run_id", "instance", "set", "algorithm", "params", "seed", "workers", "time_limit", "best_known")
+_FOUND = ("run_id", "status", "value", "upper_bound", "seconds")
+_TEXT_COLUMNS = ("instance", "set", "algorithm", "status")
+
+
+def summary_lines(folder: Path) -> list[str]:
+    """For the runs of the folder's latest command."""
+    asked = read_arrow(folder, "planned", _ASKED).to_pylist()
+    found = {row["run_id"]: row for row in read_arrow(folder, "runs", _FOUND).to_pylist()}
+    failed = set(read_arrow(folder, "failures", ["run_id"])["run_id"].to_pylist())
+    if not asked:
+        return []
+    label = _labeller(asked)
+    for run in asked:
+        run |= found.get(run["run_id"]) or {"status": "failed" if run["run_id"] in failed else "not run"}
+        run["algorithm"] = label(run)
+    rows = [_run_row(run) for run in asked] if len(asked) <= _MOST_ROWS else _group_rows(asked)
+    more = [f"and {len(rows) - _MOST_ROWS} more rows; see `mkpdist report`"] if len(rows) > _MOST_ROWS else []
+    return _aligned(rows[:_MOST_ROWS]) + more
+
+
+def _labeller(runs: list[Row]) -> Callable[[Row], str]:
+    """Names an algorithm by the settings in which its runs of one instance differ."""
+
+    def setting(run: Row) -> tuple[str, int, float | None]:
+        return run["params"], run["workers"], run["time_limit"]
+
+    spelled = {it: json.loads(it[0]) | {"workers": it[1], "time_limit": it[2]} for it in set(map(setting, runs))}
+    first: dict[tuple[str, str], Row] = {}
+    swept: dict[str, dict[str, None]] = defaultdict(dict)
+    for run in runs:
+        own = spelled[setting(run)]
+        if (other := first.setdefault((run["algorithm"], run["instance"]), own)) is not own:
+            swept[run["algorithm"]] |= {key: None for key in own if own[key] != other.get(key)}
+    return lambda run: " ".join(
+        [run["algorithm"], *(f"{key}={_word(spelled[setting(run)].get(key))}" for key in swept[run["algorithm"]])]
+    )
+
+
+def _run_row(run: Row) -> dict[str, str]:
+    return {
+        "instance": run["instance"],
+        "algorithm": run["algorithm"],
+        "seed": str(run["seed"]),
+        "status": run["status"],
+        "value": _number(run.get("value")),
+        "upper bound": _number(run.get("upper_bound")),
+        "best known": _number(run["best_known"]),
+        "seconds": f"{run['seconds']:.2f}" if "seconds" in run else "",
+    }
+
+
+def _group_rows(runs: list[Row]) -> list[dict[str, str]]:
+    groups: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    for run in runs:
+        groups[run["set"] or run["instance"], run["algorithm"]].append(run)
+    rows = []
+    for (name, algorithm), group in groups.items():
+        done = [run for run in group if "value" in run]
+        gaps = [100 * (1 - run["value"] / run["best_known"]) for run in done if run["best_known"]]
+        rows.append(
+            {
+                "set": name,
+                "algorithm": algorithm,
+                "runs": str(len(group)),
+                "done": str(len(done)),
+                "optimal": str(sum(run["status"] == "optimal" for run in done)),
+                "failed": str(sum(run["status"] == "failed" for run in group)),
+                "mean value": f"{fmean(run['value'] for run in done):.1f}" if done else "",
+                "% below best known": f"{fmean(gaps):.3f}" if gaps else "",
+                "mean seconds": f"{fmean(run['seconds'] for run in done):.2f}" if done else "",
+            }
+        )
+    return rows
+
+
+def _aligned(rows: list[dict[str, str]]) -> list[str]:
+    columns = []
+    for heading in (heading for heading in rows[0] if any(row[heading] for row in rows)):
+        cells = [heading, *(printable(row[heading]) for row in rows)]
+        width = max(map(len, cells))
+        cells.insert(1, "-" * width)
+        columns.append([cell.ljust(width) if heading in _TEXT_COLUMNS else cell.rjust(width) for cell in cells])
+    return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else str(value).removesuffix(".0")
+
+
+def _word(value: Any) -> str:
+    return f"{value if isinstance(value, str) else json.dumps(value):.40}"

@@ -1,0 +1,60 @@
+"""How the driver tells its caller what is happening."""
+
+from dataclasses import dataclass
+
+from mkpdist.algorithms.perform import RunSpec
+from mkpdist.execution.events import Improvement
+from mkpdist.execution.jobs import Failure
+from mkpdist.execution.result import Result
+
+
+@dataclass
+class Outcome:
+    """How many runs a sweep has, and what became of them."""
+
+    total: int
+    stored: int = 0  # before this start
+    finished: int = 0
+    failed: int = 0
+    interrupted: bool = False
+
+    @property
+    def remaining(self) -> int:
+        return self.total - self.stored - self.finished - self.failed
+
+    @property
+    def exit_code(self) -> int:
+        return 130 if self.interrupted else 1 if self.failed else 0
+
+
+class Watcher:
+    """Override what is of interest. All calls come on the thread that called `run_sweep`."""
+
+    wants_stored = False
+
+    def planned(self, outcome: Outcome) -> None:
+        """The folder has been read; `outcome` stays up to date from now on."""
+
+    def stored(self, spec: RunSpec, result: Result) -> None:
+        """An earlier start finished this run. Called only if `wants_stored`."""
+
+    def started(self, spec: RunSpec) -> None:
+        pass
+
+    def improved(self, spec: RunSpec, improvement: Improvement) -> None:
+        pass
+
+    def finished(self, spec: RunSpec, result: Result) -> None:
+        """The result is safely stored."""
+
+    def interrupted(self, spec: RunSpec, result: Result) -> None:
+        """The best that the run had when the sweep was stopped."""
+
+    def failed(self, spec: RunSpec, failure: Failure) -> None:
+        pass
+
+    def notice(self, text: str) -> None:
+        pass
+
+    def tick(self) -> None:
+        """Called several times a second."""
