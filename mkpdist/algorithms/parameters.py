@@ -67,15 +67,18 @@ def checked(declared: type, name: str, value: Any, owner: str) -> Any:
     return value
 
 
-@lru_cache(256)
 def fields_of(declared: type) -> dict[str, dataclasses.Field[Any]]:
-    return {field.name: field for field in dataclasses.fields(declared)}
+    return _declaration(declared)[0]
 
 
-@lru_cache(256)
 def hints(declared: type) -> dict[str, Any]:
     """The type of each parameter, by name."""
-    return typing.get_type_hints(declared)
+    return _declaration(declared)[1]
+
+
+@lru_cache(256)
+def _declaration(declared: Any) -> tuple[dict[str, dataclasses.Field[Any]], dict[str, Any]]:
+    return {field.name: field for field in dataclasses.fields(declared)}, typing.get_type_hints(declared)
 
 
 def options_of(hint: Any) -> tuple[Any, ...]:
@@ -110,7 +113,7 @@ def _convert(value: Any, hint: Any) -> Any:
         if (
             isinstance(value, numbers.Real)
             and not is_flag
-            and abs(value) < math.inf
+            and math.isfinite(value)
             and (hint is float or value % 1 == 0)
         ):
             return hint(value) + 0  # -0.0 as 0.0

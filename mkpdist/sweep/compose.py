@@ -10,10 +10,11 @@ from mkpdist.algorithms.algorithm import Algorithm
 from mkpdist.algorithms.parameters import fields_of
 from mkpdist.algorithms.perform import RunSpec
 from mkpdist.algorithms.registry import DEFAULT, MODULES
-from mkpdist.algorithms.solve import all_cores
+from mkpdist.algorithms.solve import Budget, all_cores
 from mkpdist.errors import InputError, unknown
 from mkpdist.paths import exists, is_file, path_from
 from mkpdist.problem.instance import Instance
+from mkpdist.sweep.axis import Axis
 from mkpdist.sweep.defaults import group_defaults, sweep_defaults
 from mkpdist.sweep.experiment import STRUCTURE, Experiment, load_experiment
 from mkpdist.sweep.grid import Grid
@@ -34,6 +35,8 @@ def plan_sweep(overrides: Sequence[str]) -> Plan:
     common, grids = (experiment.common, experiment.grids) if experiment else ([], {"0": []})
     if "instances" in typed:
         typed.setdefault("optional_instances", Setting(None))
+    if seed := merged([*common, typed]).get("seed"):  # refuse an endless range before the slow imports
+        Axis.read(seed, Budget, "seed")
     defaults = sweep_defaults()
     keys = merged([defaults, *common, typed])
     keys = group_defaults("executor", single_values(SweepKeys, keys).executor) | keys
@@ -87,6 +90,9 @@ def _plan(keys: Layer, layered: dict[str, list[Layer]], *, is_sweep: bool) -> Pl
 
     loader = InstanceLoader()
     instances = {label: loader.instances(merged(layers)) for label, layers in layered.items()}
+    for label, grid in grids.items():
+        for axis in grid.axes():
+            axis.note_slips(instances[label])
     runs, positions = _expand(grids, instances)
     if not runs and not loader.missing:
         raise InputError("there is no instance to run; give instances=, such as instances=cb5.100, or experiment=")

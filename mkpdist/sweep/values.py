@@ -92,6 +92,8 @@ def _entries(given: Any, hint: Any) -> list[Any]:
     for entry in given if isinstance(given, list) else [given]:
         if isinstance(entry, list):
             entries.append(values_of([entry], hint)[0] if typing.get_origin(hint) else _entries(entry, hint))
+        elif isinstance(entry, dict) and hint is str and list(entry.values()) == [None]:
+            entries.append("{" + next(iter(entry)) + "}")  # YAML takes an unquoted {instance} for a mapping
         elif isinstance(entry, dict):
             entries.append({key: _entries([value], Any)[0] for key, value in entry.items()})
         elif isinstance(entry, str):
@@ -119,7 +121,7 @@ def _read(text: str, hint: Any) -> list[Any]:
     if _is_mapping(text):
         pairs = [piece.rpartition(":") for piece in _top_level_pieces(text[1:-1]) if piece.strip()]
         return _entries({key.strip().strip("'\""): value.strip() for key, _, value in pairs}, Any)
-    if _SWEEP.fullmatch(text):
+    if len(text) < 300 and _SWEEP.fullmatch(text):
         return _parsed_by_hydra(text)
     if "," in text and not {str, Any} & options:
         raise InputError(f"{text!r:.60} is ambiguous: write a number as 1234.5, and several values as [1, 5]")
@@ -140,7 +142,7 @@ def _parsed_by_hydra(text: str) -> list[Any]:
     if override.is_interval_sweep():
         raise InputError(f"{text} has no end of values; use range(start,stop,step)")
     if isinstance(value, RangeSweep):
-        count = (value.stop - value.start) / value.step if value.step else math.nan
+        count = (float(value.stop or 0) - float(value.start or 0)) / value.step if value.step else math.nan
         if not count > 0:
             raise InputError(f"{text} is empty")
         if count > MAX_RUNS:

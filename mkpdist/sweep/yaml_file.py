@@ -87,13 +87,23 @@ def _encoding(data: bytes) -> str:
 
 
 class _Expansion:
+    """Turns nodes into blocks, and counts how large they would be with every alias written out."""
+
     def __init__(self, path: Path) -> None:
         self._path, self._nodes = path, 0
+        self._converted: dict[yaml.Node | None, tuple[Any, int]] = {}
 
     def convert(self, node: yaml.Node | None) -> Any:
-        self._nodes += 1
+        before = self._nodes
+        if node not in self._converted:
+            self._converted[node] = self._convert(node), self._nodes - before + 1
+        value, size = self._converted[node]
+        self._nodes = before + size
         if self._nodes > _MAX_NODES:
             raise InputError(f"{self._path}: its aliases expand to more than {_MAX_NODES:,} values")
+        return value
+
+    def _convert(self, node: yaml.Node | None) -> Any:
         if isinstance(node, yaml.MappingNode):
             return self._block(node)
         if isinstance(node, yaml.SequenceNode):

@@ -41,6 +41,11 @@ class Code:
     def digest(self) -> str:
         return hashlib.sha256(repr((self.main, sorted(self.files.items()))).encode()).hexdigest()[:16]
 
+    @cached_property
+    def imports_itself(self) -> bool:
+        """Whether its own name is asked for. If not, a file called `queue.py` must not hide that module."""
+        return any(self.main in _files_it_may_import(*file) for file in self.files.items() if file[0] != self.main)
+
     def module(self) -> ModuleType:
         """The user's file as a module, run from the text that was read, whatever has become of the file since."""
         with _LOCK:
@@ -79,8 +84,8 @@ def _files_it_may_import(file: str, source: bytes) -> Iterator[str]:
                     yield from (f"{stem}.py", f"{stem}/__init__.py")
 
 
-class _Importer(MetaPathFinder, SourceLoader):
-    """Serves one `Code` to the import system. One is active at a time: two users' folders may both hold `moves.py`."""
+class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
+    """Serves one `Code` to the import system. Two folders may each hold their own `moves.py`."""
 
     def __init__(self, code: Code) -> None:
         folder = code.folder if (code.folder / code.main).is_file() else _unpacked(code)
@@ -91,18 +96,18 @@ class _Importer(MetaPathFinder, SourceLoader):
         for file in map(PurePosixPath, code.files):
             for package in file.parents[:-1]:
                 self._paths.setdefault(".".join(package.parts), str(folder / package / "__init__.py"))
-            if file.name != "__init__.py":
+            if file.name != "__init__.py" and (str(file) != code.main or code.imports_itself):
                 self._paths[".".join(file.with_suffix("").parts)] = str(folder / file)
 
     def activate(self) -> None:
-        if self in sys.meta_path:
-            return
-        for other in [finder for finder in sys.meta_path if isinstance(finder, _Importer)]:
-            sys.meta_path.remove(other)
-            served = [name for name in other._paths if getattr(sys.modules.get(name), "__loader__", None) is other]
-            other._set_aside = {name: sys.modules.pop(name) for name in served}
+        """Let the names of its modules mean its own, until another importer takes one of them."""
+        for name in self._paths:
+            owner = getattr(sys.modules.get(name), "__loader__", None)
+            if isinstance(owner, _Importer) and owner is not self:
+                owner._set_aside[name] = sys.modules.pop(name)
         sys.modules.update(self._set_aside)
-        sys.meta_path.insert(0, self)
+        self._set_aside.clear()
+        sys.meta_path[:] = [self, *(finder for finder in sys.meta_path if finder is not self)]
 
     def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         return spec_from_loader(fullname, self) if fullname in self._paths else None

@@ -22,7 +22,7 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
     """For `mkpdist.solve`, where the function never leaves its process."""
     name = getattr(function, "__name__", type(function).__name__)
     own = _Own(function, name)
-    return Algorithm(name, _summary(function), own, own.params)
+    return Algorithm(name, own.summary, own, own.params)
 
 
 def from_file(reference: str, folder: Path) -> Algorithm:
@@ -42,12 +42,18 @@ def from_file(reference: str, folder: Path) -> Algorithm:
             raise InputError(f"name the function too, as in {file}:{defined[-1] if defined else 'FUNCTION'}")
         raise unknown(f"function of {file}", function_name, defined)
     own = _shipped(code, function_name)
-    summary = _summary(getattr(module, function_name))
-    return Algorithm(own.name, summary, own, own.params, warm_up=own.warm_up, code_digest=code.digest)
+    return _algorithm_of(own, own.name)
 
 
-def _summary(function: Callable[..., Any]) -> str:
-    return (inspect.getdoc(function) or "").partition("\n")[0]
+class _FileAlgorithm(Algorithm):
+    """Its class of parameters is made on the spot, so it is made again wherever it is unpickled."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _algorithm_of, (self.function, self.name)
+
+
+def _algorithm_of(own: "_Shipped", name: str) -> Algorithm:
+    return _FileAlgorithm(name, own.summary, own, own.params, warm_up=own.warm_up, code_digest=own.code.digest)
 
 
 def _imported(code: Code) -> ModuleType:
@@ -66,7 +72,7 @@ class _Own:
     """Calls a user's function as built-in algorithms are called, and offers what it returns."""
 
     def __init__(self, function: Callable[..., Any], name: str, **methods: Any) -> None:
-        self.name = name
+        self.name, self.summary = name, (inspect.getdoc(function) or "").partition("\n")[0]
         self._signature = signature = Signature(function, name)
         methods["__post_init__"] = lambda params: signature.arguments(params)
         self.params = dataclasses.make_dataclass(
@@ -85,7 +91,7 @@ class _Shipped(_Own):
     """A function from a file. It, its parameters and its units each pickle together with the file's text."""
 
     def __init__(self, code: Code, function_name: str) -> None:
-        self._code, self._function_name = code, function_name
+        self.code, self._function_name = code, function_name
         self._warm = False
         super().__init__(
             getattr(code.module(), function_name),
@@ -94,24 +100,27 @@ class _Shipped(_Own):
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _shipped, (self._code, self._function_name)
+        return _shipped, (self.code, self._function_name)
 
     def warm_up(self, _: Any) -> None:
-        module = self._code.module()
+        module = self.code.module()
         if not self._warm and callable(getattr(module, "warm_up", None)):
             module.warm_up()
         self._warm = True
 
     def __call__(self, instance: Instance, params: Any, run: Run) -> None:
-        self._code.module()
+        self.code.module()
         submit = run.submit
 
         def submit_with_code(function: UnitFunction, argument: Any, **names: str) -> int:
-            return submit(_own_unit, (self._code, function, argument), **names)
+            return submit(_own_unit, (self.code, function, argument), **names)
 
         # A unit may land on a worker that has never seen the file. `run.map` submits through this attribute too.
         vars(run)["submit"] = submit_with_code
-        super().__call__(instance, params, run)
+        try:
+            super().__call__(instance, params, run)
+        finally:
+            del vars(run)["submit"]
 
 
 def _own_unit(instance: Instance, parcel: tuple[Code, UnitFunction, Any], unit: Unit) -> Any:
