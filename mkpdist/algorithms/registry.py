@@ -31,7 +31,7 @@ def find_algorithm(name: str | Callable[..., Any], folder: Path = Path()) -> Alg
         return from_function(name)
     if isinstance(name, str) and (":" in name or name.endswith(".py")):
         return from_file(name, folder)
-    if not isinstance(name, str) or name not in MODULES:
-        raise unknown("algorithm", str(name), MODULES)
+    if (name := str(name).lower()) not in MODULES:
+        raise unknown("algorithm", name, MODULES)
     algorithm: Algorithm = import_module(f"mkpdist.algorithms.{MODULES[name]}").ALGORITHM
     return algorithm

@@ -10,9 +10,9 @@ from typing import Any
 
 from mkpdist.algorithms.parameters import checked, hints, options_of
 from mkpdist.errors import InputError
+from mkpdist.problem.catalogue import public_names
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import note
-from mkpdist.problem.sources import public_names
 from mkpdist.sweep.layers import Setting
 from mkpdist.sweep.values import values_of
 

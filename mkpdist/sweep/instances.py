@@ -1,6 +1,5 @@
 """The instances of a sweep's grids, each source read once."""
 
-import copy
 import glob
 import os
 from dataclasses import asdict
@@ -8,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from mkpdist.errors import InputError
-from mkpdist.paths import exists, is_file, path_from
+from mkpdist.paths import exists, path_from
+from mkpdist.problem.catalogue import public_names
 from mkpdist.problem.generators import PREFIX
 from mkpdist.problem.instance import Instance
+from mkpdist.problem.messages import MissingInput
 from mkpdist.problem.options import ReadOptions
-from mkpdist.problem.sources import public_names, resolve_instances
+from mkpdist.problem.sources import resolve_instances
 from mkpdist.sweep.keys import single_values
 from mkpdist.sweep.layers import Layer, Setting
 
@@ -33,7 +34,10 @@ class InstanceLoader:
                 found += self._load(_from_folder(text, required.folder), options)
         with optional.blamed():
             for text in _texts(optional):
-                found += self._load_if_there(text, optional.folder, options)
+                try:
+                    found += self._load(_from_folder(text, optional.folder), options)
+                except MissingInput as error:
+                    self.missing[text] = str(error)
         return found
 
     def as_config(self, keys: Layer) -> dict[str, Any]:
@@ -45,34 +49,6 @@ class InstanceLoader:
         if key not in self._loaded:
             self._loaded[key] = resolve_instances(source, options)
         return self._loaded[key]
-
-    def _load_if_there(self, text: str, folder: Path, options: ReadOptions) -> list[Instance]:
-        """A file that is there but damaged is an error all the same."""
-        if _is_name(text):
-            try:
-                return self._load(text, options)
-            except InputError as error:
-                self.missing[text] = str(error)
-                return []
-        if _is_on_disk(path := path_from(folder, text)):
-            return self._load(_from_folder(text, folder), options)
-        if os.sep in text or path.suffix:
-            self.missing[text] = f"there is no file {path}"
-            return []
-        data = path_from(Path(), os.environ["MKPDIST_DATA"]) if os.environ.get("MKPDIST_DATA") else None
-        places = [folder, *([data, *sorted(data.glob("*/"))] if data else []), Path()]
-        for file in (file for place in places for file in sorted(place.glob("*"))):
-            if file.stem.lower() == text.lower() and file.suffix not in (".yaml", ".yml", ".py") and is_file(file):
-                found = self._load(str(file.absolute()), options)
-                return [_named(found[0], text)] if len(found) == 1 else found
-        self.missing[text] = f"there is no file {text}.txt in the current folder, or in the one MKPDIST_DATA names"
-        return []
-
-
-def _named(instance: Instance, name: str) -> Instance:
-    renamed = copy.copy(instance)
-    vars(renamed).update(name=name)
-    return renamed
 
 
 def _texts(setting: Setting) -> list[str]:
@@ -87,7 +63,7 @@ def _is_name(text: str) -> bool:
 
 
 def _is_on_disk(path: Path) -> bool:
-    return any(exists(it) or glob.glob(it, recursive=True) for it in (str(path), str(path).rpartition("#")[0]) if it)  # noqa: PTH207
+    return exists(path) or ("#" in path.name and exists(str(path).rpartition("#")[0]))
 
 
 def _from_folder(text: str, folder: Path) -> str:
@@ -97,6 +73,6 @@ def _from_folder(text: str, folder: Path) -> str:
     path = path_from(folder, text)
     if glob.has_magic(text) and not exists(path):
         path = path_from(Path(glob.escape(str(folder))), text)
-        return text if _is_name(text) and not _is_on_disk(path) else str(path)
-    is_mistyped_name = os.sep not in text and not _is_on_disk(path) and not _is_on_disk(Path(text))
-    return text if _is_name(text) or is_mistyped_name else str(path)
+        return text if _is_name(text) and not glob.glob(str(path)) else str(path)  # noqa: PTH207
+    may_be_a_name = os.sep not in text and not _is_on_disk(path) and not _is_on_disk(Path(text))
+    return text if _is_name(text) or (may_be_a_name and not path.suffix[1:].isalpha()) else str(path)

@@ -113,11 +113,11 @@ def test_optional_instances_run_when_they_are_there(study):
     path = study("{optional_instances: [gk18, data/a.txt, data/b.txt], algorithm: my.py:f}")
     assert list(plan(path).missing) == ["gk18", "data/b.txt"]
     Path("public/gk").mkdir(parents=True)
-    Path("public/gk/GK18.dat").write_text(TINY)
+    Path("public/gk/gk18.dat").write_text(TINY)
     planned = plan(path)
     assert ([run.instance.name for run in planned.runs], list(planned.missing)) == (["gk18", "a"], ["data/b.txt"])
-    Path("public/gk/GK18.dat").write_text(TINY[:-3])
-    with pytest.raises(InputError, match="GK18"):
+    Path("public/gk/gk18.dat").write_text(TINY[:-3])
+    with pytest.raises(InputError, match="gk18"):
         plan(path)
 
 

@@ -21,6 +21,7 @@ from mkpdist.algorithms.parameters import parameter
 from mkpdist.errors import InputError
 from mkpdist.execution.run import Run
 from mkpdist.problem.instance import Instance
+from mkpdist.problem.writing import instance_bytes
 
 PLACES = ("instance", "seed", "time_limit", "workers")
 NO_LIMIT = 10**9  # seconds, for {time_limit} when there is none
@@ -35,6 +36,7 @@ class CommandParams:
     argv: tuple[str, ...] = parameter(
         (), "The program and its arguments, in which {instance}, {seed}, {time_limit} and {workers} are filled in."
     )
+    format: Literal["orlib", "json", "mps", "lp"] = parameter("orlib", "The format of the instance file it is given.")
     answer: Literal["from_0", "from_1", "bits"] = parameter(
         "from_0", "How it prints a solution: item numbers from 0 or from 1, or a 0 or 1 for each item."
     )
@@ -59,7 +61,8 @@ def command(instance: Instance, params: CommandParams, run: Run, program: Progra
     answers = Answers(run, params.answer)
     with tempfile.TemporaryDirectory(prefix="mkpdist-command-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
-        (file := scratch / "instance.txt").write_text(_as_text(instance), encoding="ascii")
+        file = scratch / f"instance.{params.format.replace('orlib', 'txt')}"
+        file.write_bytes(instance_bytes([Instance(instance.c, instance.A, instance.b)], params.format))
         argv = _arguments(params, program, run, file)
         with file.open("rb") as text:
             stdin = subprocess.DEVNULL if any("{instance}" in argument for argument in params.argv) else text
@@ -75,11 +78,6 @@ def command(instance: Instance, params: CommandParams, run: Run, program: Progra
     if not answers.count and not _is_interrupted(run):
         what = "ran past its time limit with no answer" if was_stopped else "printed no line such as 'items 0 3 7'"
         raise _failure(what, params, process, answers)
-
-
-def _as_text(instance: Instance) -> str:
-    rows = [[instance.n, instance.m, 0], instance.c.tolist(), *instance.A.tolist(), instance.b.tolist()]
-    return "".join(" ".join(map(str, row)) + "\n" for row in rows)
 
 
 def _arguments(params: CommandParams, program: Program, run: Run, file: Path) -> list[str]:

@@ -50,6 +50,14 @@ def test_places_are_filled_and_no_shell_reads_them():
     assert Path("seen").read_text() == "3 1 0\n5 4 3\n4 3 2\n5\n--seed=7\n30\n1\n$(touch x); {a} *\n"
 
 
+def test_decimal_data_is_given_in_whole_numbers_in_the_chosen_format():
+    instance = mkpdist.Instance([0.5, 1.2], [[0.3, 0.4]], [0.5])
+    argv = ["sh", "-c", "cat > seen.json; echo items 1"]
+    assert mkpdist.solve(instance, "command", argv=argv, format="json").value == 1.2
+    seen = mkpdist.load_instance("seen.json")
+    assert (list(seen.profits), list(seen.capacities)) == ([5, 12], [5])
+
+
 def test_the_instance_comes_on_standard_input_if_it_has_no_place():
     assert solve("read n m rest; echo $m").items == [1]
 

@@ -1,3 +1,4 @@
+import json
 import pickle
 import shutil
 import subprocess
@@ -117,6 +118,16 @@ def test_each_part_reaches_a_process_that_has_none_of_the_files(project, what):
     )
     printed = subprocess.run([sys.executable, "-c", script], input=sent, stdout=subprocess.PIPE, check=True).stdout
     assert printed.decode().strip() == expected
+
+
+def test_units_reach_ray_workers_that_have_none_of_the_files(project, tmp_path):
+    # Importing it removes its folder, so nothing can read it after the driver has.
+    removal = f"import shutil; shutil.rmtree({str(project)!r}, True)"
+    (project / "my search.py").write_text(f"{EXHAUSTIVE}\n{removal}\n")
+    words = ["gen:cb:n10", f"algorithm={project}/my search.py:search", "executor=ray", "workers=2", "--json"]
+    command = [sys.executable, "-m", "mkpdist", "solve", *words]
+    answer = json.loads(subprocess.run(command, cwd=tmp_path, stdout=subprocess.PIPE, check=True, timeout=300).stdout)
+    assert answer["value"] == brute_force(mkpdist.load_instance("gen:cb:n10"))
 
 
 def test_the_digest_follows_the_code_and_not_its_place(project, tmp_path):
