@@ -1,0 +1,66 @@
+description: What dominance and merging save in ILPH.
+title: Hanafi and Wilbaut (2009), Table 3
+caption: >-
+  The mean share of reduced problems (%R) and of time (%CPU) that Propositions 3 (dominance) and 4 (merging) save
+  against plain ILPH, over all m. The paper solved reduced problems with CPLEX 9 on a 3.4 GHz Pentium 4; ours go to
+  our enumeration.
+
+instances: [cb5.100, cb10.100, cb30.100, cb5.250, cb10.250, cb30.250, cb5.500, cb10.500, cb30.500]
+grids:
+  - label: plain_25
+    algorithm: &plain  # Algorithm 1, with none of the later improvements
+      name: ilph
+      iterations: 25
+      dominance: false
+      pruning: false
+      value_bounds: false
+      count_bounds: false
+      fixing: false
+      intensification: false
+      diversification: false
+      greedy_start: false
+  - {label: plain_50, algorithm: {<<: *plain, iterations: 50}}
+  - {label: plain_100, algorithm: {<<: *plain, iterations: 100}}
+  - {label: prop3_25, algorithm: {<<: *plain, iterations: 25, dominance: true}}
+  - {label: prop3_50, algorithm: {<<: *plain, iterations: 50, dominance: true}}
+  - {label: prop3_100, algorithm: {<<: *plain, iterations: 100, dominance: true}}
+  - {label: prop4_25, algorithm: {<<: *plain, iterations: 25, dominance: true, merge_up_to: 45}}
+  - {label: prop4_50, algorithm: {<<: *plain, iterations: 50, dominance: true, merge_up_to: 45}}
+  - {label: prop4_100, algorithm: {<<: *plain, iterations: 100, dominance: true, merge_up_to: 50}}
+
+scales:
+  quick:
+    instances: [cb5.100_0, cb5.250_0, cb5.500_0]
+    notes: m = 30 is left out, as it takes minutes an instance.
+  full:
+    table:
+      cost: unknown
+
+table:
+  row_size: 90
+  columns:
+    proposition: {heading: proposition}
+    iterations: {heading: iterations}
+    problems_saved: {heading: "%R", ours: 100 * (1 - run.solved / base.solved), better: higher, decimals: 2}
+    cpu_saved: {heading: "%CPU", ours: 100 * (1 - run.cpu_seconds / base.cpu_seconds), decimals: 2}
+
+published: |
+  instances        run       base  proposition  iterations  problems_saved  cpu_saved
+  cb*.100_*   prop3_25   plain_25            3          25           22.22      11.21
+  cb*.250_*   prop3_25   plain_25            3          25           19.33      17.70
+  cb*.500_*   prop3_25   plain_25            3          25           19.20      12.75
+  cb*.100_*   prop3_50   plain_50            3          50           22.89       2.36
+  cb*.250_*   prop3_50   plain_50            3          50           21.11      10.22
+  cb*.500_*   prop3_50   plain_50            3          50           21.20       8.40
+  cb*.100_*  prop3_100  plain_100            3         100           22.22      -9.01
+  cb*.250_*  prop3_100  plain_100            3         100           21.16       8.85
+  cb*.500_*  prop3_100  plain_100            3         100           20.58       4.91
+  cb*.100_*   prop4_25   plain_25            4          25           88.08       7.18
+  cb*.250_*   prop4_25   plain_25            4          25           76.03      -1.04
+  cb*.500_*   prop4_25   plain_25            4          25           61.41      27.58
+  cb*.100_*   prop4_50   plain_50            4          50           71.63     -21.29
+  cb*.250_*   prop4_50   plain_50            4          50           50.33      14.01
+  cb*.500_*   prop4_50   plain_50            4          50           36.08      18.26
+  cb*.100_*  prop4_100  plain_100            4         100           61.12      -4.83
+  cb*.250_*  prop4_100  plain_100            4         100           42.77      22.17
+  cb*.500_*  prop4_100  plain_100            4         100           31.06      19.76

@@ -1,0 +1,80 @@
+description: ILPH with at most p cuts, the older ones aggregated.
+title: Hanafi and Wilbaut (2009), Table 4
+caption: >-
+  Mean gap and time of plain ILPH with 100 iterations and at most p cuts. The paper solved reduced problems with CPLEX
+  9 on a 3.4 GHz Pentium 4; ours go to our enumeration. Its gaps are to what CPLEX found in 2000 s (5000 s for m =
+  30). The best known value stands in for that, and is never lower, so our gaps are judged more strictly.
+
+instances: [cb5.100, cb10.100, cb30.100, cb5.250, cb10.250, cb30.250, cb5.500, cb10.500, cb30.500]
+grids:
+  - label: p1
+    algorithm: &plain  # Algorithm 1, with none of the later improvements
+      name: ilph
+      iterations: 100
+      dominance: false
+      pruning: false
+      value_bounds: false
+      count_bounds: false
+      fixing: false
+      intensification: false
+      diversification: false
+      greedy_start: false
+      max_cuts: 1
+  - {label: p5, algorithm: {<<: *plain, max_cuts: 5}}
+  - {label: p10, algorithm: {<<: *plain, max_cuts: 10}}
+  - {label: p20, algorithm: {<<: *plain, max_cuts: 20}}
+
+scales:
+  quick:
+    instances: [cb5.100_0, cb5.100_10, cb5.100_20, cb5.250_0, cb5.250_10, cb5.250_20, cb5.500_0, cb5.500_10, cb5.500_20, cb10.100_0, cb10.100_10, cb10.100_20]
+    notes: m = 30 is left out, as it takes minutes an instance.
+  full:
+    table:
+      cost: unknown
+
+table:
+  row_size: 30
+  columns:
+    p: {heading: p}
+    gap: {heading: gap %, ours: 100 * (1 - run.value / best_known), better: lower, decimals: 3}
+    cpu: {heading: CPU (s), ours: run.cpu_seconds, decimals: 2}
+
+# The paper's last column has lost its heading; it is m = 30.
+published: |
+  instances   run   p    gap     cpu
+  cb5.100_*    p1   1  0.378     0.1
+  cb5.100_*    p5   5  0.144     0.3
+  cb5.100_*   p10  10  0.044     0.7
+  cb5.100_*   p20  20  0.007       3
+  cb10.100_*   p1   1  0.312     0.7
+  cb10.100_*   p5   5  0.170     1.4
+  cb10.100_*  p10  10  0.102     3.5
+  cb10.100_*  p20  20  0.020    11.7
+  cb30.100_*   p1   1  0.100    57.5
+  cb30.100_*   p5   5  0.047    96.6
+  cb30.100_*  p10  10  0.011   218.6
+  cb30.100_*  p20  20  0.001     659
+  cb5.250_*    p1   1  0.249     0.1
+  cb5.250_*    p5   5  0.161     0.4
+  cb5.250_*   p10  10  0.078     0.8
+  cb5.250_*   p20  20  0.021     3.5
+  cb10.250_*   p1   1  0.222     0.8
+  cb10.250_*   p5   5  0.159     1.6
+  cb10.250_*  p10  10  0.093     3.7
+  cb10.250_*  p20  20  0.039    15.5
+  cb30.250_*   p1   1  0.094     134
+  cb30.250_*   p5   5  0.077   242.3
+  cb30.250_*  p10  10  0.048   709.5
+  cb30.250_*  p20  20  0.026    2089
+  cb5.500_*    p1   1  0.147     0.1
+  cb5.500_*    p5   5  0.087     0.4
+  cb5.500_*   p10  10  0.052     0.9
+  cb5.500_*   p20  20  0.016     3.5
+  cb10.500_*   p1   1  0.132     0.8
+  cb10.500_*   p5   5  0.107     1.8
+  cb10.500_*  p10  10  0.078     4.1
+  cb10.500_*  p20  20  0.044      16
+  cb30.500_*   p1   1  0.090   257.6
+  cb30.500_*   p5   5  0.069   454.6
+  cb30.500_*  p10  10  0.057  1387.6
+  cb30.500_*  p20  20  0.036    4352

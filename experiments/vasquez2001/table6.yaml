@@ -1,0 +1,48 @@
+description: LP and tabu search on mk_gk01 to mk_gk11.
+title: Vasquez and Hao (2001), Table 6
+caption: >-
+  The best value z*, its number of items k* and its gap to the LP bound. GK is the value of Glover and Kochenberger,
+  as the paper quotes it. The paper gives no size of the running list for this table, so that of its Tables 1 and 2 is
+  used; its longest runs took 3 days. The paper takes the best of seeds 0 to 9, on machines such as a 500 MHz Pentium
+  III.
+
+instances: mk_gk
+seed: range(0,10)
+grids:
+  - label: method
+    algorithm: {name: lp_tabu, running_list: 100000}
+
+scales:
+  quick:
+    instances: mk_gk01-08
+    seed: 0
+    algorithm.hyperplanes: 3
+    algorithm.iterations: 40000
+    notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 40,000 moves each.
+  full:
+    table:
+      cost: unknown
+
+table:
+  attained: z
+  columns:
+    n: {heading: n}
+    m: {heading: m}
+    gk: {heading: GK}
+    z: {heading: z*, ours: method.value, better: higher}
+    k: {heading: k*, ours: method.k}
+    gap: {heading: gap %, ours: method.lp_gap_percent, decimals: 2}
+
+published: |
+  instances     n    m     gk      z     k   gap
+  mk_gk01     100   15   3766   3766    52  0.26
+  mk_gk02     100   25   3958   3958    50  0.46
+  mk_gk03     150   25   5650   5656    78  0.26
+  mk_gk04     150   50   5764   5767    78  0.46
+  mk_gk05     200   25   7557   7560   104  0.23
+  mk_gk06     200   50   7672   7677    99  0.34
+  mk_gk07     500   25  19215  19220   259  0.06
+  mk_gk08     500   50  18801  18806   252  0.13
+  mk_gk09    1500   25  58085  58087   773  0.02
+  mk_gk10    1500   50  57292  57295   770  0.04
+  mk_gk11    2500  100  95231  95237  1271  0.04

@@ -1,0 +1,54 @@
+"""What a table says about its own runs: beforehand their cost, afterwards how they differ from the paper's."""
+
+import math
+from collections.abc import Iterable
+
+from mkpdist.reproduce.layout import Layout
+from mkpdist.reproduce.measure import Record
+from mkpdist.sweep.dry_run import worst_case_cpu_hours
+from mkpdist.sweep.experiment import Experiment
+from mkpdist.sweep.plan import Plan
+
+
+def cost(experiment: Experiment, layout: Layout, plan: Plan) -> str:
+    hours = worst_case_cpu_hours(plan.runs)
+    limit = f", at most {hours:,.2f} CPU hours by their time limits" if 0 < hours < math.inf else ""
+    scale = f" at scale={experiment.scale}" if experiment.scale else ""
+    return f"{experiment.name}{scale}: {_count(len(plan.runs), 'run')}{limit}. {layout.cost}".strip()
+
+
+def caption(experiment: Experiment, layout: Layout, plan: Plan, runs: list[Record], changes: list[str]) -> str:
+    """The file's own words, then what was really run, so that it stays true whatever the command line changed."""
+    parts = [experiment.sections.get("caption")]
+    if plan.runs:
+        parts += [_extent(experiment, layout, plan), experiment.sections.get("notes")]
+    if changes:
+        parts.append(f"Changed on the command line: {' '.join(changes)}.")
+    if runs:
+        parts.append(f"Run on {_listed(sorted({str(run['cpu_model']) for run in runs}))}.")
+    if plan.missing:
+        parts.append(f"Missing, with nothing in their place: {_listed(plan.missing)}.")
+        parts.append("A GK instance runs once you save it as gk/NAME.txt in the folder that MKPDIST_DATA names.")
+    return " ".join(str(part).strip() for part in parts if part)
+
+
+def _extent(experiment: Experiment, layout: Layout, plan: Plan) -> str:
+    names = list(dict.fromkeys(spec.instance.name for spec in plan.runs))
+    published = layout.row_size * len({row["instances"] for row in layout.rows})
+    subset = f"{len(names)} of {_count(published, 'instance')}"
+    if layout.row_size > 1 and len(names) < published:  # otherwise the rows name them
+        subset += f" ({_listed(names)})"
+    seeds = sorted({spec.seed for spec in plan.runs})
+    facts = [subset, f"seed {seeds[0]}" if len(seeds) == 1 else f"the best of seeds {_listed(seeds)}"]
+    if limits := sorted({spec.time_limit for spec in plan.runs if spec.time_limit is not None}):
+        facts.append(f"time limit {limits[0]:g}{f' to {limits[-1]:g}' * (len(limits) > 1)} s")
+    facts.append(f"{_count(max(spec.workers for spec in plan.runs), 'worker')} a run")
+    return f"This run{f' (scale={experiment.scale})' * bool(experiment.scale)}: {'; '.join(facts)}."
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _listed(things: Iterable[object]) -> str:
+    return ", ".join(map(str, things))
