@@ -1,0 +1,63 @@
+"""Phase 1: the initial solution (section 3.2)."""
+
+import numpy as np
+
+from mkpdist.algorithms.dp_tabu.params import PureTabuParams
+from mkpdist.algorithms.dp_tabu.record import Record
+from mkpdist.algorithms.dp_tabu.remainder import Mask, Remainder
+from mkpdist.algorithms.dp_tabu.tabu import WORK_BETWEEN_CHECKS
+from mkpdist.algorithms.greedy import greedy
+from mkpdist.execution.run import Run
+from mkpdist.kernels.dp_tabu.complement import begin_complement, continue_complement, empty_complement
+from mkpdist.kernels.dp_tabu.first_fit import empty_query
+from mkpdist.kernels.dp_tabu.items import Items
+from mkpdist.relaxation.lp import Relaxation
+
+SHARE_OF_TIME_FOR_A_HEURISTIC = 0.1
+_INTEGRAL = 1e-9
+
+
+def initial_solution(problem: Remainder, params: PureTabuParams, run: Run, record: Record) -> Items:
+    """Offer the LP bound and a solution of the whole problem, and return its items priced by the LP."""
+    relaxation = problem.relaxation(run)
+    run.bound(relaxation.bound)
+    run.stats["lp_bound"] = run.instance.bound_in_user_units(relaxation.bound)
+    items, deadline = problem.priced(relaxation.duals), run.seconds + params.start_seconds
+
+    def allowance() -> float:
+        return min(deadline - run.seconds, SHARE_OF_TIME_FOR_A_HEURISTIC * run.seconds_left)
+
+    with run.limited(allowance()):
+        lp_based_heuristic(problem, relaxation, params.start_nodes, run)
+    record.phase("lp_start")
+    with run.limited(allowance()):
+        run.offer(complement_heuristic(items, problem.incumbent(run), params.complement_size, run))
+    record.phase("complement")
+    return items
+
+
+def lp_based_heuristic(problem: Remainder, relaxation: Relaxation, nodes: int, run: Run) -> None:
+    """Soyster, Lev and Slivka: keep the LP's whole values, and solve the problem on its fractional items."""
+    ones = relaxation.x > 1 - _INTEGRAL
+    fractional = problem.keep(np.flatnonzero(~ones & (relaxation.x > _INTEGRAL)), ones)
+    solved = False
+    if (fractional.b >= 0).all():  # the LP's ones may miss by its tolerance
+        from mkpdist.algorithms.dp_tabu.state_list import build_list, completed  # TEMP
+
+        k = min(len(fractional.c), 15)
+        fractional.offer(run, completed(fractional, build_list(fractional, k), np.zeros(len(fractional.c), bool)))
+        solved = k == len(fractional.c)
+    if not solved:
+        run.offer(greedy(run.instance, relaxation))
+
+
+def complement_heuristic(items: Items, x: Mask, size: int, run: Run) -> Mask:
+    """The best that dropping up to `size` items of `x`, and refilling by efficiency, gives."""
+    n, m = items.columns.shape
+    job, query = empty_complement(n, m, size), empty_query(m)
+    job.x[:] = x
+    drop_order, greedy_order = np.argsort([items.reduced_costs, -items.ratios], kind="stable")
+    begin_complement(items, job, drop_order, greedy_order, n)
+    while not (continue_complement(items, job, query, query.work[0] + WORK_BETWEEN_CHECKS) or run.should_stop()):
+        pass
+    return np.asarray(job.best)

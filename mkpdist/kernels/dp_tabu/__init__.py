@@ -1,0 +1,1 @@
+"""The loops of Wilbaut, Hanafi, Freville and Balev (2006)."""
