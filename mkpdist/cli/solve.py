@@ -29,7 +29,7 @@ def solve(
     settings: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[KEY=VALUE ...]",
+            metavar="KEY=VALUE",
             help="Such as time_limit=10, gap=0.001, workers=2, algorithm=lp_tabu, or selection=chosen.csv to write "
             "the chosen items to a file. `mkpdist list keys` shows them all.",
         ),

@@ -45,6 +45,8 @@ def check_parameters_are_known(grids: Sequence[Sequence[Layer]], algorithms: Seq
             if not setting.where or not any(name in fields_of(algorithm.params) for algorithm in overridden):
                 owners = " or ".join(dict.fromkeys(algorithm.name for algorithm in algorithms))
                 with setting.blamed():
+                    if not known:
+                        raise InputError(f"{key} is given, but {owners} declares no parameters")
                     raise unknown(f"parameter of {owners}", name, known)
 
 

@@ -17,6 +17,7 @@ MAX_RUNS = 1_000_000
 _WHOLE = re.compile(r"[-+]?(0|[1-9](_?\d){0,100})")
 _REAL = re.compile(r"[-+]?((0|[1-9](_?\d)*)(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 _SWEEP = re.compile(r"(range|choice|sort|shuffle|interval|tag|int|float|str|bool)\(.*\)", re.DOTALL)
+_PLAIN_RANGE = re.compile(r"range\((\d+), ?(\d+)\)")
 _FLAGS = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
 _DEEPEST = 20
 
@@ -121,6 +122,8 @@ def _read(text: str, hint: Any) -> list[Any]:
     if _is_mapping(text):
         pairs = [piece.rpartition(":") for piece in _top_level_pieces(text[1:-1]) if piece.strip()]
         return _entries({key.strip().strip("'\""): value.strip() for key, _, value in pairs}, Any)
+    if plain := _PLAIN_RANGE.fullmatch(text):  # importing Hydra would double the time to refuse an endless one
+        _check_range(text, float(plain[1]), float(plain[2]), 1)
     if len(text) < 300 and _SWEEP.fullmatch(text):
         return _parsed_by_hydra(text)
     if "," in text and not {str, Any} & options:
@@ -142,10 +145,14 @@ def _parsed_by_hydra(text: str) -> list[Any]:
     if override.is_interval_sweep():
         raise InputError(f"{text} has no end of values; use range(start,stop,step)")
     if isinstance(value, RangeSweep):
-        count = (float(value.stop or 0) - float(value.start or 0)) / value.step if value.step else math.nan
-        if not count > 0:
-            raise InputError(f"{text} is empty")
-        if count > MAX_RUNS:
-            raise too_many_runs(f"{text} has {count:,.0f} values")
+        _check_range(text, float(value.start or 0), float(value.stop or 0), value.step)
         return list(value.range())
     return list(override.sweep_iterator()) if override.is_sweep_override() else [value]
+
+
+def _check_range(text: str, start: float, stop: float, step: float) -> None:
+    count = (stop - start) / step if step else math.nan
+    if not count > 0:
+        raise InputError(f"{text} is empty")
+    if count > MAX_RUNS:
+        raise too_many_runs(f"{text} has {count:,.0f} values")

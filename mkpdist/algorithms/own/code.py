@@ -89,7 +89,8 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
 
     def __init__(self, code: Code) -> None:
         folder = code.folder if (code.folder / code.main).is_file() else _unpacked(code)
-        self.main_module = f"mkpdist_own_{code.digest}"
+        # Named for this file alone: numba's cache outlives an edit to another, and imports the module by name.
+        self.main_module = f"mkpdist_own_{hashlib.sha256(code.files[code.main]).hexdigest()[:16]}"
         self._sources = {str(folder / file): source for file, source in code.files.items()}
         self._paths = {self.main_module: str(folder / code.main)}
         self._set_aside: dict[str, ModuleType] = {}

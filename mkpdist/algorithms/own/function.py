@@ -69,10 +69,11 @@ def _imported(code: Code) -> ModuleType:
 
 
 class _Own:
-    """Calls a user's function as built-in algorithms are called, and offers what it returns."""
+    """Calls a user's function as built-in algorithms are called, and offers what it returns or yields."""
 
     def __init__(self, function: Callable[..., Any], name: str, **methods: Any) -> None:
         self.name, self.summary = name, (inspect.getdoc(function) or "").partition("\n")[0]
+        self._yields_solutions = inspect.isgeneratorfunction(function)
         self._signature = signature = Signature(function, name)
         methods["__post_init__"] = lambda params: signature.arguments(params)
         self.params = dataclasses.make_dataclass(
@@ -81,7 +82,12 @@ class _Own:
 
     def __call__(self, instance: Instance, params: Any, run: Run) -> None:
         items = self._signature.call(instance, params, run)
-        if items is not None:
+        if self._yields_solutions:
+            for solution in items:
+                run.offer(solution)
+                if run.should_stop():
+                    break
+        elif items is not None:
             run.offer(items)
         elif not run.items.size and not run.should_stop():
             run.notify(f"{self.name} neither returned nor offered any item")

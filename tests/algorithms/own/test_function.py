@@ -71,6 +71,15 @@ def test_a_function_may_simply_return_items():
         mkpdist.solve(TINY, first, cont=2)
 
 
+def test_an_endless_generator_is_stopped_at_the_limit():
+    def anytime(instance):
+        yield [0]
+        while True:
+            yield [1, 2]
+
+    assert mkpdist.solve(TINY, anytime, time_limit=0).items == [0]
+
+
 def test_a_dataclass_of_parameters_checks_itself():
     @dataclass
     class Choice:
