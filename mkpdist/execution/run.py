@@ -89,9 +89,9 @@ class Run:
     def bound(self, upper_bound: float) -> None:
         """State that no solution is worth more than this, or than the best one offered."""
         if upper_bound < self.upper_bound and not self.proved:
-            self.upper_bound = math.floor(max(upper_bound, self.value, self.answer.value * self._bounds_hold))
+            self.upper_bound = math.floor(max(upper_bound, self.value))
             if self._bounds_hold:
-                self.answer.bound = self.upper_bound
+                self.answer.bound = max(self.upper_bound, self.answer.value)
                 self._announce()
 
     @property

@@ -152,7 +152,7 @@ class Instance:
             used[i] = float(_exact_sum(self.weights[i, chosen]))
         return used
 
-    def bound_in_user_units(self, bound: int) -> float:
+    def bound_in_user_units(self, bound: float) -> float:
         """What an upper bound on c.x says of the user's profits."""
         return _unscaled(bound, self._profit_factor)
 
@@ -176,7 +176,7 @@ def _plainest(numbers: Floats, scaled: Integers) -> NDArray[Any]:
     return numbers.astype(np.int64) if (numbers == np.rint(numbers)).all() else numbers
 
 
-def _unscaled(total: int, factor: int | Fraction) -> float:
+def _unscaled(total: float, factor: int | Fraction) -> float:
     return total if factor == 1 else float(total / factor)
 
 

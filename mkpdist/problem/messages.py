@@ -5,6 +5,8 @@ from contextlib import contextmanager
 
 from mkpdist.errors import InputError
 
+_HARMLESS = "\xa0\u202f\u3000\u200c\u200d"  # other spaces, and the joiners of some scripts and emoji
+
 
 class MissingInput(InputError):
     """An instance's file is not there, as opposed to there and wrong."""
@@ -12,7 +14,9 @@ class MissingInput(InputError):
 
 def printable(text: object) -> str:
     """Text that cannot steer a terminal."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in str(text))
+    return "".join(
+        letter if letter.isprintable() or letter in _HARMLESS else ascii(letter)[1:-1] for letter in str(text)
+    )
 
 
 def note(place: object, text: str) -> None:

@@ -19,7 +19,7 @@ STANDARD_INPUT = "-"
 
 _MPS = re.compile(r"^ *+ROWS[ \t]*+$", re.MULTILINE | re.IGNORECASE)
 _LP = re.compile(r"(?:\s|\\[^\n]*+)*+(?:max|min)(?:imi[sz]e|imum)?[\s:]", re.IGNORECASE)
-_JSON = re.compile(r"\s*+(?:\{|\[\s*+[][{0-9])")
+_JSON = re.compile(r"(?:\s|(?://|```)[^\n]*+)*+(?:\{|\[\s*+[][{0-9])")
 _WORD_AND_SEPARATOR = re.compile(r"^(?=[^\n]*?[^\W\deE_])[^\n]*?[^\s,;|][ ]*+[,;\t|]", re.MULTILINE)
 
 

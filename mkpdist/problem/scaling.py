@@ -21,6 +21,7 @@ Integers = NDArray[np.int64]
 ROUNDED_BITS = 42
 # A rounded number lies less than this many units from the true one.
 ROUNDING_UNITS = 2
+_TINY = 1e-300  # near here doubles begin to lose digits
 
 
 class Scaled(NamedTuple):
@@ -34,7 +35,7 @@ class Scaled(NamedTuple):
 def meant(number: float) -> Fraction:
     """What a double stands for: the decimal it prints as if that is short, else its own exact value."""
     short = f"{number:.12g}"
-    return Fraction(short) if float(short) == number else Fraction(number)
+    return Fraction(short) if float(short) == number > _TINY else Fraction(number)
 
 
 def scale_profits(profits: Floats, usable: NDArray[np.bool_]) -> Scaled:
@@ -82,4 +83,4 @@ def _as_decimals(row: Floats, what: str) -> Scaled | None:
 
 def _shift(row: Floats) -> int:
     # The floor keeps one step of the tiniest doubles within one unit.
-    return ROUNDED_BITS - math.frexp(max(row.sum(), 1e-300))[1]
+    return ROUNDED_BITS - math.frexp(max(row.sum(), _TINY))[1]

@@ -48,42 +48,38 @@ def read_instances(source: Any, **options: Any) -> list[Instance]:
     return resolve_instances(text, reading) if isinstance(source, str) else _from_disk(text, reading)
 
 
-def resolve_instances(text: str, options: ReadOptions | None = None, base: Path | None = None) -> list[Instance]:
+def resolve_instances(text: str, options: ReadOptions | None = None) -> list[Instance]:
     """At least one instance. A public name wins over a file of that name, which is then written `./NAME`.
 
-    Relative paths start at `base`, if it is given. `MissingInput` says that a file is not there.
+    `MissingInput` says that a file is not there.
     """
     options = options or ReadOptions()
     is_generator = text.startswith(generators.PREFIX) and not _is_readable(text)
     names = public_names(text)
-    if names and glob.has_magic(text) and any(map(_is_readable, _matches(text, base))):
+    if names and glob.has_magic(text) and any(map(_is_readable, _matches(text))):
         names = []  # `*` in a folder of files means those
     if text.lower() in UNPUBLISHED and not _is_readable(text):
         return _from_disk(str(unpublished_file(text.lower())), options)
     if not names and not is_generator:
-        return _from_disk(text, options, base)
+        return _from_disk(text, options)
     with located(text):
         options.refuse_if_for_sheets()
     return generators.generate_named(text) if is_generator else load_public(names)
 
 
-def _from_disk(text: str, options: ReadOptions, base: Path | None = None) -> list[Instance]:
+def _from_disk(text: str, options: ReadOptions) -> list[Instance]:
     from mkpdist.problem.reading import STANDARD_INPUT, read_file
 
-    def placed(name: str) -> str:
-        return str(base / name) if base and name not in ("", STANDARD_INPUT) else name
-
-    name, index = expanduser(text), None  # noqa: PTH111
-    if not exists(placed(name)) and (numbered := re.fullmatch(r"(.+)#([0-9]{1,18})", name, re.DOTALL)):
-        name, index = numbered[1], int(numbered[2])
-    path = placed(name)
+    path, index = expanduser(text), None
+    if not exists(path) and (numbered := re.fullmatch(r"(.+)#([0-9]{1,18})", path, re.DOTALL)):
+        path, index = numbered[1], int(numbered[2])
     if path == STANDARD_INPUT or _is_readable(path):
         return read_file(path, options, index)
     if exists(path):
         with located(path):
             files = [str(file) for file in Path(path).iterdir() if not _NOT_INSTANCES.match(file.name)]
     else:
-        files = _matches(name, base)
+        files = _matches(path)
     files = sorted(filter(is_file, files), key=_natural_order)
     if not files:
         raise _not_found(text, path)
@@ -122,10 +118,8 @@ def _is_readable(path: str) -> bool:
     return exists(path) and not Path(path).is_dir()
 
 
-def _matches(pattern: str, base: Path | None) -> list[str]:
-    if not glob.has_magic(pattern) or "\0" in pattern:
-        return []
-    return [str(Path(base or "", name)) for name in glob.glob(pattern, root_dir=base, recursive=True)]  # noqa: PTH207
+def _matches(pattern: str) -> list[str]:
+    return glob.glob(pattern, recursive=True) if glob.has_magic(pattern) and "\0" not in pattern else []  # noqa: PTH207
 
 
 def _natural_order(path: str) -> list[str | int]:

@@ -13,6 +13,7 @@ from mkpdist.problem.validation import Floats, first_unusable
 
 _PLAIN = re.compile(r"[0-9]++(?:\.[0-9]{1,2}+|\.[0-9]{4,}+)?")  # has one meaning, or is wrong
 _CURRENCY = re.compile(r"^(?:[$€£¥₹]|EUR|USD|GBP|CHF)\s*|(?:[$€£¥₹]|EUR|USD|GBP|CHF)$")
+_LOOKALIKES = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}  # full-width digits
 _GAP = re.compile(r"[\s'\u2019]")
 
 
@@ -32,7 +33,7 @@ def meanings(cell: Any) -> dict[str, float]:
         return dict.fromkeys(_SPELLINGS, float(min(cell, 1e300))) if is_number else {}
     if len(cell) > 400:
         return {}
-    text = _GAP.sub(" ", _CURRENCY.sub("", cell).strip()).replace("\u2212", "-")
+    text = _GAP.sub(" ", _CURRENCY.sub("", cell).strip()).translate(_LOOKALIKES)
     return {mark: float(text.translate(_TO_PYTHON[mark])) for mark, form in _SPELLINGS.items() if form.fullmatch(text)}
 
 

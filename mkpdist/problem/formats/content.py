@@ -19,7 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
-_BINARY = "it is a binary file; expected text (plain or gzip) or an xlsx workbook"
 
 
 def read_bounded(stream: BinaryIO | io.BufferedIOBase) -> bytes:
@@ -55,8 +54,9 @@ def decoded(data: bytes, encoding: str | None, place: str) -> str:
             raise InputError(f"it is not valid {named} text (at byte {getattr(error, 'start', 0)})") from None
         text, guessed = data.decode("cp1252", errors="replace"), True
     text = text.lstrip("\ufeff").rstrip("\x1a\x00 \t\r\n")
-    if _CONTROL.search(text, 0, 2**16) or "\x00" in text:
-        raise InputError(_BINARY)
+    if control := _CONTROL.search(text, 0, len(text) if "\x00" in text else 2**16):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"it is binary (line {line} holds {control[0]!r}); expected text, gzip or an xlsx workbook")
     if not text:
         raise InputError("it is empty; expected a problem")
     if guessed:

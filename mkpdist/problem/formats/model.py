@@ -38,9 +38,9 @@ def read_model(text: str, format: str, place: str) -> Draft:
     if profits.min() < 0:
         name = items[int(profits.argmin())]
         if maximises:
-            raise _not_mkp(f"variable {name!r} has a negative profit")
+            raise _not_mkp(f"variable {name!r:.40} has a negative profit")
         hint = " (an MPS file without OBJSENSE MAX does)" if format == "mps" else ""
-        raise _not_mkp(f"it minimises{hint}, and variable {name!r} has a positive cost")
+        raise _not_mkp(f"it minimises{hint}, and variable {name!r:.40} has a positive cost")
     if lp.offset_:
         raise _not_mkp(f"its objective has the constant {lp.offset_:g}")
     weights, capacities, kept = _constraints(lp, items, resources)
@@ -78,7 +78,7 @@ def _parsed(text: str, format: str) -> Any:
         status = highs.readModel(str(path))
     losses = [line for line in complaints if re.search(r"(?i)ignored|duplicate|not defined|same name", line)]
     if status == highspy.HighsStatus.kError or losses:
-        reason = next(iter(losses + complaints), "no reason given").replace(str(path), "it")
+        reason = next(iter(losses + complaints), "no reason given").replace(f"{path}:", "line ").partition(" | ")[0]
         raise InputError(f"HiGHS cannot read it in full as {format.upper()}: {reason:.200}")
     return highs.getModel()
 
@@ -87,9 +87,9 @@ def _check_binary(lp: Any, items: list[str]) -> None:
     kinds = list(lp.integrality_) or [highspy.HighsVarType.kContinuous] * lp.num_col_
     for name, kind, low, high in zip(items, kinds, lp.col_lower_, lp.col_upper_, strict=True):
         if kind != highspy.HighsVarType.kInteger:
-            raise _not_mkp(f"variable {name!r} is continuous; expected binary ones")
+            raise _not_mkp(f"variable {name!r:.40} is continuous; expected binary ones")
         if (low, high) != (0, 1):
-            raise _not_mkp(f"variable {name!r} ranges from {low:g} to {high:g}; expected binary ones")
+            raise _not_mkp(f"variable {name!r:.40} ranges from {low:g} to {high:g}; expected binary ones")
 
 
 def _constraints(lp: Any, items: list[str], resources: list[str]) -> tuple[Any, list[float], list[int]]:
@@ -102,11 +102,13 @@ def _constraints(lp: Any, items: list[str], resources: list[str]) -> tuple[Any, 
         if weights[i].max() <= 0 and weights[i].min() < 0 and high >= 0:  # -a.x >= -b
             weights[i], low, high = -weights[i], -high, -low
         if weights[i].min() < 0:
-            raise _not_mkp(f"constraint {name!r} gives {items[int(weights[i].argmin())]!r} a negative weight")
+            raise _not_mkp(f"constraint {name!r:.40} gives {items[int(weights[i].argmin())]!r:.40} a negative weight")
         if low > 0:
-            raise _not_mkp(f"constraint {name!r} is {'an equation' if low == high else 'a >= constraint'}; expected <=")
+            raise _not_mkp(
+                f"constraint {name!r:.40} is {'an equation' if low == high else 'a >= constraint'}; expected <="
+            )
         if high < 0:
-            raise _not_mkp(f"constraint {name!r} has a negative capacity")
+            raise _not_mkp(f"constraint {name!r:.40} has a negative capacity")
         if high < np.inf:
             capacities.append(high)
             kept.append(i)
@@ -135,9 +137,13 @@ def model_bytes(instance: Instance, format: str, place: str) -> bytes:
     numbers = np.concatenate([instance.profits, instance.weights.ravel(), instance.capacities])
     if any(float(f"{number:.15g}") != number for number in np.unique(numbers).tolist()):
         note(place, "HiGHS writes 15 digits, so longer numbers were rounded; JSON keeps them all")
-    if format == "lp" and not instance.profits.all():
-        note(place, "an LP file lists items without profit last")
-    return data
+    return _with_every_item(data, instance, lp.col_names_) if format == "lp" and not instance.profits.all() else data
+
+
+def _with_every_item(lp_file: bytes, instance: Instance, names: list[str]) -> bytes:
+    """HiGHS leaves a profit of 0 out of the objective, and a reader numbers the items as they first appear."""
+    terms = "\n".join(f" +{profit:.15g} {name}" for profit, name in zip(instance.profits.tolist(), names, strict=True))
+    return re.sub(rb"(?s)(?<= obj:).*?(?=\r?\nst\r?\n)", terms.encode(), lp_file, count=1)
 
 
 def _names(given: tuple[str, ...] | None, letter: str, count: int) -> list[str]:

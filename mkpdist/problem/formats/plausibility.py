@@ -8,7 +8,7 @@ from mkpdist.problem.formats.tokens import Tokens
 from mkpdist.problem.validation import Floats
 
 # Evidence is counted in points. A tidy file outweighs any numbers, because odd instances exist and odd luck is rare.
-_TIDY, _HINT = 6, 2
+_TIDY, _HINT, _MAYBE_LUCK = 6, 2, 0.5
 
 
 def most_plausible(readings: list[Reading], tokens: Tokens) -> Reading:
@@ -54,7 +54,7 @@ def _undecided(ranked: list[Reading]) -> str:
     return f"its capacities make little sense, as if a number were missing or surplus; if it is whole, give {choices}"
 
 
-def _points(reading: Reading, tokens: Tokens, lines: int) -> float:
+def _points(reading: Reading, tokens: Tokens, lines: float) -> float:
     if reading.problems and abs(reading.problems[0].end - len(tokens)) <= 1:
         doubts = _doubts(reading.problems[0], tokens)
         # Coming out even is worth a point, unless there is nothing else to go by.
@@ -64,7 +64,7 @@ def _points(reading: Reading, tokens: Tokens, lines: int) -> float:
     return lines - _HINT - 0.5 if lines else -2 * _TIDY  # far from coming out even, it has only its line breaks
 
 
-def _line_evidence(reading: Reading, tokens: Tokens) -> int:
+def _line_evidence(reading: Reading, tokens: Tokens) -> float:
     layout, header = reading.layout, len(reading.layout.header)
     lengths = tokens.line_lengths(0, len(tokens))
     evenly_wrapped = len(lengths) > 2 and (lengths[:-1] == lengths[0]).all() and lengths[-1] <= lengths[0]
@@ -76,7 +76,7 @@ def _line_evidence(reading: Reading, tokens: Tokens) -> int:
         # A flawed reading must show its seams inside the file, and a surplus may share the last line.
         inner = seams[seams < min(len(tokens), problem.end)]
         if len(set(inner.tolist())) > 2 and tokens.break_before(inner).all() and _rows_break(problem, tokens):
-            return _HINT if evenly_wrapped else _TIDY
+            return _MAYBE_LUCK if evenly_wrapped else _TIDY
     opening = [1, header] if layout.counted else [header]
     return _HINT if lengths[: len(opening)].tolist() == opening and not evenly_wrapped else 0
 
@@ -103,12 +103,11 @@ def _doubts(problem: Problem, tokens: Tokens) -> int:
     profits, weights, capacities = problem.draft(values)[:3]
     fit = (weights <= capacities[:, None]).all(axis=0)
     doubts = 0 if fit.all() else 1 if fit.mean() > 0.75 else _HINT
-    # In a file that lost a number, the first capacity is a weight: far tighter than all the others.
-    tightness = capacities / np.maximum(weights.sum(axis=1), 1e-300)
-    if problem.m > 1 and tightness[0] * problem.n < 3 and tightness[0] * 4 < tightness[1:].min():
-        doubts = _HINT
     if "optimum" not in problem.parts:
-        # And the first profit is then the optimum, or the 0 that stands for none.
+        # If this is `n m optimum` less a number, the first capacity is a weight and the first profit the optimum or 0.
+        tightness = capacities / np.maximum(weights.sum(axis=1), 1e-100)
+        if problem.m > 1 and tightness[0] * problem.n < 3 and tightness[0] * 4 < tightness[1:].min():
+            doubts = _HINT
         doubts += problem.n > 2 and not profits[1:].min() / 100 <= profits[0] <= 1.5 * profits[1:].max()
     elif optimum := values[problem.parts["optimum"].start]:
         low, high = _value_range(profits[fit], weights[:, fit], capacities)

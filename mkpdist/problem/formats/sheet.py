@@ -15,6 +15,7 @@ from mkpdist.problem.messages import note
 from mkpdist.problem.options import ReadOptions
 
 ITEM_HEADINGS = ("item", "items", "item name", "name", "project", "project name", "id")
+NUMBERING_HEADINGS = ("", "no", "no.", "nr", "nr.", "number", "index", "row", "unnamed: 0")
 CAPACITY_LABELS = ("capacity", "capacities", "limit", "limits", "available", "max", "maximum")
 TOTAL_LABELS = ("total", "totals", "sum", "grand total")
 
@@ -68,6 +69,7 @@ class _Sheet:
         if top is None:
             raise _no_header(grid, options)
         self.header = grid.rows[top]
+        self.names: int | None = None
         self.profit = self._only(profit_columns(self.header, options), "profit_column")
         body = [row for row in grid.rows[top + 1 :] if not _is_comment(row)]
         self.names = self._name_column(body)
@@ -75,6 +77,8 @@ class _Sheet:
         self.items = [row for row in body if row is not self.limits]
         while self.limits and self.items and self._is_footnote(self.items[-1], self.limits):
             note(place, f"left out row {self.items.pop().number}, taken for a footnote")
+        if self.items and self.items[0].at(self.names) == "" and not any(map(meanings, self.items[0].cells)):
+            note(place, f"left out row {self.items.pop(0).number}, taken for the units")
         if not self.items:
             raise InputError(f"expected a row for each item below the headings in row {self.header.number}; found none")
 
@@ -132,8 +136,8 @@ class _Sheet:
         has_limit = self.limits is not None and bool(meanings(self.limits.at(column)))
         if not has_limit and not any(meanings(row.at(column)) for row in self.items):
             return False
-        is_label = self.header.at(column) == "" or word(self.header.at(column)) in ITEM_HEADINGS
-        if is_label and not has_limit and column < self.profit:  # row numbers, as pandas writes them
+        is_label = word(self.header.at(column)) in ITEM_HEADINGS + NUMBERING_HEADINGS
+        if is_label and (column < (self.names or 0) or not has_limit):  # pandas numbers the row of capacities too
             return False
         if self.limits and self.limits.at(column) == "" and self.options.capacities is None:
             raise InputError(
@@ -190,7 +194,7 @@ def _is_comment(row: Row) -> bool:
 def _name(row: Row, column: int) -> str:
     """A leading apostrophe is how a sheet keeps text from being run as a formula."""
     cell = row.at(column)
-    name = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    name = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).replace("\xa0", " ")
     return name[1:] if name[:1] == "'" and name[1:2] in tuple("=+-@'") else name or f"row {row.number}"
 
 

@@ -32,7 +32,8 @@ def read_workbook(data: bytes, options: ReadOptions, place: str) -> Draft:
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever zip, XML and its own classes raise
-        raise InputError(f"expected an xlsx workbook, found a damaged one or another archive ({error!s:.80})") from None
+        reason = str(error).partition("\n")[0][:80]
+        raise InputError(f"expected an xlsx workbook, found a damaged one or another archive ({reason})") from None
     with located(f"sheet {sheet.title!r}"):
         try:
             return read_sheet(Grid(rows), options, place)

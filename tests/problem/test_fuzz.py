@@ -1,0 +1,46 @@
+"""Damaged files give an instance or one short InputError, and nothing else. MKPDIST_FUZZ_ROUNDS asks for more."""
+
+import os
+import random
+
+import pytest
+
+from mkpdist import InputError, Instance
+from mkpdist.problem.options import FORMATS, ReadOptions
+from mkpdist.problem.reading import read_drafts
+from mkpdist.problem.writing import instance_bytes
+
+ROUNDS = int(os.environ.get("MKPDIST_FUZZ_ROUNDS", "200"))
+SEED = Instance([10, 13.5, 7, 8], [[3, 4, 2, 3], [5, 1, 4, 2]], [8, 9], item_names=["a", "b", "é", "d"])
+SCRAPS = [
+    *(bytes([byte]) for byte in b' \n\r\t,;"#-.e019[]{}:\\\x00\x1a\xff'),
+    *b"nan inf 1e999 1e-320 1,000 1.000 1000000000 // null true profit item capacity total \xff\xfe \x1f\x8b".split(),
+    b"9" * 5000,
+    b"\nproblem A.DAT\n",
+    "\u0663\u2028\u00b2".encode(),
+]
+
+
+def damaged(data, rng):
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        start = rng.randrange(len(data) + 1)
+        end = start + rng.choice([0, 1, 1, 3, 20, 1000])
+        data = data[:start] + rng.choice([b"", data[start:end] * 2, *rng.sample(SCRAPS, 3)]) + data[end:]
+    return data
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("format", FORMATS)
+def test_damage_is_refused_in_one_line_or_read(format):
+    rng, refused = random.Random(format), 0
+    originals = [instance_bytes([SEED] * count, format) for count in (1, 1 + (format in ("orlib", "sac94", "json")))]
+    for _ in range(ROUNDS):
+        data = damaged(rng.choice(originals), rng)
+        options = ReadOptions(format=rng.choice([None, None, None, format, rng.choice(FORMATS)]))
+        try:
+            for draft in read_drafts(data, options, "file"):
+                assert draft.instance("", "file").fits([])
+        except InputError as error:
+            assert len(str(error)) < 500 and "\n" not in str(error), data
+            refused += 1
+    assert 0 < refused < ROUNDS
