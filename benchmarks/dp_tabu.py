@@ -1,0 +1,105 @@
+"""Quality and speed of `dp_tabu` and `pure_tabu`.
+
+python benchmarks/dp_tabu.py [phases] [short] [large] [variants] [--full]
+"""
+
+import argparse
+from statistics import mean
+
+import mkpdist
+from mkpdist.problem.sources import best_known
+
+VARIANTS = (
+    {},
+    {"max_list_items": 0},
+    {"max_list_items": 10},
+    {"reduction": False},
+    {"intensification": False},
+    {"diversification": False},
+    {"elite_size": 10},
+    {"delta": 1},
+)
+
+
+def every(step, set_name):
+    return [mkpdist.load_instance(f"{set_name}_{number}") for number in range(step // 2, 30, step)]
+
+
+def gap(instances, results, key="tabu_value"):
+    """The mean percentage by which the value after a phase lies below the best known."""
+    pairs = zip(instances, results, strict=True)
+    return f"{mean(100 * (1 - result.stats[key] / best_known(instance)) for instance, result in pairs):.3f}%"
+
+
+def average(results, key):
+    return mean(result.stats[key] for result in results)
+
+
+def cpu(results):
+    seconds = [result.cpu_seconds for result in results]
+    return f"CPU {mean(seconds):.2f} s (most {max(seconds):.2f})"
+
+
+def phases(full):
+    """The paper's Table 1 on one core. `pure_tabu` gets the time that `dp_tabu` took on the same instance."""
+    for set_name, step in {"cb5.250": 3, "cb5.500": 3, "cb10.250": 10, "cb10.500": 10}.items():
+        instances = every(1 if full else step, set_name)
+        hybrid = [mkpdist.solve(instance, "dp_tabu", workers=1) for instance in instances]
+        pure = [
+            mkpdist.solve(instance, "pure_tabu", workers=1, time_limit=result.seconds)
+            for instance, result in zip(instances, hybrid, strict=True)
+        ]
+        leads = [ours.value - theirs.value for ours, theirs in zip(hybrid, pure, strict=True)]
+        print(
+            f"{set_name:9} x{len(instances):<2} start {gap(instances, hybrid, 'initial_value')}",
+            f"DP {gap(instances, hybrid, 'dp_value')}  end {gap(instances, hybrid)}  {cpu(hybrid)}",
+            f"fixed {average(hybrid, 'dp_fixed'):.0%} then {average(hybrid, 'fixed'):.0%}",
+            f"rounds {average(hybrid, 'rounds'):.1f} | pure_tabu {gap(instances, pure)}  {cpu(pure)}",
+            f"worse on {sum(lead > 0 for lead in leads)}, better on {sum(lead < 0 for lead in leads)}",
+            sep="  ",
+            flush=True,
+        )
+
+
+def short(full):
+    for set_name in ("cb5.250", "cb5.500", "cb10.250", "cb10.500"):
+        instances = every(1 if full else 15, set_name)
+        for algorithm in ("dp_tabu", "pure_tabu"):
+            results = [mkpdist.solve(instance, algorithm, workers=2, time_limit=3) for instance in instances]
+            print(
+                f"3 s, two workers  {set_name:9} x{len(instances):<2} {algorithm:9} {gap(instances, results)}",
+                f"{cpu(results)}  longest {max(result.seconds for result in results):.2f} s",
+                sep="  ",
+                flush=True,
+            )
+
+
+def large(full):
+    """The paper's largest sizes on one core; by default for at most 5 s each."""
+    for name in ("gen:A:n5000:m5", "gen:B:n5000:m5", "gen:C:n5000:m5", "mk_gk11"):
+        result = mkpdist.solve(mkpdist.load_instance(name), "dp_tabu", workers=1, time_limit=None if full else 5)
+        print(
+            f"{name:15} value {result.value}  bound {result.upper_bound}  fixed {result.stats['fixed']:.0%}",
+            f"moves {result.stats['moves']}  {result.seconds:.2f} s  CPU {result.cpu_seconds:.2f} s",
+            sep="  ",
+            flush=True,
+        )
+
+
+def variants(full):
+    instances = every(1 if full else 6, "cb5.250")
+    for parameters in VARIANTS:
+        results = [mkpdist.solve(instance, "dp_tabu", workers=1, **parameters) for instance in instances]
+        print(f"cb5.250 x{len(instances):<2} {parameters!s:28} {gap(instances, results)}  {cpu(results)}", flush=True)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (phases, short, large, variants)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default the first three")
+    parser.add_argument("--full", action="store_true", help="all 30 instances of each set, and no limit on large ones")
+    arguments = parser.parse_args()
+    for name in arguments.parts or list(parts)[:3]:
+        if name not in parts:
+            parser.error(f"unknown part {name!r}")
+        parts[name](arguments.full)
