@@ -79,7 +79,7 @@ def _plan(keys: Layer, layered: dict[str, list[Layer]], *, is_sweep: bool) -> Pl
         _check_keys(layers)
     methods = {label: methods_of(layers) for label, layers in layered.items()}
     algorithms = [method.algorithm for listed in methods.values() for method in listed]
-    check_parameters_are_known(list(layered.values()), algorithms)
+    check_parameters_are_known([(layers, methods[label]) for label, layers in layered.items()])
     _check_names_differ(algorithms)
     if is_sweep:
         methods = {label: [_with_conf(method) for method in listed] for label, listed in methods.items()}
@@ -113,9 +113,10 @@ def _check_keys(layers: list[Layer]) -> None:
 
 
 def _check_names_differ(algorithms: Sequence[Algorithm]) -> None:
-    functions: dict[str, Algorithm] = {}
+    seen: dict[str, tuple[str, str]] = {}
     for algorithm in algorithms:
-        if functions.setdefault(algorithm.name, algorithm).code_digest != algorithm.code_digest:
+        code = algorithm.code_digest, getattr(algorithm.function, "name", "")
+        if seen.setdefault(algorithm.name, code) != code:
             raise InputError(
                 f"two different algorithms are both called {algorithm.name}; "
                 "rename a file, or tell them apart with 'as:' in an experiment file"
@@ -126,7 +127,7 @@ def _with_conf(method: Method) -> Method:
     if method.algorithm.name not in MODULES:
         return method
     defaults = group_defaults("algorithm", method.algorithm.name)
-    check_parameters_are_known([[defaults]], [method.algorithm])
+    check_parameters_are_known([([defaults], [method])])
     return replace(method, settings={key.removeprefix(PREFIX): it for key, it in defaults.items()} | method.settings)
 
 

@@ -33,21 +33,27 @@ def methods_of(layers: Sequence[Layer]) -> list[Method]:
     return methods
 
 
-def check_parameters_are_known(grids: Sequence[Sequence[Layer]], algorithms: Sequence[Algorithm]) -> None:
-    """A dotted key must reach some algorithm, unless it is the file's and its algorithm was overridden."""
-    known = {name for algorithm in algorithms for name in fields_of(algorithm.params)}
-    layers = [layer for grid in grids for layer in grid]
-    for key, setting in (entry for layer in layers for entry in layer.items()):
-        name = key.removeprefix(PREFIX)
-        if key.startswith(PREFIX) and name not in known:
-            in_file = (layer["algorithm"] for layer in layers if "algorithm" in layer and layer["algorithm"].where)
-            overridden = (method.algorithm for named in in_file for method in _named(named, None))
-            if not setting.where or not any(name in fields_of(algorithm.params) for algorithm in overridden):
-                owners = " or ".join(dict.fromkeys(algorithm.name for algorithm in algorithms))
-                with setting.blamed():
-                    if not known:
-                        raise InputError(f"{key} is given, but {owners} declares no parameters")
-                    raise unknown(f"parameter of {owners}", name, known)
+def check_parameters_are_known(grids: Sequence[tuple[Sequence[Layer], Sequence[Method]]]) -> None:
+    """A dotted key must reach some algorithm of the grids it holds for."""
+    for layer in {id(layer): layer for layers, _ in grids for layer in layers}.values():
+        reached = [grid for grid in grids if any(layer is own for own in grid[0])]
+        algorithms = [method.algorithm for _, methods in reached for method in methods]
+        known = {name for algorithm in algorithms for name in fields_of(algorithm.params)}
+        for key, setting in layer.items():
+            name = key.removeprefix(PREFIX)
+            if name == key or name in known or (setting.where and any(_was_meant(name, it) for it, _ in reached)):
+                continue
+            owners = " or ".join(dict.fromkeys(algorithm.name for algorithm in algorithms))
+            with setting.blamed():
+                if not known:
+                    raise InputError(f"{key} is given, but {owners} declares no parameters")
+                raise unknown(f"parameter of {owners}", name, known)
+
+
+def _was_meant(name: str, layers: Sequence[Layer]) -> bool:
+    """Whether a parameter in a file belongs to one of the file's algorithms that a stronger layer has replaced."""
+    in_file = (layer["algorithm"] for layer in layers if "algorithm" in layer and layer["algorithm"].where)
+    return any(name in fields_of(method.algorithm.params) for named in in_file for method in _named(named, None))
 
 
 def _named(setting: Setting, overridden: Setting | None) -> list[Method]:

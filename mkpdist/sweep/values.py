@@ -92,7 +92,8 @@ def _entries(given: Any, hint: Any) -> list[Any]:
     entries: list[Any] = []
     for entry in given if isinstance(given, list) else [given]:
         if isinstance(entry, list):
-            entries.append(values_of([entry], hint)[0] if typing.get_origin(hint) else _entries(entry, hint))
+            is_typed = typing.get_origin(hint) in SEQUENCES
+            entries.append(values_of([entry], hint)[0] if is_typed else _entries(entry, hint))
         elif isinstance(entry, dict) and hint is str and list(entry.values()) == [None]:
             entries.append("{" + next(iter(entry)) + "}")  # YAML takes an unquoted {instance} for a mapping
         elif isinstance(entry, dict):

@@ -1,6 +1,7 @@
 """Reads an experiment file's YAML, keeping the line of each key and the spelling of each scalar."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from mkpdist.errors import InputError
 
 MAX_BYTES = 20_000_000
 _MAX_NODES = 2_000_000  # with aliases expanded
+_CUT_RANGE = re.compile(r"range\([-\d.]+")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _MERGE, _NULL = "tag:yaml.org,2002:merge", "tag:yaml.org,2002:null"
 
@@ -108,6 +110,9 @@ class _Expansion:
             return self._block(node)
         if isinstance(node, yaml.SequenceNode):
             return [self.convert(entry) for entry in node.value]
+        if node is not None and _CUT_RANGE.fullmatch(node.value):
+            line = node.start_mark.line + 1
+            raise InputError(f"{self._path}, line {line}: inside [ ] or {{ }}, range(...) needs quotes around it")
         return None if node is None or node.tag == _NULL else node.value
 
     def _block(self, node: yaml.MappingNode) -> Block:
