@@ -8,7 +8,7 @@ from mkpdist.store.files import write_text
 
 FORMAT = 1
 MARKER = "mkpdist.json"
-SUBFOLDERS = ("runs", "units", "trace", "failures", "planned", "checkpoints", "instances", "configs")
+SUBFOLDERS = ("runs", "units", "trace", "failures", "planned", "replaced", "checkpoints", "instances", "configs")
 
 
 def check_folder(folder: Path) -> None:

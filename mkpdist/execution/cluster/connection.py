@@ -2,15 +2,17 @@
 
 import logging
 import os
+import secrets
 import site
 import socket
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from mkpdist.errors import InputError
+from mkpdist.execution.cluster.guardian import guarded
 from mkpdist.execution.jobs import Backend
 
 _ALWAYS = {
@@ -18,7 +20,13 @@ _ALWAYS = {
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # under `uv run`, workers would get a new environment and fail to start
     "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",  # it answers SIGTERM with a stack dump
 }
-_QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.ERROR}
+_LOCAL = {
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # despite its name: take 127.0.0.1 as the address, on Linux too
+    "RAY_AUTH_TOKEN": secrets.token_hex(32),  # keeps other users of this machine out
+    "RAY_worker_niceness": "0",  # at Ray's 15, any other program would take the runs' time
+    "RAY_enable_metrics_collection": "0",
+}
+_QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.CRITICAL}
 _OBJECT_STORE_BYTES = 500 << 20  # only instances pass through it
 _LONGEST_SCRATCH = 20  # Ray puts sockets deep below it, and a socket's path is short
 
@@ -38,22 +46,15 @@ def ray_backend(address: str | None, local_cores: int, notify: Callable[[str], N
 
 @contextmanager
 def _local_ray(cores: int) -> Iterator[None]:
-    import psutil
-
-    others = set(psutil.Process().children(recursive=True))
     parent = None if len(tempfile.gettempdir()) <= _LONGEST_SCRATCH or not os.access("/tmp", os.W_OK) else "/tmp"
-    with tempfile.TemporaryDirectory(prefix="mkp", dir=parent, ignore_cleanup_errors=True) as scratch:
-        # Ray asks cloud metadata addresses where it runs, unless its home holds this file.
-        Path(scratch, "ray_bootstrap_config.yaml").write_text("{}\n")
-        settings = {
-            "HOME": scratch,
-            "PYTHONUSERBASE": site.getuserbase(),
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # despite its name: take 127.0.0.1 as the address, on Linux too
-        }
+    with ExitStack() as stack:
         try:
-            with _environment(_ALWAYS | settings):
-                import ray
-
+            scratch = tempfile.mkdtemp(prefix="mkp", dir=parent)
+            mark = stack.enter_context(guarded(scratch))
+            # Ray asks cloud metadata addresses where it runs, unless its home holds this file.
+            Path(scratch, "ray_bootstrap_config.yaml").write_text("{}\n")
+            with _environment(_ALWAYS | _LOCAL | mark | {"HOME": scratch, "PYTHONUSERBASE": site.getuserbase()}):
+                ray = _import_ray()
                 ray.init(
                     address="local",
                     num_cpus=cores,
@@ -63,29 +64,22 @@ def _local_ray(cores: int) -> Iterator[None]:
                     _temp_dir=scratch,
                     **_QUIET,
                 )
-            try:
-                yield
-            finally:
-                started = set(psutil.Process().children(recursive=True)) - others
-                ray.shutdown()
-                _end(started)
-        finally:
-            _end(set(psutil.Process().children(recursive=True)) - others)  # of a start that was cut short
+        except Exception as error:
+            raise InputError(f"Ray could not start ({_one_line(error)}); executor=threads does without it") from None
+        stack.callback(ray.shutdown)
+        yield
 
 
-def _end(processes: set[Any]) -> None:
-    import psutil
+def _import_ray() -> Any:
+    import ray
 
-    for process in processes:
-        with suppress(psutil.Error):
-            process.kill()
-    for process in processes:
-        with suppress(psutil.Error):
-            for _ in range(100):
-                if process.status() == psutil.STATUS_ZOMBIE:
-                    break
-                with suppress(psutil.TimeoutExpired):
-                    process.wait(0.02)
+    # Ray has no setting to keep its remarks on dead workers off standard output. The driver says what matters.
+    vars(ray._private.worker)["print_to_stdstream"] = lambda *_, **__: None
+    return ray
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).split())[:600]
 
 
 @contextmanager
@@ -93,13 +87,11 @@ def _joined(address: str) -> Iterator[None]:
     if address != "auto":
         _check_reachable(address)
     with _environment(_ALWAYS):
-        import ray
-
+        ray = _import_ray()
         try:
             ray.init(address=address, **_QUIET)
         except Exception as error:
-            reason = " ".join(str(error).split())
-            raise InputError(f"cannot join the Ray cluster at {address}: {reason:.600}") from None
+            raise InputError(f"cannot join the Ray cluster at {address}: {_one_line(error)}") from None
     try:
         yield
     finally:

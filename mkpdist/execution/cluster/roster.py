@@ -50,7 +50,9 @@ class Roster:
     def __init__(self, nodes: Nodes, notify: Callable[[str], None], on_death: Callable[[Member, str], None]) -> None:
         self._nodes, self._notify, self._on_death = nodes, notify, on_death
         cloudpickle.register_pickle_by_value(shell)
-        self._shell: Any = ray.remote(max_concurrency=_CALLS_AT_ONCE, max_restarts=0)(shell.Shell)
+        self._shell: Any = ray.remote(max_concurrency=_CALLS_AT_ONCE, max_restarts=0, enable_task_events=False)(
+            shell.Shell
+        )
         self._numbers = count()
         self._answers: SimpleQueue[tuple[Member, Then, Future[Any]]] = SimpleQueue()
         self._workers: set[Member] = set()
