@@ -89,7 +89,7 @@ class CutLp:
             x = np.clip(np.array(solution.col_value)[: self._n], self.lower, self.upper)
             return LpPoint(_snapped(x), self._unit * self._dual_bound(self._c, np.array(solution.row_dual)))
         if status == HighsModelStatus.kInfeasible:
-            _, has_ray, ray = self._model.getDualRay()
+            _, has_ray, ray = self._model.getDualRay()  # type: ignore[attr-defined]
             if has_ray and self._dual_bound(np.zeros(self._n), -np.asarray(ray)) < 0:  # Farkas' lemma
                 return EMPTY
         return None
