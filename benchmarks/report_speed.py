@@ -46,6 +46,7 @@ def made_up_runs(instances: int, methods: int, seeds: int) -> pd.DataFrame:
         "seconds_to_best": seconds / 2,
         "stats": json.dumps({"hyperplanes": planes}),
         "node": [f"node{number // 16}" for number in worker],
+        "pid": worker,
         "cpu_model": "made up",
         "started_at": pd.to_datetime(started, unit="s", utc=True).dt.as_unit("us"),
     }

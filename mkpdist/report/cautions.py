@@ -69,3 +69,5 @@ def _coverage(runs: pd.DataFrame) -> Iterator[str]:
             f"Not all methods ran on the same instances of {listed(runs.loc[partial, 'set'])}, so their means there "
             "do not compare. The paired tests use only the instances that both ran on."
         )
+    elif (runs.groupby("method")["set"].nunique() < runs["set"].nunique()).any():
+        yield "Not all methods ran on the same sets, so their means over all sets do not compare."

@@ -13,7 +13,7 @@ _IDENTITY = [
 ]  # fmt: skip
 _RESULT = [
     "status", "value", "upper_bound", "seconds", "seconds_to_best", "cpu_seconds", "resumed", "cores", "host", "node",
-    "pid", "cpu_model", "versions", "started_at",
+    "pid", "executor", "cpu_model", "versions", "started_at",
 ]  # fmt: skip
 
 

@@ -89,4 +89,4 @@ def hand_to_highs(instance: Instance, handover: Handover, unit: Unit) -> Answer:
     except SolverDied:
         unit.outcome = "crashed"
     unit.work = max(0, inquiry.stats.get("nodes", 0))
-    return Answer(inquiry.items, int(inquiry.bound), inquiry.cpu_seconds)
+    return Answer(inquiry.items, inquiry.bound, inquiry.cpu_seconds)

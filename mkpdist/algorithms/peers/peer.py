@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any
 
@@ -81,17 +81,19 @@ class Peer:
             raise InputError(f"{self.name} is not installed; install it with: pip install {self.package}")
 
 
-@dataclass
 class Inquiry:
     """One call of a solver. `items` always fit, and `bound`, in the units of `instance.c`, can always be believed."""
 
-    peer: Peer
-    program: Program
-    items: Integers = field(default_factory=lambda: np.empty(0, np.int64))
-    value: int = 0
-    bound: float = math.inf
-    cpu_seconds: float = 0.0
-    stats: dict[str, Any] = field(default_factory=dict)
+    def __init__(self, peer: Peer, program: Program) -> None:
+        self.peer, self.program = peer, program
+        self.items: Integers = np.empty(0, np.int64)
+        self.value, self.bound = 0, int(program.c.sum()) * program.profit_unit
+        self.cpu_seconds = 0.0
+        self.stats: dict[str, Any] = {
+            "solver_status": "stopped",
+            "bounds_believed": peer.believed_on(program),
+            "repaired": 0,
+        }
 
     def follow(
         self, clock: Run | Unit, start: Integers, threads: int, seed: int, seconds: float = math.inf
@@ -103,10 +105,8 @@ class Inquiry:
             return max(0.0, min(clock.seconds_left, deadline - time.perf_counter()))
 
         program = self.program
-        self.stats = {"solver_status": "stopped", "bounds_believed": self.peer.believed_on(program), "repaired": 0}
-        self.bound = int(program.c.sum()) * program.profit_unit
         x = np.isin(program.items, start) if program.b.size else np.ones(program.c.size, bool)
-        self._take(Found(x))
+        self.take(Found(x))
         yield
         if self.value == self.bound:
             self.stats["solver_status"] = "not needed"
@@ -130,7 +130,7 @@ class Inquiry:
             while not idle and time.perf_counter() < give_up_at:
                 if message := process.receive():
                     idle = isinstance(message, Ended)
-                    self._take(message)
+                    self.take(message)
                     yield
                 if not seconds_left():
                     give_up_at = min(give_up_at, time.perf_counter() + GRACE_SECONDS)
@@ -141,7 +141,7 @@ class Inquiry:
             else:
                 process.close()
 
-    def _take(self, message: Message) -> None:
+    def take(self, message: Message) -> None:
         program = self.program
         if isinstance(message, Found):
             x = program.repaired(message.x)

@@ -12,7 +12,8 @@ Mask = NDArray[np.bool_]
 
 # A solver must tell a value or a load from the next integer, and two ratios of profit to weight from each other.
 # Beyond these sizes its tolerances cannot: HiGHS and CPLEX prove wrong optima with profits and weights near 10**5.
-LARGEST_ENTRY = 50_000
+LARGEST_PROFIT = 120_000
+LARGEST_WEIGHT = 50_000
 LARGEST_PRODUCT = 5 * 10**8
 LARGEST_SUM = 10**9
 
@@ -42,9 +43,11 @@ class Program:
 
     @property
     def suits_floats(self) -> bool:
+        profit, weight = int(self.c.max(initial=1)), int(self.A.max(initial=1))
         return (
-            self.largest_entry <= LARGEST_ENTRY
-            and int(self.c.max(initial=1)) * int(self.A.max(initial=1)) <= LARGEST_PRODUCT
+            profit <= LARGEST_PROFIT
+            and weight <= LARGEST_WEIGHT
+            and profit * weight <= LARGEST_PRODUCT
             and int(self.b.max(initial=self.c.sum())) <= LARGEST_SUM
         )
 

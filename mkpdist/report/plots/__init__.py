@@ -2,6 +2,8 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice
 
 import matplotlib as mpl
 import pandas as pd
@@ -11,14 +13,12 @@ from mkpdist.report.document import Plot
 from mkpdist.report.plots.bounds import bounds_plot
 from mkpdist.report.plots.curves import gap_profile, proved_plot, time_profile
 from mkpdist.report.plots.hyperplanes import hyperplanes_plot
-from mkpdist.report.plots.style import STYLE, Palette, file_stem
+from mkpdist.report.plots.style import STYLE, Palette
 from mkpdist.report.plots.timelines import sweep_timeline, units_timeline
-
-FEATURED_INSTANCES = 3
 
 
 def draw_plots(runs: pd.DataFrame, instances: Sequence[str] = ()) -> list[Plot]:
-    """`runs` are scored. Single runs are shown for `instances`, by default the slowest one of each of a few sets."""
+    """`runs` are scored. Single runs are shown for `instances`, by default for the one that took longest."""
     tried = runs[runs["tried"]]
     finished = tried[~tried["failed"]]
     known = set(finished["instance"])
@@ -31,25 +31,22 @@ def draw_plots(runs: pd.DataFrame, instances: Sequence[str] = ()) -> list[Plot]:
         mpl.rcdefaults()
         mpl.rcParams.update(STYLE)
         warnings.filterwarnings("ignore", "(Glyph|Matplotlib currently does not support)")  # a name in another script
-        plots = _plots(tried, finished, list(dict.fromkeys(instances)) or _slowest(finished))
+        palette = Palette(tried)
+        plots = [draw(tried, palette) for draw in (proved_plot, time_profile, gap_profile)]
+        plots += [sweep_timeline(finished, palette), *_single_runs(finished, palette, instances)]
         return [plot for plot in plots if plot]
 
 
-def _plots(tried: pd.DataFrame, finished: pd.DataFrame, instances: list[str]) -> Iterator[Plot | None]:
-    palette = Palette(tried)
-    yield proved_plot(tried, palette)
-    yield time_profile(tried, palette)
-    yield gap_profile(tried, palette)
-    yield sweep_timeline(finished, palette)
-    for instance in instances:
-        on_instance = finished[finished["instance"] == instance]
-        first_seeds = on_instance.sort_values(["seed", "method"]).drop_duplicates("method")
-        stem = file_stem(instance)
-        yield bounds_plot(first_seeds, palette, stem)
-        yield hyperplanes_plot(first_seeds, stem)
-        yield units_timeline(first_seeds, stem)
+def _single_runs(finished: pd.DataFrame, palette: Palette, chosen: Sequence[str]) -> Iterator[Plot]:
+    instances = list(dict.fromkeys(chosen)) or _slowest(finished)
+    runs = finished[finished["instance"].isin(instances)].sort_values(["seed", "method"])
+    first_seeds = runs.drop_duplicates(["instance", "method"]).groupby("instance")
+    for draw in (partial(bounds_plot, palette=palette), hyperplanes_plot, units_timeline):
+        plots = filter(None, (draw(first_seeds.get_group(instance)) for instance in instances))
+        yield from islice(plots, None if chosen else 1)
 
 
 def _slowest(finished: pd.DataFrame) -> list[str]:
-    seconds = finished.groupby(["set", "instance"])["seconds"].mean().sort_values(ascending=False, kind="stable")
-    return list(seconds.reset_index().drop_duplicates("set")["instance"].head(FEATURED_INSTANCES))
+    """The slowest instance of each algorithm, since not every algorithm has hyperplanes or units to show."""
+    slowest_first = finished.sort_values("seconds", ascending=False, kind="stable")
+    return list(slowest_first.drop_duplicates("algorithm")["instance"].unique())

@@ -8,12 +8,12 @@ from matplotlib.lines import Line2D
 from mkpdist.report.document import Plot
 from mkpdist.report.plots.curves import SHORTEST_SECONDS
 from mkpdist.report.plots.details import details_of
-from mkpdist.report.plots.style import GREY, Palette, add_legend, finish, logarithmic_x, new_figure
+from mkpdist.report.plots.style import GREY, Palette, add_legend, file_stem, finish, logarithmic_x, new_figure
 
 MOST_STEPS = 2000
 
 
-def bounds_plot(runs: pd.DataFrame, palette: Palette, stem: str) -> Plot | None:
+def bounds_plot(runs: pd.DataFrame, palette: Palette) -> Plot | None:
     """`runs` has one run of each method on the instance."""
     runs = runs[runs["method"].isin(palette.methods)].set_index("method", drop=False)
     if runs.empty or (trace := details_of(runs, "trace", ["seconds", "value", "upper_bound"])).empty:
@@ -40,7 +40,10 @@ def bounds_plot(runs: pd.DataFrame, palette: Palette, stem: str) -> Plot | None:
     add_legend(figure, entries)
     caption = "The best value (solid) and the upper bound (dashed) in each method's first seed; a marker ends the run."
     return finish(
-        figure, f"bounds-{stem}", f"Bounds against time on {runs['instance'].iloc[0]}", caption + palette.note
+        figure,
+        f"bounds-{file_stem(runs)}",
+        f"Bounds against time on {runs['instance'].iloc[0]}",
+        caption + palette.note,
     )
 
 

@@ -8,12 +8,12 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from mkpdist.report.document import Plot
 from mkpdist.report.plots.details import details_of
-from mkpdist.report.plots.style import COLOURS, add_legend, finish, new_figure
+from mkpdist.report.plots.style import COLOURS, add_legend, file_stem, finish, new_figure
 
 WORK = {"nodes": "nodes", "moves": "moves", "seconds": "time (s)"}
 
 
-def hyperplanes_plot(runs: pd.DataFrame, stem: str) -> Plot | None:
+def hyperplanes_plot(runs: pd.DataFrame) -> Plot | None:
     """Of the runs on one instance, the one that recorded the most: a proof rather than a heuristic."""
     stats = details_of(runs, "runs", ["stats"]).dropna()
     recorded = {method: _planes(text) for method, text in zip(stats["method"], stats["stats"], strict=True)}
@@ -33,7 +33,7 @@ def hyperplanes_plot(runs: pd.DataFrame, stem: str) -> Plot | None:
     name = "optimum" if run["proved"] else "best value"
     entries[name] = above.axhline(run["value"], color="black", linestyle=":", linewidth=1)
     above.set_ylabel("total profit")
-    for is_open, part in planes.groupby(planes["open"]):
+    for is_open, part in planes.groupby(planes["open"] & (work == "nodes")):
         bars = below.bar(part["k"], part[work].fillna(0), 0.7, color=COLOURS[int(is_open)], hatch="///" * is_open)
         if is_open:
             entries["left open"] = bars[0]
@@ -47,7 +47,7 @@ def hyperplanes_plot(runs: pd.DataFrame, stem: str) -> Plot | None:
     figure.align_ylabels()
     add_legend(figure, entries)
     caption = f"The LP bound with exactly k items, and the work done there by {method} with seed {run['seed']}."
-    return finish(figure, f"hyperplanes-{stem}", f"Hyperplanes of {run['instance']}", caption)
+    return finish(figure, f"hyperplanes-{file_stem(runs)}", f"Hyperplanes of {run['instance']}", caption)
 
 
 def _planes(stats: str) -> pd.DataFrame:

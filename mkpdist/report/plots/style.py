@@ -88,7 +88,8 @@ def finish(figure: Figure, name: str, title: str, caption: str) -> Plot:
     return Plot(name, title, caption, svg.getvalue(), pdf.getvalue())
 
 
-def file_stem(instance: str) -> str:
-    """Safe in a path, a link and a LaTeX command, and different for different names."""
+def file_stem(runs: pd.DataFrame) -> str:
+    """The name of the runs' instance, made safe for a path, a link and a LaTeX command, and still unique."""
+    instance = runs["instance"].iloc[0]
     stem = re.sub(r"[^A-Za-z0-9_.-]+", "-", instance)[:60]
     return stem if stem == instance else f"{stem}-{hashlib.sha256(instance.encode()).hexdigest()[:6]}"

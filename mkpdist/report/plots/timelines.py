@@ -13,10 +13,11 @@ from mkpdist.problem.messages import printable
 from mkpdist.report.cautions import counted
 from mkpdist.report.document import Plot
 from mkpdist.report.plots.details import details_of
-from mkpdist.report.plots.style import COLOURS, GREY, Palette, add_legend, finish, new_figure
+from mkpdist.report.plots.style import COLOURS, GREY, Palette, add_legend, file_stem, finish, new_figure
 
 LONGEST_PAUSE_SECONDS = 60.0
 MOST_LABELS = 24
+LETTERS_A_ROW = 75
 MOST_OUTLINED_BARS = 600
 
 
@@ -28,15 +29,17 @@ def sweep_timeline(runs: pd.DataFrame, palette: Palette) -> Plot | None:
     pause = (start - (start + runs["seconds"]).cummax().shift()).fillna(0)
     start -= pause.where(pause > LONGEST_PAUSE_SECONDS, 0).cumsum()
     task = runs["method"].where(runs["method"].isin(palette.methods), "other methods")
-    bars = runs[["seconds"]].assign(start=start, task=task, node=runs["node"].fillna(runs["host"]))
+    # Runs on threads overlap within one process, so each stands for a worker of its own.
+    worker = runs["run_id"].where(runs["executor"] == "threads", runs["pid"].fillna(0).astype(str))
+    bars = runs[["node", "seconds"]].assign(start=start, task=task, worker=worker, label=runs["instance"])
     colours = {method: palette.colour(method) for method in [*palette.methods, "other methods"]}
-    caption = "Each bar is a run, on the node that led it. Pauses of over a minute with no run at all are cut out."
+    caption = "Each bar is a run, in the process that led it. Pauses of over a minute with no run at all are cut out."
     return finish(_gantt(bars, colours), "workers", "What each worker did in the sweep", caption)
 
 
-def units_timeline(runs: pd.DataFrame, stem: str) -> Plot | None:
+def units_timeline(runs: pd.DataFrame) -> Plot | None:
     """Of the runs on one instance, the one with the most workers and units."""
-    units = details_of(runs, "units", ["kind", "node", "pid", "thread", "start", "seconds"])
+    units = details_of(runs, "units", ["kind", "label", "node", "pid", "thread", "start", "seconds"])
     if len(units) < 2:
         return None
     counts = runs["method"].map(units["method"].value_counts())
@@ -44,27 +47,26 @@ def units_timeline(runs: pd.DataFrame, stem: str) -> Plot | None:
     units = units[units["method"] == run["method"]].sort_values("start").rename(columns={"kind": "task"})
     colours = dict(zip(units["task"].unique(), COLOURS, strict=False))
     colours |= dict.fromkeys(set(units["task"]) - set(colours), GREY)
-    workers = units.groupby(["node", "pid", "thread"], sort=False, dropna=False).ngroup()
-    if workers.nunique() <= 2 * run["workers"]:  # else Ray kept changing processes, and a row for each would mislead
-        units = units.assign(lane=workers.groupby(units["node"].fillna("")).rank(method="dense").astype(int) - 1)
+    units["worker"] = units.groupby(["pid", "thread"], dropna=False).ngroup()
     caption = (
         f"Each bar is a unit, or a slice of one, of {run['method']} with seed {run['seed']} and "
         f"{counted(run['workers'], 'worker')}."
     )
-    return finish(_gantt(units, colours), f"workers-{stem}", f"What each worker did on {run['instance']}", caption)
+    return finish(
+        _gantt(units, colours), f"workers-{file_stem(runs)}", f"What each worker did on {run['instance']}", caption
+    )
 
 
 def _gantt(bars: pd.DataFrame, colours: dict[str, str]) -> Figure:
-    """`bars` are in order of `start`. Without a `lane`, each takes the first free one of its `node`."""
-    bars = bars.fillna({"node": ""}).reset_index(drop=True)
-    if "lane" not in bars:
-        bars["lane"] = pd.concat([_free_lanes(on_node) for _, on_node in bars.groupby("node")])
+    """`bars` have a `node`, `worker`, `task`, `label` and `seconds`, and are in order of `start`."""
+    bars = bars.fillna({"node": "", "label": ""}).assign(end=bars["start"] + bars["seconds"]).reset_index(drop=True)
+    bars["lane"] = pd.concat([_lanes(on_node) for _, on_node in bars.groupby("node")])
     lanes = bars.groupby(["node", "lane"])
     several_nodes = bars["node"].nunique() > 1
     names = [f"{printable(node)[:24] + ' ' if several_nodes else ''}{lane + 1}" for node, lane in lanes.size().index]
-    end = max((bars["start"] + bars["seconds"]).max(), 1e-6)
+    end = max(bars["end"].max(), 1e-6)
     unit, length = ("h", 3600) if end > 10_000 else ("min", 60) if end > 600 else ("s", 1)
-    left, right, row = bars["start"] / length, (bars["start"] + bars["seconds"]) / length, lanes.ngroup()
+    left, right, row = bars["start"] / length, bars["end"] / length, lanes.ngroup()
     corners = np.array([[left, row - 0.4], [right, row - 0.4], [right, row + 0.4], [left, row + 0.4]])
     few = len(bars) <= MOST_OUTLINED_BARS
     fills = bars["task"].map(colours)
@@ -78,6 +80,10 @@ def _gantt(bars: pd.DataFrame, colours: dict[str, str]) -> Figure:
     )
     polygons.set_rasterized(not few)
     axes.add_collection(polygons, autolim=False)
+    if len(names) <= MOST_LABELS:
+        fits = bars["seconds"] / end * LETTERS_A_ROW > bars["label"].str.len() + 1
+        for x, y, label in zip(((left + right) / 2)[fits], row[fits], bars["label"][fits], strict=True):
+            axes.text(x, y, printable(label), color="white", fontsize=6.5, ha="center", va="center_baseline")
     every = -(-len(names) // MOST_LABELS)
     axes.set_yticks(range(0, len(names), every), names[::every])
     axes.set(xlabel=f"time ({unit})", ylabel="worker", xlim=(0, end / length), ylim=(len(names) - 0.4, -0.6))
@@ -88,13 +94,15 @@ def _gantt(bars: pd.DataFrame, colours: dict[str, str]) -> Figure:
     return figure
 
 
-def _free_lanes(bars: pd.DataFrame) -> pd.Series:
+def _lanes(bars: pd.DataFrame) -> pd.Series:
+    """Workers come and go, so a new one takes over the row of one that has done its last."""
+    lives = bars.groupby("worker", sort=False).agg(start=("start", "min"), end=("end", "max"))
     busy: list[tuple[float, int]] = []
     free: list[int] = []
-    lanes = []
-    for start, seconds in zip(bars["start"].tolist(), bars["seconds"].tolist(), strict=True):
-        while busy and busy[0][0] <= start + 1e-6:
+    lanes = {}
+    for worker, start, end in lives.itertuples():
+        while busy and busy[0][0] <= start:
             heapq.heappush(free, heapq.heappop(busy)[1])
-        lanes.append(heapq.heappop(free) if free else len(busy))
-        heapq.heappush(busy, (start + seconds, lanes[-1]))
-    return pd.Series(lanes, bars.index)
+        lanes[worker] = heapq.heappop(free) if free else len(busy)
+        heapq.heappush(busy, (end, lanes[worker]))
+    return bars["worker"].map(lanes)
