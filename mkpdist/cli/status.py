@@ -36,17 +36,17 @@ def _lines(sweep: "Standing") -> Iterator[str]:
         yield "No driver is at work here; the same command goes on with what is missing."
     if sweep.earlier:
         yield f"Earlier commands stored {sweep.earlier} more."
-    yield from _listed("At work", [(row, _progress(row)) for row in sweep.running])
-    yield from _listed("Failures", [(row, f"{row['error']:.200}") for row in sweep.failed])
-    yield from _listed("Checkpoints", [(row, f"resumes from {row['seconds']:.0f} s") for row in sweep.resumable])
+    name = sweep.labels.of_run
+    yield from _listed("At work", [f"{name(row)}: {_progress(row)}" for row in sweep.running])
+    yield from _listed("Failures", [f"{name(row)}: {row['error']:.200}" for row in sweep.failed])
+    yield from _listed("Checkpoints", [f"{name(row)}: resumes from {row['seconds']:.0f} s" for row in sweep.resumable])
     yield from (f"{damage}; the next start repairs the folder." for damage in sweep.damage)
 
 
-def _listed(heading: str, entries: list[tuple[dict[str, Any], str]]) -> Iterator[str]:
+def _listed(heading: str, entries: list[str]) -> Iterator[str]:
     if entries:
         yield from ("", f"{heading}:")
-    for row, remark in entries[:_MOST_LISTED]:
-        yield f"  {row['instance']} {row['algorithm']} seed={row['seed']}: {remark}"
+    yield from (f"  {entry}" for entry in entries[:_MOST_LISTED])
     if len(entries) > _MOST_LISTED:
         yield f"  and {len(entries) - _MOST_LISTED} more"
 

@@ -1,12 +1,15 @@
 """Holding a run to its `memory_limit`."""
 
+import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
 from mkpdist.execution.jobs import Failure
 
 CHECK_SECONDS = 0.05
+_CENSUS_SECONDS = 0.5  # finding children means reading every process of the machine
 
 
 class MemoryWatch:
@@ -15,6 +18,8 @@ class MemoryWatch:
     def __init__(self, limit: int) -> None:
         self._limit = limit
         self._process = psutil.Process()
+        self._children: list[psutil.Process] = []
+        self._census_at = time.monotonic()
         self._baseline = self._resident()
         self._old_peak = _peak()
 
@@ -28,7 +33,9 @@ class MemoryWatch:
 
     def _resident(self) -> int:
         total = self._process.memory_info().rss
-        for child in self._process.children(recursive=True):
+        if time.monotonic() > self._census_at + _CENSUS_SECONDS:
+            self._children, self._census_at = self._process.children(recursive=True), time.monotonic()
+        for child in self._children:
             with suppress(psutil.Error):
                 memory = child.memory_info()
                 total += memory.rss - getattr(memory, "shared", 0)
@@ -36,7 +43,7 @@ class MemoryWatch:
 
 
 def _peak() -> int:
-    with suppress(OSError), open("/proc/self/status") as lines:  # noqa: PTH123
+    with suppress(OSError), Path("/proc/self/status").open() as lines:
         for line in lines:
             if line.startswith("VmHWM:"):
                 return int(line.split()[1]) * 1024

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from mkpdist.store.checkpoints import Checkpoints
+from mkpdist.store.labels import LABEL_COLUMNS, Labels
 from mkpdist.store.presence import Driver, live_driver
 from mkpdist.store.tables import read_arrow
 
 Row = dict[str, Any]
-_NAMING = ("run_id", "instance", "algorithm", "seed")
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Standing:
     earlier: int  # finished runs that only earlier commands asked for
     driver: Driver | None
     damage: list[str]
+    labels: Labels
 
 
 def standing(folder: Path) -> Standing:
@@ -35,7 +36,7 @@ def standing(folder: Path) -> Standing:
 
     driver = live_driver(folder)
     stored = rows("runs", "run_id").keys()
-    planned = rows("planned", *_NAMING) or dict.fromkeys(stored, Row())
+    planned = rows("planned", "run_id", *LABEL_COLUMNS)
     unfinished = {run_id: row for run_id, row in planned.items() if run_id not in stored}
     at_work = [row for row in driver.running if row["run_id"] in unfinished] if driver else []
     running = [unfinished.pop(row["run_id"]) | row for row in at_work]
@@ -47,5 +48,6 @@ def standing(folder: Path) -> Standing:
     ]
     saved = Checkpoints(folder, damage.append).saved
     resumable = [unfinished[run_id] | {"seconds": saved[run_id].seconds} for run_id in saved if run_id in unfinished]
+    labels = Labels(planned.values())
     done = len(planned.keys() & stored)
-    return Standing(done, running, failed, len(unfinished), resumable, len(stored) - done, driver, damage)
+    return Standing(done, running, failed, len(unfinished), resumable, len(stored) - done, driver, damage, labels)

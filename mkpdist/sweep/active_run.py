@@ -17,6 +17,8 @@ from mkpdist.problem.instance import Instance
 # A run counts as hung when it is this far past its time limit.
 GRACE_SECONDS, GRACE_SHARE = 10.0, 0.05
 WARM_UP_SECONDS = 900.0
+# Saved work after which earlier deaths are forgiven: a proof of days will meet many pre-emptions.
+FORGIVING_SECONDS = 600.0
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class ActiveRun:
     spec: RunSpec
     checkpoint: Checkpoint | None = None
     deaths: int = 0
+    saved_at_death: float = 0.0
     resumed: bool = False
     began: Began | None = None
     started_at: datetime | None = None
@@ -64,6 +67,11 @@ class ActiveRun:
             items = saved.items if instance.fits(saved.items) else ()  # they may fit only the rounded weights
             bounds = instance.value_of(items), instance.bound_in_user_units(saved.bound)
             self.best, self.seconds_to_best = Improvement(saved.seconds, *bounds, items), saved.seconds_to_best
+
+    def count_death(self) -> None:
+        saved = self.checkpoint.seconds if self.checkpoint else 0.0
+        self.deaths = 1 if saved > self.saved_at_death + FORGIVING_SECONDS else self.deaths + 1
+        self.saved_at_death = saved
 
     def begin(self, began: Began) -> None:
         self.began, self.started_at = began, datetime.now(UTC)

@@ -10,6 +10,8 @@ from mkpdist.execution.events import Improvement
 from mkpdist.execution.jobs import Failure
 from mkpdist.execution.result import Result
 from mkpdist.problem.messages import printable
+from mkpdist.store.identity import params_json
+from mkpdist.store.labels import Labels
 from mkpdist.sweep.driver import run_sweep
 from mkpdist.sweep.plan import Plan
 from mkpdist.sweep.watcher import Outcome, Watcher
@@ -27,8 +29,9 @@ def run_with_progress(plan: Plan) -> Outcome:
     return outcome
 
 
-def _name(spec: RunSpec) -> str:
-    return f"{spec.instance.name} {spec.algorithm.name} seed={spec.seed}"
+def _described(spec: RunSpec) -> dict[str, object]:
+    named = {"instance": spec.instance.name, "algorithm": spec.algorithm.name, "params": params_json(spec.params)}
+    return vars(spec) | named
 
 
 def _bounds(state: Improvement | Result) -> str:
@@ -38,6 +41,7 @@ def _bounds(state: Improvement | Result) -> str:
 class _Lines(Watcher):
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
+        self._labels = Labels(map(_described, plan.runs))
         self._outcome = Outcome(len(plan.runs))
         self._running: dict[int, tuple[RunSpec, Improvement | None]] = {}
         self._errors: set[str] = set()
@@ -46,7 +50,7 @@ class _Lines(Watcher):
 
     def planned(self, outcome: Outcome) -> None:
         self._outcome = outcome
-        self.notice(f"{outcome.total:,} runs: {outcome.stored:,} already stored, {outcome.remaining:,} to run")
+        self.notice(f"Runs: {outcome.total:,} in all, {outcome.stored:,} already stored, {outcome.remaining:,} to run")
 
     def started(self, spec: RunSpec) -> None:
         self._running[id(spec)] = spec, None
@@ -57,15 +61,15 @@ class _Lines(Watcher):
     def finished(self, spec: RunSpec, result: Result) -> None:
         self._running.pop(id(spec), None)
         if self._outcome.total - self._outcome.stored <= _LINE_EACH_UP_TO:
-            self._log(f"{self._count()} {_name(spec)}: {result.status} {result.value} in {result.seconds:.2f} s")
+            self._log(f"{self._count()} {self._name(spec)}: {result.status} {result.value} in {result.seconds:.2f} s")
 
     def interrupted(self, spec: RunSpec, result: Result) -> None:
         if self._running.pop(id(spec), None) and self._outcome.total <= _LINE_EACH_UP_TO:
-            self.notice(f"stopped {_name(spec)} after {result.seconds:.1f} s: {_bounds(result)}")
+            self.notice(f"stopped {self._name(spec)} after {result.seconds:.1f} s: {_bounds(result)}")
 
     def failed(self, spec: RunSpec, failure: Failure) -> None:
         self._running.pop(id(spec), None)
-        self.notice(f"{self._count()} FAILED {_name(spec)}: {failure.error:.500}")
+        self.notice(f"{self._count()} FAILED {self._name(spec)}: {failure.error:.500}")
         if failure.kind == "raised" and failure.error not in self._errors and len(self._errors) < _TRACEBACKS_SHOWN:
             self._errors.add(failure.error)
             places = [line.strip() for line in failure.traceback.splitlines() if line.startswith('  File "')]
@@ -100,6 +104,9 @@ class _Lines(Watcher):
             )
         else:
             self.notice(f"{done}.")
+
+    def _name(self, spec: RunSpec) -> str:
+        return self._labels.of_run(_described(spec))
 
     def _count(self) -> str:
         return f"[{self._outcome.total - self._outcome.remaining}/{self._outcome.total}]"

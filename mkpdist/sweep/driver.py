@@ -157,7 +157,7 @@ class _Driver:
             self._uncommitted.append((run.spec, ending.result))
 
     def _restart(self, run: ActiveRun, death: Death) -> None:
-        run.deaths += 1
+        run.count_death()
         if self._stopping:
             self._watcher.interrupted(run.spec, run.best_so_far())
         elif run.deaths >= DEATHS_ALLOWED:

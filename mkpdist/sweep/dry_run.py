@@ -7,6 +7,7 @@ from typing import Any
 
 from mkpdist.algorithms.perform import RunSpec
 from mkpdist.store.identity import params_json, run_id
+from mkpdist.store.labels import spelled
 from mkpdist.store.layout import MARKER
 from mkpdist.sweep.plan import Plan
 
@@ -57,6 +58,6 @@ def _stored(plan: Plan) -> set[str]:
 
 
 def _listed(values: list[Any], most: int = 30) -> str:
-    words = [*dict.fromkeys(value if isinstance(value, str) else json.dumps(value) for value in values)]
+    words = [*dict.fromkeys(map(spelled, values))]
     shown = words if len(words) <= most else [*words[:5], "...", words[-1]]
     return ", ".join(shown) + (f" ({len(words):,})" if len(words) > 3 else "")

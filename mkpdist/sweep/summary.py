@@ -1,18 +1,17 @@
 """The table that closes a sweep: a row for each run, or for each set and algorithm when there are many."""
 
-import json
 from collections import defaultdict
-from collections.abc import Callable
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 from mkpdist.problem.messages import printable
+from mkpdist.store.labels import LABEL_COLUMNS, Labels, spelled
 from mkpdist.store.tables import read_arrow
 
 Row = dict[str, Any]
 _MOST_ROWS = 60
-_ASKED = ("run_id", "instance", "set", "algorithm", "params", "seed", "workers", "time_limit", "best_known")
+_ASKED = ("run_id", "set", "best_known", *LABEL_COLUMNS)
 _FOUND = ("run_id", "status", "value", "upper_bound", "seconds")
 _TEXT_COLUMNS = ("instance", "set", "algorithm", "status")
 
@@ -24,31 +23,13 @@ def summary_lines(folder: Path) -> list[str]:
     failed = set(read_arrow(folder, "failures", ["run_id"])["run_id"].to_pylist())
     if not asked:
         return []
-    label = _labeller(asked)
+    labels = Labels(asked)
     for run in asked:
         run |= found.get(run["run_id"]) or {"status": "failed" if run["run_id"] in failed else "not run"}
-        run["algorithm"] = label(run)
+        run["algorithm"] = labels.of_algorithm(run)
     rows = [_run_row(run) for run in asked] if len(asked) <= _MOST_ROWS else _group_rows(asked)
     more = [f"and {len(rows) - _MOST_ROWS} more rows; see `mkpdist report`"] if len(rows) > _MOST_ROWS else []
     return _aligned(rows[:_MOST_ROWS]) + more
-
-
-def _labeller(runs: list[Row]) -> Callable[[Row], str]:
-    """Names an algorithm by the settings in which its runs of one instance differ."""
-
-    def setting(run: Row) -> tuple[str, int, float | None]:
-        return run["params"], run["workers"], run["time_limit"]
-
-    spelled = {it: json.loads(it[0]) | {"workers": it[1], "time_limit": it[2]} for it in set(map(setting, runs))}
-    first: dict[tuple[str, str], Row] = {}
-    swept: dict[str, dict[str, None]] = defaultdict(dict)
-    for run in runs:
-        own = spelled[setting(run)]
-        if (other := first.setdefault((run["algorithm"], run["instance"]), own)) is not own:
-            swept[run["algorithm"]] |= {key: None for key in own if own[key] != other.get(key)}
-    return lambda run: " ".join(
-        [run["algorithm"], *(f"{key}={_word(spelled[setting(run)].get(key))}" for key in swept[run["algorithm"]])]
-    )
 
 
 def _run_row(run: Row) -> dict[str, str]:
@@ -99,8 +80,4 @@ def _aligned(rows: list[dict[str, str]]) -> list[str]:
 
 
 def _number(value: float | None) -> str:
-    return "" if value is None else str(value).removesuffix(".0")
-
-
-def _word(value: Any) -> str:
-    return f"{value if isinstance(value, str) else json.dumps(value):.40}"
+    return "" if value is None else spelled(value)

@@ -90,8 +90,7 @@ class RayBackend:
             self._shorthanded[job.key] = placed
             later = "" if self._nodes.is_local else ", and takes more as they come"
             self._notify(
-                f"workers={job.workers} was asked for, but only {len(workers)} CPUs are available; "
-                f"a run starts with those{later}"
+                f"workers={job.workers} is more than the CPUs available; a run starts with {len(workers)}{later}"
             )
         if job.workers == 1 and job.warm_key in placed.host.warm:
             self._begin(placed)

@@ -25,6 +25,11 @@ _ROUND_TRIP_SECONDS = 5e-3  # for which a worker idles between two units
 _HANDLING_SECONDS = 5e-4  # which each unit takes of the one process that hands them out
 
 
+def overhead_seconds(workers: int) -> float:
+    """Round trips overlap, so on many workers only the handling counts, and slices stay short."""
+    return _HANDLING_SECONDS + _ROUND_TRIP_SECONDS / workers
+
+
 @dataclass
 class _Errand:
     task: Task
@@ -109,7 +114,7 @@ class RayPool:
 
     def _resize(self) -> None:
         self.workers = max(1, len(self._crew))
-        self.overhead_seconds = _HANDLING_SECONDS + _ROUND_TRIP_SECONDS / self.workers
+        self.overhead_seconds = overhead_seconds(self.workers)
 
     def _hand_out(self) -> None:
         while self._waiting and self._idle:

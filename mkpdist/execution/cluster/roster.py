@@ -188,7 +188,7 @@ class Roster:
             self._on_death(member, str(error))
         elif is_news and not member.machine:
             cause = str(error).strip().splitlines()[-1]
-            self._notify(f"A worker could not start: {cause:.300}")
+            self._notify(f"A worker could not start, and is replaced: {cause:.300}")
             if self._failed_starts is not None:
                 self._failed_starts += 1
                 if self._failed_starts > DEATHS_ALLOWED * (len(self._workers) + 1):

@@ -1,0 +1,51 @@
+from dataclasses import dataclass, replace
+
+import pytest
+
+from mkpdist import Instance
+from mkpdist.algorithms.algorithm import Algorithm
+from mkpdist.algorithms.parameters import parameter
+from mkpdist.algorithms.perform import RunSpec
+from mkpdist.store.identity import params_json, proof_id, run_id
+
+
+@dataclass(frozen=True)
+class First:
+    depth: int = parameter(3, "")
+
+
+@dataclass(frozen=True)
+class Later:
+    restarts: int = parameter(5, "", earlier=0)
+    depth: int = parameter(3, "")
+
+
+SPEC = RunSpec(Instance([3, 4], [[1, 2]], [2], name="a"), Algorithm("x", "", print, First), First(), time_limit=10)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"instance": Instance([3, 4], [[1, 2]], [2], name="b")},
+        {"instance": Instance([3, 4], [[1, 2]], [3], name="a")},
+        {"algorithm": replace(SPEC.algorithm, name="y")},
+        {"params": First(4)},
+        {"seed": 1},
+        {"time_limit": None},
+        {"workers": 2},
+    ],
+)
+def test_every_part_of_a_run_counts(change):
+    other = replace(SPEC, **change)
+    assert run_id(other) != run_id(SPEC)
+    assert (proof_id(other) == proof_id(SPEC)) == ("workers" in change)
+
+
+def test_spelling_and_code_do_not_count():
+    assert run_id(replace(SPEC, time_limit=10.0, algorithm=replace(SPEC.algorithm, code_digest="new"))) == run_id(SPEC)
+
+
+def test_a_later_parameter_is_left_out_while_it_gives_the_earlier_behaviour():
+    assert run_id(replace(SPEC, params=Later(restarts=0))) == run_id(SPEC)
+    assert run_id(replace(SPEC, params=Later())) != run_id(SPEC)
+    assert params_json(Later(restarts=0)) == '{"depth": 3, "restarts": 0}'
