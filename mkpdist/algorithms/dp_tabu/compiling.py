@@ -7,6 +7,7 @@ from mkpdist.algorithms.dp_tabu.params import PureTabuParams
 from mkpdist.algorithms.dp_tabu.remainder import Remainder
 from mkpdist.algorithms.dp_tabu.state_list import build_list, completed
 from mkpdist.algorithms.dp_tabu.tabu import SearchSpace, rules_for
+from mkpdist.algorithms.enumeration import subproblem
 from mkpdist.kernels.dp_tabu.complement import begin_complement, continue_complement
 from mkpdist.kernels.dp_tabu.search import continue_search, new_search
 from mkpdist.problem.instance import Instance
@@ -14,6 +15,7 @@ from mkpdist.problem.instance import Instance
 
 def warm_up(params: PureTabuParams) -> None:
     greedy.warm_up()
+    subproblem.warm_up()
     problem, x = Remainder.whole(Instance([1, 1], [[1, 1], [1, 1]], [1, 1])), np.zeros(2, bool)
     items, states = problem.priced(np.ones(2)), build_list(problem, 1)
     completed(problem, states, x)

@@ -11,8 +11,8 @@ _PATIENCE = "Stop after this many rounds of tabu search in a row that do not imp
 @dataclass(frozen=True)
 class PureTabuParams:
     start_seconds: float = parameter(200.0, "Most seconds for the initial solution.", least=0)
-    start_nodes: int = parameter(
-        2_000_000, "Most nodes for the problem on the LP's fractional items.", least=0, most=_MOST
+    start_pivots: int = parameter(
+        1_000_000, "Most simplex pivots for the problem on the LP's fractional items.", least=0, most=_MOST
     )
     complement_size: int = parameter(2, "k: the most items the complement heuristic drops at once.", least=0, most=10)
     iterations: int | None = parameter(

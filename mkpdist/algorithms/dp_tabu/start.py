@@ -6,6 +6,7 @@ from mkpdist.algorithms.dp_tabu.params import PureTabuParams
 from mkpdist.algorithms.dp_tabu.record import Record
 from mkpdist.algorithms.dp_tabu.remainder import Mask, Remainder
 from mkpdist.algorithms.dp_tabu.tabu import WORK_BETWEEN_CHECKS
+from mkpdist.algorithms.enumeration import subproblem
 from mkpdist.algorithms.greedy import greedy
 from mkpdist.execution.run import Run
 from mkpdist.kernels.dp_tabu.complement import begin_complement, continue_complement, empty_complement
@@ -28,7 +29,7 @@ def initial_solution(problem: Remainder, params: PureTabuParams, run: Run, recor
         return min(deadline - run.seconds, SHARE_OF_TIME_FOR_A_HEURISTIC * run.seconds_left)
 
     with run.limited(allowance()):
-        lp_based_heuristic(problem, relaxation, params.start_nodes, run)
+        lp_based_heuristic(problem, relaxation, params.start_pivots, run)
     record.phase("lp_start")
     with run.limited(allowance()):
         run.offer(complement_heuristic(items, problem.incumbent(run), params.complement_size, run))
@@ -36,19 +37,20 @@ def initial_solution(problem: Remainder, params: PureTabuParams, run: Run, recor
     return items
 
 
-def lp_based_heuristic(problem: Remainder, relaxation: Relaxation, nodes: int, run: Run) -> None:
+def lp_based_heuristic(problem: Remainder, relaxation: Relaxation, pivots: int, run: Run) -> None:
     """Soyster, Lev and Slivka: keep the LP's whole values, and solve the problem on its fractional items."""
     ones = relaxation.x > 1 - _INTEGRAL
     fractional = problem.keep(np.flatnonzero(~ones & (relaxation.x > _INTEGRAL)), ones)
-    solved = False
     if (fractional.b >= 0).all():  # the LP's ones may miss by its tolerance
-        from mkpdist.algorithms.dp_tabu.state_list import build_list, completed  # TEMP
-
-        k = min(len(fractional.c), 15)
-        fractional.offer(run, completed(fractional, build_list(fractional, k), np.zeros(len(fractional.c), bool)))
-        solved = k == len(fractional.c)
-    if not solved:
-        run.offer(greedy(run.instance, relaxation))
+        run.offer(fractional.taken)
+        if not fractional.free.size:
+            return
+        outcome = subproblem.best_above(fractional.c, fractional.A, fractional.b, 0, run.should_stop, pivots)
+        if outcome.x is not None:
+            fractional.offer(run, outcome.x)
+        if outcome.proved:
+            return
+    run.offer(greedy(run.instance, relaxation))
 
 
 def complement_heuristic(items: Items, x: Mask, size: int, run: Run) -> Mask:

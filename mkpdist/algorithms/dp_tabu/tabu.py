@@ -107,4 +107,4 @@ def _writable(data: Any) -> Any:
     """Arrays from another process arrive read-only, and kernels would be compiled anew for them."""
     if isinstance(data, tuple):
         return getattr(data, "_make", tuple)(map(_writable, data))
-    return np.require(data, requirements="AW") if isinstance(data, np.ndarray) else data
+    return np.require(data, requirements=["ALIGNED", "WRITEABLE"]) if isinstance(data, np.ndarray) else data

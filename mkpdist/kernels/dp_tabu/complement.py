@@ -24,7 +24,7 @@ class Complement(NamedTuple):
     slack: Any  # of x
     ones: Any  # the items of x, by increasing reduced cost
     zeros: Any  # the others, in the greedy's order
-    index: FitIndex  # of the zeros
+    fit_index: FitIndex  # of the zeros
     dropped: Any  # int64 (k,): rising positions in `ones`, of which the first `depth` are the next set
     added: Any
     progress: Any
@@ -52,10 +52,10 @@ def begin_complement(items: Items, job: Complement, drop_order: Any, greedy_orde
         if not job.x[j]:
             job.zeros[at.zeros] = j
             for i in range(len(items.b)):
-                job.index.weights[at.zeros, i] = items.columns[j, i]
+                job.fit_index.weights[at.zeros, i] = items.columns[j, i]
             at.zeros += 1
             at.ceiling += max(0.0, items.reduced_costs[j])
-    build_index(job.index, at.zeros)
+    build_index(job.fit_index, at.zeros)
     copy(job.best, job.x)
     at.depth = 0
 
@@ -73,7 +73,7 @@ def _refill(items: Items, job: Complement, query: Query, size: int) -> None:
         add_column(query.room, query.room, items, j, 1)
     added, position = 0, -1
     while ceiling >= at.best_value + 1:
-        position = first_fit(job.index, query, position + 1, at.zeros)
+        position = first_fit(job.fit_index, query, position + 1, at.zeros)
         if position < 0:
             break
         j = job.added[added] = job.zeros[position]

@@ -21,7 +21,7 @@ class StateList(NamedTuple):
     values: Any  # int64 (states,)
     milestones: Any  # float64: every 64th value, few enough to stay in the cache
     masks: Any  # int64 (states,): bit j is set if the state holds item j
-    index: FitIndex  # of the states' weights
+    fit_index: FitIndex  # of the states' weights
 
 
 class Walk(NamedTuple):
@@ -40,7 +40,7 @@ def empty_walk(n: int, m: int) -> Walk:
 @kernel
 def complete(states: StateList, query: Query) -> int:
     """Algorithm 2, step 1, in integers alone: the best state that fits into `query.room`."""
-    return first_fit(states.index, query, 0, len(states.values))
+    return first_fit(states.fit_index, query, 0, len(states.values))
 
 
 @step
@@ -58,7 +58,7 @@ def _complete_between(states: StateList, query: Query, to_beat: int, ceiling: fl
     """As `complete`, given that no state above `ceiling` fits; -1 unless the state is worth more than `to_beat`."""
     start = MILESTONE * max(0, _milestones_above(states, ceiling) - 1)
     stop = min(MILESTONE * _milestones_above(states, float(to_beat)), len(states.values))
-    state = first_fit(states.index, query, start, stop)
+    state = first_fit(states.fit_index, query, start, stop)
     return state if state >= 0 and states.values[state] > to_beat else -1
 
 

@@ -132,7 +132,7 @@ def test_an_interrupt_at_any_event_leaves_a_solution_a_bound_and_all_stats(algor
 
 
 @BOTH
-@pytest.mark.parametrize("endless", [{"iterations": 10**12}, {"complement_size": 10, "start_nodes": 10**12}])
+@pytest.mark.parametrize("endless", [{"iterations": 10**12}, {"complement_size": 10, "start_pivots": 10**12}])
 def test_the_time_limit_ends_phases_that_would_take_years(algorithm, endless):
     result = mkpdist.solve(awkward_instance("correlated", 0, n=600, m=60), algorithm, time_limit=0.3, **endless)
     assert result.seconds < 30

@@ -79,7 +79,7 @@ def test_the_list_after_each_item():
     for k, new in enumerate(new_states, 1):
         expected += new
         states = build_list(in_order(FIRST_BOUNDS), k)
-        found = np.column_stack([states.values, EXAMPLE.b - states.index.weights])
+        found = np.column_stack([states.values, EXAMPLE.b - states.fit_index.weights])
         assert sorted(map(tuple, found.tolist())) == sorted(expected)
     assert len(expected) == 13
 
