@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -34,14 +35,22 @@ def kernel(function: F) -> F:
         numba.config.CACHE_DIR = usual
 
 
+# Unlike njit, register_jitable does not compile a function again for each constant it is called with.
+
+
 def routine(function: F) -> F:
     """A function that only kernels call, and that may allocate."""
-    return cast(F, numba.njit(**_OPTIONS, **_CALLED_FROM_KERNELS)(function))
+    return cast(F, register_jitable(**_OPTIONS, **_CALLED_FROM_KERNELS)(function))
 
 
 def step(function: F) -> F:
     """A small piece of a hot loop that only kernels call: inlined, with no allocation or reference counting."""
-    return cast(F, numba.njit(forceinline=True, _nrt=False, **_OPTIONS, **_CALLED_FROM_KERNELS)(function))
+    return cast(F, register_jitable(forceinline=True, _nrt=False, **_OPTIONS, **_CALLED_FROM_KERNELS)(function))
+
+
+def part(function: F) -> F:
+    """A large piece of a single caller. It is pasted in before compiling, since each level of calls compiles all below."""
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 @cache

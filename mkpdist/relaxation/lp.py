@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +32,9 @@ def relax(
     Stopped early, or on numbers too wild for double precision, `x` may be infeasible; the bound still holds.
     """
     m, n = A.shape
-    program = program_of(frozen(c), frozen(A), frozen(b), *((0, n) if k is None else (int(k), int(k))))
+    program = program_of(
+        *(frozen(np.asarray(numbers, np.int64)) for numbers in (c, A, b)), *((0, n) if k is None else (int(k), int(k)))
+    )
     basis = slack_basis(program)
     allowed = 200 + 50 * m
     pivots = min(allowed, 1 + _CELLS_BETWEEN_CHECKS // ((m + 10) * (n + 3 * m + 1)))
@@ -57,9 +60,9 @@ def item_counts(
     return range(max(0, math.ceil(-fewest.bound)), min(len(c), math.floor(most.bound)) + 1)
 
 
-def frozen(numbers: Integers) -> Integers:
+def frozen(numbers: NDArray[Any]) -> NDArray[Any]:
     """A read-only, C-ordered view: numba would compile a kernel again for each other kind of array."""
-    view = np.ascontiguousarray(numbers, np.int64).view()
+    view = np.ascontiguousarray(numbers).view()
     view.flags.writeable = False
     return view
 

@@ -1,0 +1,1 @@
+"""Branch and bound below one open node: `expand` is the way in."""
