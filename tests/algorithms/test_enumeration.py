@@ -7,6 +7,7 @@ import pytest
 
 import mkpdist
 from mkpdist.algorithms.enumeration import ALGORITHM
+from mkpdist.algorithms.enumeration.frontier import Frontier, Part
 from mkpdist.algorithms.enumeration.subproblem import best_above
 from mkpdist.algorithms.enumeration.subtree import Rule, explore, whole
 from mkpdist.algorithms.perform import RunSpec, perform
@@ -197,11 +198,15 @@ def test_an_interrupted_proof_goes_on_with_other_workers(hard, kinds):
     assert result.stats["nodes"] < 1.5 * optimum.stats["nodes"]
 
 
-def test_a_hard_hyperplane_is_shared_among_workers(hard):
-    _, events = watched(hard[0], workers=2)
-    units = [event for event in events if isinstance(event, UnitRecord) and event.kind == "subtree"]
-    hardest = max(hard[1].stats["hyperplanes"], key=lambda plane: plane["nodes"])["k"]
-    assert len({unit.thread for unit in units if unit.label.startswith(f"k={hardest}/")}) == 2
+def test_one_hard_hyperplane_keeps_every_worker_busy(hard):
+    instance, optimum = hard
+    k, stop, busy = len(optimum.items), threading.Event(), []
+    run = mkpdist.Run(instance, pool := local_pool(instance, stop, 3), stop)
+    frontier = Frontier(run, [Part("k", k, k, np.inf)], [[whole(instance.n)._replace(fewest=k, most=k)]], Rule())
+    frontier.search(lambda: busy.append(len(frontier.running)))
+    pool.close()
+    assert (run.value, run.proved) == (optimum.value, True)
+    assert np.median(busy) == 2  # the other two work on while one reports
 
 
 def test_one_worker_repeats_itself_and_item_order_does_not_matter(hard):
