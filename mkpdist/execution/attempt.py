@@ -11,7 +11,7 @@ from typing import Any
 
 from mkpdist.execution.answer import WrongAnswer
 from mkpdist.execution.events import Checkpoint, Event, UnitRecord
-from mkpdist.execution.jobs import Ending, Failure, Job, Report, Returned
+from mkpdist.execution.jobs import Ending, Failure, Job, Report, Returned, Work
 from mkpdist.execution.memory import MemoryWatch
 from mkpdist.execution.pools import Pool
 from mkpdist.problem.instance import Instance
@@ -35,21 +35,21 @@ def failure_from(error: BaseException) -> Failure:
 
 
 class Attempt:
-    def __init__(self, job: Job, instance: Instance, pool: Pool, stop: threading.Event) -> None:
+    def __init__(self, job: Job, work: Work, instance: Instance, pool: Pool, stop: threading.Event) -> None:
         self.job, self.stop = job, stop
         self.began = False
         self.ended = threading.Event()
-        self._instance, self._pool = instance, pool
+        self._work, self._instance, self._pool = work, instance, pool
         self._events: deque[Event] = deque()
         self._ending: Ending | None = None
         self._memory: MemoryWatch | None = None
 
     def perform(self, then: Callable[[], None] = lambda: None) -> None:
         try:
-            self.job.work.warm_up()
+            self._work.warm_up()
             self._memory = MemoryWatch(self.job.memory_limit) if self.job.memory_limit else None
             self.began = True
-            result = self.job.work.perform(self._instance, self._pool, self.stop, self._listen, self.job.resume)
+            result = self._work.perform(self.job, self._instance, self._pool, self.stop, self._listen)
             interrupted = self.stop.is_set() and result.status != "optimal"
             self._ending = Returned(replace(result, stats=plain(result.stats)), interrupted)
         except BaseException as error:  # also a user's sys.exit()

@@ -13,27 +13,27 @@ from mkpdist.problem.instance import Instance
 DEATHS_ALLOWED = 3  # a run or a unit whose process dies this often counts as crashed
 
 
-class Work(Protocol):
-    """An algorithm with its parameters, seed and time limit."""
-
-    def warm_up(self) -> None: ...
-
-    def perform(
-        self, instance: Instance, pool: Pool, stop: threading.Event, listener: Listener, resume: Checkpoint | None
-    ) -> Result: ...
-
-
 @dataclass(frozen=True)
 class Job:
-    """One attempt at a run. The instance travels apart, once."""
+    """One attempt at a run. Its `Work` and its instance are shared with other runs, so they travel apart, once."""
 
     key: int
-    work: Work
-    warm_key: str  # equal for jobs that need the same warm-up
+    seed: int
+    time_limit: float | None
     workers: int
     resume: Checkpoint | None = None
     memory_limit: int | None = None
     records_units: bool = True
+
+
+class Work(Protocol):
+    """An algorithm with its parameters."""
+
+    def warm_up(self) -> None: ...
+
+    def perform(
+        self, job: Job, instance: Instance, pool: Pool, stop: threading.Event, listener: Listener
+    ) -> Result: ...
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Backend(Protocol):
 
     def has_room(self, workers: int) -> bool: ...
 
-    def start(self, job: Job, instance: Instance) -> None:
+    def start(self, job: Job, work: Work, instance: Instance) -> None:
         """Only straight after `has_room` said yes."""
 
     def wait(self, seconds: float) -> list[Report]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from mkpdist.execution.attempt import Attempt
-from mkpdist.execution.jobs import Began, Job, Report
+from mkpdist.execution.jobs import Began, Job, Report, Work
 from mkpdist.execution.machine import this_machine
 from mkpdist.execution.pools import local_pool
 from mkpdist.problem.instance import Instance
@@ -18,6 +18,7 @@ class LocalBackend:
     def __init__(self, cores: int, notify: Callable[[str], None], *, inline: bool, one_by_one: bool) -> None:
         self._cores, self._notify, self._inline = cores, notify, inline
         self._one_by_one = inline or one_by_one
+        self._machine = this_machine()
         self._attempts: dict[int, Attempt] = {}
         self._announced: set[int] = set()
         self._endings: SimpleQueue[None] = SimpleQueue()
@@ -29,14 +30,14 @@ class LocalBackend:
         busy = sum(attempt.job.workers for attempt in self._attempts.values())
         return not busy or (not self._one_by_one and busy + workers <= self._cores)
 
-    def start(self, job: Job, instance: Instance) -> None:
+    def start(self, job: Job, work: Work, instance: Instance) -> None:
         if job.workers > 1 and self._inline:
             self._notify(f"workers={job.workers} was asked for, but executor=inline uses one core")
         elif job.workers > self._cores:
             self._notify(f"workers={job.workers} is more than there are cores ({self._cores}); the threads share them")
         stop = threading.Event()
         pool = local_pool(instance, stop, 1 if self._inline else job.workers)
-        self._attempts[job.key] = attempt = Attempt(job, instance, pool, stop)
+        self._attempts[job.key] = attempt = Attempt(job, work, instance, pool, stop)
         threading.Thread(target=attempt.perform, args=[lambda: self._endings.put(None)], daemon=True).start()
 
     def wait(self, seconds: float) -> list[Report]:
@@ -48,7 +49,7 @@ class LocalBackend:
             if attempt.began and key not in self._announced:
                 self._announced.add(key)
                 cores = 1 if self._inline else min(attempt.job.workers, self._cores)
-                report.events.insert(0, Began(this_machine(), cores))
+                report.events.insert(0, Began(self._machine, cores))
             if report.ending:
                 self.abandon(key)
             reports.append(report)

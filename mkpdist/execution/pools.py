@@ -13,10 +13,17 @@ CLOSING_SECONDS = 1.0  # for units to notice that their run has stopped
 
 
 class Pool(Protocol):
-    """Serves one run, which never has more than `workers` tasks in it."""
+    """Serves one run, which adds no task while `workers` are in it."""
 
-    workers: int  # on a cluster, this follows the workers that come and go
-    overhead_seconds: float  # what handing out one task costs the run
+    @property
+    def workers(self) -> int:
+        """On a cluster, this follows the workers that come and go."""
+        ...
+
+    @property
+    def overhead_seconds(self) -> float:
+        """What handing out one task costs the run."""
+        ...
 
     def submit(self, task: Task) -> None: ...
 

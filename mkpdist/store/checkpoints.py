@@ -121,4 +121,4 @@ def _read(path: Path) -> tuple[Saved, Checkpoint]:
     if Path(saved.journal).name != saved.journal:
         raise ValueError("the journal lies elsewhere")
     given = {field.name: state[field.name] for field in fields(Checkpoint) if field.name in state}
-    return saved, Checkpoint(**given | {"items": tuple(state["items"])})
+    return saved, replace(Checkpoint(**given), items=tuple(state["items"]))

@@ -9,7 +9,7 @@ from typing import Any
 from mkpdist.algorithms.algorithm import Algorithm
 from mkpdist.algorithms.perform import RunSpec, perform
 from mkpdist.execution.events import Checkpoint, Improvement, Listener, UnitRecord
-from mkpdist.execution.jobs import Began, Failure
+from mkpdist.execution.jobs import Began, Failure, Job
 from mkpdist.execution.pools import Pool
 from mkpdist.execution.result import Result
 from mkpdist.problem.instance import Instance
@@ -21,24 +21,20 @@ WARM_UP_SECONDS = 900.0
 FORGIVING_SECONDS = 600.0
 
 
-@dataclass(frozen=True)
-class Work:
-    """A run without its instance."""
+@dataclass(frozen=True, eq=False)
+class AlgorithmWork:
+    """The `Work` of all runs with this algorithm and these parameters."""
 
     algorithm: Algorithm
     params: Any
-    seed: int
-    time_limit: float | None
 
     def warm_up(self) -> None:
         if self.algorithm.warm_up:
             self.algorithm.warm_up(self.params)
 
-    def perform(
-        self, instance: Instance, pool: Pool, stop: threading.Event, listener: Listener, resume: Checkpoint | None
-    ) -> Result:
-        spec = RunSpec(instance, self.algorithm, self.params, self.seed, self.time_limit, pool.workers)
-        return perform(spec, pool, stop, listener, resume)
+    def perform(self, job: Job, instance: Instance, pool: Pool, stop: threading.Event, listener: Listener) -> Result:
+        spec = RunSpec(instance, self.algorithm, self.params, job.seed, job.time_limit, job.workers)
+        return perform(spec, pool, stop, listener, job.resume)
 
 
 @dataclass

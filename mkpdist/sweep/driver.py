@@ -12,8 +12,8 @@ from mkpdist.execution.events import Checkpoint, Improvement, Notice, UnitRecord
 from mkpdist.execution.jobs import DEATHS_ALLOWED, Backend, Began, Death, Failure, Job, Report
 from mkpdist.execution.local_backend import LocalBackend
 from mkpdist.execution.result import Result
-from mkpdist.store.identity import params_json, run_id
-from mkpdist.sweep.active_run import ActiveRun, Work
+from mkpdist.store.identity import run_id
+from mkpdist.sweep.active_run import ActiveRun, AlgorithmWork
 from mkpdist.sweep.ledger import Ledger
 from mkpdist.sweep.plan import Plan
 from mkpdist.sweep.signals import StopSignals
@@ -58,6 +58,7 @@ class _Driver:
         self._cores_waiting = sum(spec.workers for _, spec in missing)
         self._to_restart: dict[str, ActiveRun] = {}
         self._active: dict[int, ActiveRun] = {}
+        self._works: dict[tuple[int, int], AlgorithmWork] = {}
         self._keys = count()
         self._uncommitted: list[tuple[RunSpec, Result]] = []
         self._commit_at = 0.0
@@ -102,15 +103,18 @@ class _Driver:
             run.rewind()
             job = Job(
                 key=next(self._keys),
-                work=Work(spec.algorithm, spec.params, spec.seed, spec.time_limit),
-                warm_key=spec.algorithm.name + params_json(spec.params),
+                seed=spec.seed,
+                time_limit=spec.time_limit,
                 workers=spec.workers,
                 resume=run.checkpoint,
                 memory_limit=self._plan.memory_limit,
                 records_units=self._plan.output is not None,
             )
             self._active[job.key] = run
-            self._backend.start(job, spec.instance)
+            work = self._works.setdefault(
+                (id(spec.algorithm), id(spec.params)), AlgorithmWork(spec.algorithm, spec.params)
+            )
+            self._backend.start(job, work, spec.instance)
         self._backend.expect(self._cores_waiting)
 
     def _listen(self) -> None:

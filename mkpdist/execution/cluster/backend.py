@@ -13,7 +13,7 @@ from ray import cloudpickle
 from mkpdist.execution.attempt import failure_from
 from mkpdist.execution.cluster.nodes import Nodes
 from mkpdist.execution.cluster.roster import Member, Roster
-from mkpdist.execution.jobs import Began, Death, Ending, Failure, Job, Report, Returned
+from mkpdist.execution.jobs import Began, Death, Ending, Failure, Job, Report, Returned, Work
 from mkpdist.problem.instance import Instance
 
 _INLINE_BYTES = 100_000  # a larger instance goes through the object store, and so to each node only once
@@ -25,8 +25,8 @@ _WORD_SECONDS, _PATIENCE_SECONDS = 10.0, 30.0  # without workers: until we say s
 @dataclass
 class _Placed:
     job: Job
+    work: Work
     instance: Instance
-    pickled: bytes
     host: Member
     crew: dict[int, Member] | None  # None if the host does the units itself
     since: float = field(default_factory=time.monotonic)
@@ -47,7 +47,7 @@ class RayBackend:
         self._shorthanded: dict[int, _Placed] = {}
         self._cores_placed = 0
         self._reports: list[Report] = []
-        self._parcel = lru_cache(maxsize=8)(_parcel)
+        self._parcel: Callable[[Any], Any] = lru_cache(maxsize=32)(_parcel)
         self._has_host = self._is_stopping = False
         self._active_at = self._checked_at = time.monotonic()
 
@@ -72,18 +72,18 @@ class RayBackend:
             self._notify(f"Waiting for workers: the cluster's {cpus} CPUs are taken, or slow to start")
         return idle > 0 and waited > _PATIENCE_SECONDS
 
-    def start(self, job: Job, instance: Instance) -> None:
+    def start(self, job: Job, work: Work, instance: Instance) -> None:
         try:
-            pickled = cloudpickle.dumps(job)
+            self._parcel(work)
         except Exception as error:
             self._reports.append(Report(job.key, [], failure_from(error)))
             return
         workers = self._roster.take_workers(job.workers, job.key)
         if job.workers == 1:
-            placed = _Placed(job, instance, pickled, workers[0], None)
+            placed = _Placed(job, work, instance, workers[0], None)
         else:
             host = self._roster.take_host(workers[0].node_id, job.key)
-            placed = _Placed(job, instance, pickled, host, {worker.number: worker for worker in workers})
+            placed = _Placed(job, work, instance, host, {worker.number: worker for worker in workers})
         self._placed[job.key] = placed
         self._cores_placed += job.workers
         if len(workers) < job.workers:
@@ -92,7 +92,7 @@ class RayBackend:
             self._notify(
                 f"workers={job.workers} is more than the CPUs available; a run starts with {len(workers)}{later}"
             )
-        if job.workers == 1 and job.warm_key in placed.host.warm:
+        if job.workers == 1 and work in placed.host.warm:
             self._begin(placed)
         else:
             for member in placed.members:
@@ -126,14 +126,15 @@ class RayBackend:
     def _prepare(self, placed: _Placed, member: Member) -> None:
         placed.warming.add(member)
         then = partial(self._prepared, placed, member)
-        self._roster.call(member, then, "prepare", placed.job.key, placed.pickled, self._instance_for(placed, member))
+        self._roster.call(member, then, "prepare", *self._luggage(placed, member))
 
     def _prepared(self, placed: _Placed, member: Member, answer: bytes) -> None:
         placed.warming.remove(member)
         if failure := pickle.loads(answer):
+            member.holds = None, None  # unpacking them may be what failed
             self._end(placed, failure)
             return
-        member.warm.add(placed.job.warm_key)
+        member.warm.add(placed.work)
         if placed.has_begun:
             self._roster.call(placed.host, lambda _: None, "reinforce", placed.job.key, {member.number: member.actor})
         elif not placed.warming:
@@ -143,7 +144,7 @@ class RayBackend:
         placed.has_begun = True
         host, key = placed.host, placed.job.key
         crew = placed.crew and {number: member.actor for number, member in placed.crew.items()}
-        arguments = key, placed.pickled, self._instance_for(placed, host), crew, self._interval()
+        arguments = *self._luggage(placed, host), crew, self._interval()
         self._roster.call(host, partial(self._reported, placed), "begin", *arguments)
         assert host.machine
         self._reports.append(Report(key, [Began(host.machine, len(crew or [host]))]))
@@ -215,18 +216,18 @@ class RayBackend:
             else:
                 self._roster.dismiss(member)
 
-    def _instance_for(self, placed: _Placed, member: Member) -> Any:
-        if member.instance is placed.instance:
-            return None
-        member.instance = placed.instance
-        return self._parcel(placed.instance)
+    def _luggage(self, placed: _Placed, member: Member) -> tuple[Any, ...]:
+        """The job, and of its work and instance what the member does not hold yet."""
+        held, member.holds = member.holds, (placed.work, placed.instance)
+        parcels = [None if new is old else self._parcel(new) for new, old in zip(member.holds, held, strict=True)]
+        return pickle.dumps(placed.job), *parcels
 
     def _interval(self) -> float:
         return max(_SHORTEST_INTERVAL, len(self._placed) / _REPORTS_A_SECOND)
 
 
-def _parcel(instance: Instance) -> Any:
-    pickled = pickle.dumps(instance, pickle.HIGHEST_PROTOCOL)
+def _parcel(content: object) -> Any:
+    pickled = cloudpickle.dumps(content)
     return pickled if len(pickled) <= _INLINE_BYTES else ray.put(pickled)
 
 

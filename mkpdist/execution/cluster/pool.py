@@ -25,9 +25,9 @@ _ROUND_TRIP_SECONDS = 5e-3  # for which a worker idles between two units
 _HANDLING_SECONDS = 5e-4  # which each unit takes of the one process that hands them out
 
 
-def overhead_seconds(workers: int) -> float:
-    """Round trips overlap, so on many workers only the handling counts, and slices stay short."""
-    return _HANDLING_SECONDS + _ROUND_TRIP_SECONDS / workers
+def overhead_of_round(busy: int) -> float:
+    """What it costs to give each busy worker one unit. Round trips overlap; handling does not."""
+    return _ROUND_TRIP_SECONDS + _HANDLING_SECONDS * busy
 
 
 @dataclass
@@ -54,6 +54,15 @@ class RayPool:
         self._busy: dict[int, _Errand] = {}
         self._waiting: deque[_Errand] = deque()
         self._welcome(crew)
+
+    @property
+    def workers(self) -> int:
+        return max(1, len(self._crew))
+
+    @property
+    def overhead_seconds(self) -> float:
+        """Idle workers cost nothing, so slices are short while a search fans out and while it ends."""
+        return overhead_of_round(len(self._busy) + 1) / self.workers
 
     def submit(self, task: Task) -> None:
         self._waiting.append(_Errand(task, time.perf_counter()))
@@ -100,7 +109,6 @@ class RayPool:
     def _bury(self, number: int, errand: _Errand, death: BaseException) -> None:
         del self._crew[number]
         self._lost.append(number)
-        self._resize()
         errand.deaths += 1
         if errand.deaths >= DEATHS_ALLOWED:
             error = f"crashed: the process of unit {errand.task.label} died {errand.deaths} times"
@@ -110,11 +118,6 @@ class RayPool:
     def _welcome(self, crew: Crew) -> None:
         self._crew |= crew
         self._idle += crew
-        self._resize()
-
-    def _resize(self) -> None:
-        self.workers = max(1, len(self._crew))
-        self.overhead_seconds = overhead_seconds(self.workers)
 
     def _hand_out(self) -> None:
         while self._waiting and self._idle:

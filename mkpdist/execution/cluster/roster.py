@@ -24,7 +24,8 @@ from mkpdist.execution.jobs import DEATHS_ALLOWED
 from mkpdist.execution.machine import Machine
 
 _MOST_HIRED_AT_ONCE = 50
-_CALLS_AT_ONCE = 3  # one that waits for work, and room beside it for `stop` and `reinforce`
+# One call waits for work, with room beside it for `stop` and `reinforce`. Restarting is the driver's job.
+_ACTOR_OPTIONS: dict[str, Any] = {"max_concurrency": 3, "max_restarts": 0, "enable_task_events": False}
 
 
 @dataclass(eq=False)
@@ -34,8 +35,8 @@ class Member:
     holds_cpu: bool
     node_id: str = ""
     machine: Machine | None = None  # once it has answered
-    warm: set[str] = field(default_factory=set)
-    instance: object = None  # the last one it was sent
+    warm: set[object] = field(default_factory=set)  # the works it has warmed up for
+    holds: tuple[object, object] = (None, None)  # the work and the instance that it was last sent
     job: int | None = None
     is_gone: bool = False
     deferred: list[Callable[[], None]] = field(default_factory=list)
@@ -50,9 +51,7 @@ class Roster:
     def __init__(self, nodes: Nodes, notify: Callable[[str], None], on_death: Callable[[Member, str], None]) -> None:
         self._nodes, self._notify, self._on_death = nodes, notify, on_death
         cloudpickle.register_pickle_by_value(shell)
-        self._shell: Any = ray.remote(max_concurrency=_CALLS_AT_ONCE, max_restarts=0, enable_task_events=False)(
-            shell.Shell
-        )
+        self._shell: Any = ray.remote(**_ACTOR_OPTIONS)(shell.Shell)
         self._numbers = count()
         self._answers: SimpleQueue[tuple[Member, Then, Future[Any]]] = SimpleQueue()
         self._workers: set[Member] = set()

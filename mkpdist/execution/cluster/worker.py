@@ -18,10 +18,10 @@ from ray import cloudpickle
 
 from mkpdist.execution.attempt import Attempt, failure_from
 from mkpdist.execution.cluster.pool import Crew, Inbox, RayPool
-from mkpdist.execution.jobs import Job, Report
+from mkpdist.execution.jobs import Job, Work
 from mkpdist.execution.machine import name_node, this_machine
 from mkpdist.execution.memory import CHECK_SECONDS, MemoryWatch
-from mkpdist.execution.pools import InlinePool
+from mkpdist.execution.pools import InlinePool, Pool
 from mkpdist.execution.units import execute
 from mkpdist.problem.instance import Instance
 
@@ -40,6 +40,7 @@ class _Turn:
 
 
 class Worker:
+    _work: Work
     _instance: Instance
     _attempt: Attempt
 
@@ -49,29 +50,29 @@ class Worker:
         self._thread = ThreadPoolExecutor(1)
         self._turn, self._turn_lock = _Turn(-1), threading.Lock()
 
-    def prepare(self, key: int, job: bytes, instance: bytes | None) -> bytes:
-        """Warm up, off the clock. Returns a `Failure` or None."""
-        turn = self._turn_of(key)
+    def prepare(self, pickled_job: bytes, work: bytes | None, instance: bytes | None) -> bytes:
+        """Warm up, off the clock. Returns a `Failure` or None. With no `work` or `instance`, the last one holds."""
+        job: Job = pickle.loads(pickled_job)
+        turn = self._turn_of(job.key)
 
         def warm_up() -> None:
-            unpacked = self._unpack(job, instance)
-            unpacked.work.warm_up()
-            turn.memory = MemoryWatch(unpacked.memory_limit) if unpacked.memory_limit else None
+            self._unpack(work, instance)
+            self._work.warm_up()
+            turn.memory = MemoryWatch(job.memory_limit) if job.memory_limit else None
 
         return self._guarded(warm_up).result()
 
-    def begin(self, key: int, job: bytes, instance: bytes | None, crew: Crew | None, interval: float) -> bytes:
-        """Start a run, whose units go to `crew` or else stay here. Returns as `poll` does."""
-        turn = self._turn_of(key)
-        try:
-            unpacked = self._unpack(job, instance)
-        except Exception as error:
-            return pickle.dumps((Report(key, [], failure_from(error)), []))
-        if crew is None:
-            self._attempt = Attempt(unpacked, self._instance, InlinePool(self._instance, turn.stop), turn.stop)
-        else:
-            pool = RayPool(key, self._instance, turn.stop, crew, turn.inbox, turn.lost)
-            self._attempt = Attempt(unpacked, self._instance, pool, turn.stop)
+    def begin(
+        self, pickled_job: bytes, work: bytes | None, instance: bytes | None, crew: Crew | None, interval: float
+    ) -> bytes:
+        """Start a run that `prepare` has warmed up for. Its units go to `crew`, if any. Returns as `poll` does."""
+        job: Job = pickle.loads(pickled_job)
+        turn = self._turn_of(job.key)
+        self._unpack(work, instance)
+        pool: Pool = InlinePool(self._instance, turn.stop)
+        if crew:
+            pool = RayPool(job.key, self._instance, turn.stop, crew, turn.inbox, turn.lost)
+        self._attempt = Attempt(job, self._work, self._instance, pool, turn.stop)
         self._thread.submit(self._attempt.perform)
         return self.poll(interval)
 
@@ -109,11 +110,11 @@ class Worker:
                 self._turn = _Turn(key)
             return self._turn
 
-    def _unpack(self, job: bytes, instance: bytes | None) -> Job:
+    def _unpack(self, work: bytes | None, instance: bytes | None) -> None:
         if instance is not None:
             self._instance = pickle.loads(instance)
-        unpacked: Job = pickle.loads(job)
-        return unpacked
+        if work is not None:
+            self._work = pickle.loads(work)
 
     def _guarded(self, work: Callable[[], Any]) -> Future[bytes]:
         def answer() -> bytes:
