@@ -53,7 +53,7 @@ def solve(
         outcome = run_sweep(plan, display)
         display.close(outcome)
         if outcome.exit_code and plan.executor.name != "ray" and _lingers(set(threading.enumerate()) - threads):
-            os._exit(outcome.exit_code)  # an algorithm that ignores the request to stop would keep the process alive
+            os._exit(outcome.exit_code)  # an algorithm that ignores the request to stop could print among the answers
     raise typer.Exit(outcome.exit_code)
 
 
