@@ -29,7 +29,7 @@ def convert(
     target: Target,
     keys: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[KEY=VALUE]...", help="How to read SOURCE, as in solve: format=, capacities=, ..."),
+        typer.Argument(metavar="KEY=VALUE", help="How to read SOURCE, as in solve: format=, capacities=, ..."),
     ] = None,
     to: To = None,
 ) -> None:
@@ -78,10 +78,13 @@ def generate(
 
 def download(
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="[NAME]...", help="Public instances or sets; all by default.")
+        list[str] | None, typer.Argument(metavar="NAME", help="Public instances or sets; all by default.")
     ] = None,
 ) -> None:
-    """Fetch the files of public instances that are not here yet, check them, and print where they are."""
+    """Fetch and check the files of public instances.
+
+    Files that are here already are only checked. Prints where each one is.
+    """
     from mkpdist.problem.messages import printable
     from mkpdist.problem.public import checked_files
 

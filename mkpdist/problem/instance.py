@@ -56,7 +56,7 @@ class Instance:
         set_name: str = "",
     ) -> None:
         p, w, limits = checked_numbers(profits, weights, capacities)
-        objective = scale_profits(p, usable=(w <= limits[:, None]).all(axis=0))
+        objective = scale_profits(p, usable=np.logical_and.reduce(w <= limits[:, None]))
         A, b = np.empty(w.shape, np.int64), np.empty(len(w), np.int64)
         factors, rounded_rows = [], []
         for i, capacity in enumerate(limits.tolist()):

@@ -80,7 +80,8 @@ def _listed(value: Any) -> list[Any]:
 
 def _capacities(given: Any) -> tuple[float, ...] | dict[str, float]:
     def number(value: Any) -> float:
-        if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal) or not abs(value) < 1e300:
+        is_number = isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+        if not (is_number and abs(value) < 1e300):
             raise InputError(f"capacities must be numbers, as in [70,6] or {{budget:70,staff:6}}, not {value!r:.40}")
         return float(value)
 

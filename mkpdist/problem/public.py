@@ -7,12 +7,11 @@ from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 
-import numpy as np
-
 from mkpdist.errors import InputError, unknown
 from mkpdist.paths import is_file, path_from
 from mkpdist.problem.catalogue import Entry, entries, public_names, sets
 from mkpdist.problem.formats.draft import Draft
+from mkpdist.problem.formats.tokens import numbers_in
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.limits import check_bytes
 from mkpdist.problem.messages import MissingInput, located, note, printable
@@ -23,6 +22,7 @@ _ADDRESSES = {
     "/Benchmark/others/All-MKP-Instances/gk/",
 }
 _TIMEOUT_SECONDS = 20
+_SAC94_FILE = "orlib/mknap2.txt"
 # Glover and Kochenberger's instances that the papers use, and of which no public copy is known. GK9 is not mk_gk09.
 UNPUBLISHED = ("gk9", *(f"gk{number}" for number in range(18, 25)))
 
@@ -105,16 +105,19 @@ def _download(file: str, path: Path) -> None:
 
 
 def _by_shortcut(data: bytes, wanted: list[Entry]) -> list[Instance] | None:
-    """Chu and Beasley's files repeat one header line, so a problem is found without parsing the other 29."""
-    if not wanted[0].name.startswith("cb"):
-        return None
+    """In the usual copies a problem can be cut out without parsing the others; its digest tells if that worked."""
+    drafts = {}
     with suppress(ValueError, IndexError):
-        n, m, header = wanted[0].n, wanted[0].m, data[:200].split(b"\n")[1]
-        bodies = data.split(b"\n" + header + b"\n")[1:]
-        drafts = {}
-        for entry in wanted:
-            numbers = np.array(bodies[entry.index].split(), np.int64)
-            drafts[entry.index] = Draft(numbers[:n], numbers[n:-m].reshape(m, n), numbers[-m:])
+        if wanted[0].name.startswith("cb"):  # all 30 have the same header line
+            bodies = data.split(b"\n" + data[:200].split(b"\n")[1] + b"\n")[1:]
+            for entry in wanted:
+                numbers, n, m = numbers_in(bodies[entry.index]), entry.n, entry.m
+                drafts[entry.index] = Draft(numbers[:n], numbers[n:-m].reshape(m, n), numbers[-m:])
+        elif wanted[0].file == _SAC94_FILE:
+            for entry in wanted:
+                body = data.partition(f"problem {entry.name.upper()}.DAT".encode())[2].partition(b"problem")[0]
+                numbers, n, m = numbers_in(body.replace(b"+", b""))[2:-1], entry.n, entry.m
+                drafts[entry.index] = Draft(numbers[:n], numbers[n + m :].reshape(m, n), numbers[n : n + m])
         return _matching(drafts, wanted)
     return None
 
@@ -126,7 +129,7 @@ def _checked(data: bytes, wanted: list[Entry]) -> list[Instance]:
 
     file = wanted[0].file
     text, flaws = decoded(unpacked(data), "latin-1", file), []
-    for format in ("gk", "orlib") if file.startswith("gk") else ("sac94",) if "mknap2" in file else ("orlib",):
+    for format in ("gk", "orlib") if file.startswith("gk") else ("sac94",) if file == _SAC94_FILE else ("orlib",):
         try:
             return _matching(dict(enumerate(read_benchmark(text, format, file))), wanted)
         except InputError as error:

@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -74,7 +75,7 @@ def _check_labels(what: str, labels: Any, axis: str, others: Any) -> None:
 
 def _array(what: str, given: Any) -> NDArray[Any]:
     if isinstance(given, np.ndarray) and hasattr(given, "filled"):  # a masked entry is a missing one
-        given = given.astype(float).filled(np.nan)
+        given = np.ma.filled(given.astype(float), np.nan)
     try:
         array = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
         # numpy turns a list with one text in it into texts throughout, which would hide the culprit.
@@ -91,7 +92,7 @@ def _doubles(what: str, array: NDArray[Any]) -> Floats:
         for position, entry in enumerate(array.flat):
             if not isinstance(entry, numbers.Real | Decimal | np.bool_) or isinstance(entry, np.timedelta64):
                 raise refuse(position, f"expected a number, found {entry!r:.40}")
-            if isinstance(entry, numbers.Rational) and abs(entry) > 1e300:
+            if isinstance(entry, int | Fraction) and not -1e300 < entry < 1e300:
                 raise refuse(position, "too large to be handled safely; expected a number below 2**53 (9.0e15)")
     doubles = np.array(array, np.float64, order="C")
     if flaw := first_unusable(doubles):

@@ -69,6 +69,7 @@ class _Sheet:
         if top is None:
             raise _no_header(grid, options)
         self.header = grid.rows[top]
+        check_size(1, max(1, len(self.header.cells) - 2))
         self.names: int | None = None
         self.profit = self._only(profit_columns(self.header, options), "profit_column")
         body = [row for row in grid.rows[top + 1 :] if not _is_comment(row)]

@@ -31,11 +31,8 @@ class Tokens:
         while start < len(self._data):
             space = _SPACE.search(self._data, start + _PIECE_BYTES)
             end = space.end() if space else len(self._data)
-            piece = self._data[start:end]
             try:
-                if piece.translate(None, _NUMERALS):
-                    raise ValueError
-                pieces.append(np.fromiter(map(float, piece.split()), float))
+                pieces.append(numbers_in(self._data[start:end]))
             except ValueError:
                 self._refuse_word(start, end)
             start = end
@@ -77,6 +74,16 @@ class Tokens:
         found = word[0][:40].decode(errors="replace")
         hint = "; write a decimal point, and spaces between numbers" if re.match(r"[0-9.]+[,;]", found) else ""
         raise InputError(f"line {line}: expected a number, found {found!r}{hint}")
+
+
+def numbers_in(piece: bytes) -> NDArray[np.float64]:
+    """Raises ValueError if it holds anything but numbers and spaces."""
+    if not piece.translate(None, b"0123456789 \t\r\n") and piece.strip():
+        # The fast way. A number beyond 64 bits comes out as the largest, and is refused like it.
+        return np.fromstring(piece, np.int64, sep=" ").astype(float)
+    if piece.translate(None, _NUMERALS):
+        raise ValueError
+    return np.fromiter(map(float, piece.split()), float)
 
 
 def _is_text(word: bytes) -> bool:

@@ -76,6 +76,7 @@ def test_a_collection_with_prose_and_an_example(tmp_path):
         (ORLIB.replace(" 6", " -6"), "line 4: .*negative"),
         (ORLIB.replace(" 13", " 1e30"), "line 2: .*too large"),
         (ORLIB.replace(WEIGHTS, "3 5\n4 1\n2 4\n3 2\n5 6\n"), "line 3: the weights look transposed"),
+        (f"1 1 0\n{2**64 + 5}\n1\n1\n", "line 2: .*too large"),
         ("", "empty"),
         ("# nothing\n", "no numbers"),
         (b"\x7fELF\x02\x01\x01\x00\xff" * 9, "binary"),
