@@ -6,14 +6,22 @@ Arrays are contiguous and indexed as if flat. A mask is a uint64 with one bit a 
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
+from numpy.typing import NDArray
 
 LANES = 64
 FULL = 255
 _MASK = ir.IntType(LANES)
+
+
+def aligned_bytes(size: int) -> NDArray[np.uint8]:
+    """Zeros that begin on a cache line, so that no load straddles two."""
+    spare = np.zeros(size + LANES, np.uint8)
+    return spare[-spare.ctypes.data % LANES :][:size]
 
 
 class _Lanes(types.Type):
@@ -37,9 +45,9 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, at: Any) -
     return builder.bitcast(first, _vector(array_type.dtype).as_pointer())
 
 
-def _spread(builder: Any, scalar: Any) -> Any:
-    first = builder.insert_element(ir.VectorType(scalar.type, LANES)(ir.Undefined), scalar, cgutils.int32_t(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, LANES)(None))
+def _spread(builder: Any, scalar: Any, copies: int = LANES) -> Any:
+    first = builder.insert_element(ir.VectorType(scalar.type, copies)(ir.Undefined), scalar, cgutils.int32_t(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, copies)(None))
 
 
 @intrinsic
@@ -62,6 +70,17 @@ def store(_: Any, array: Any, at: Any, lanes: Any) -> Any:
 @intrinsic
 def spread(_: Any, scalar: Any) -> Any:
     return _Lanes(scalar)(scalar), lambda context, builder, signature, args: _spread(builder, args[0])
+
+
+@intrinsic
+def spread_quad(_: Any, array: Any, at: Any) -> Any:
+    """Bytes from one entry of a uint32 array, repeated: unlike spreading a single byte, this is a mere load."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        entry = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        return builder.bitcast(_spread(builder, builder.load(entry), LANES // 4), _vector(types.uint8))
+
+    return _Lanes(types.uint8)(array, types.intp), emit
 
 
 @intrinsic

@@ -4,7 +4,7 @@ A configuration's energy is its violation, plus the reduced costs it goes agains
 rounded to small integers. Energy only steers: a configuration counts as a solution by its exact slack and value.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from mkpdist.kernels.integer_lanes import (
     FULL,
     LANES,
+    aligned_bytes,
     at_most,
     first_lane,
     load,
@@ -19,25 +20,19 @@ from mkpdist.kernels.integer_lanes import (
     other_lanes,
     plus,
     spread,
+    spread_quad,
     store,
     widen,
 )
 from mkpdist.kernels.jit import kernel, step
+from mkpdist.kernels.level_queue import LEVELS, Queue, lower_ceiling, new_entry, pop, push, raise_ceiling
 
 Integers = NDArray[np.int64]
-LEVELS = 2**14  # energies from here up are never queued
 DEAREST = 1000  # no item's price lies further from zero
 RICHEST = 8000  # no item's worth lies above
 GROUP = 16  # so many rows are summed in bytes before the sum is widened
 
-COUNTERS = np.dtype(
-    [
-        (name, np.int64)
-        for name in ("value", "to_beat", "price", "hash", "visits", "entries", "lowest", "ceiling", "waiting", "ended")
-    ]
-)
-# A queued configuration: a swap away from the one of visit `parent`. Entry 0 ends each level's list.
-ENTRY = np.dtype([("parent", "i4"), ("next", "i4"), ("drop", "i2"), ("add", "i2"), ("shortfall", "i4")], align=True)
+COUNTERS = np.dtype([(name, np.int64) for name in ("value", "to_beat", "price", "hash", "visits", "ended")])
 
 
 class Core(NamedTuple):
@@ -46,7 +41,7 @@ class Core(NamedTuple):
     profits: Integers
     weights: Integers  # a row for each item
     keys: Integers  # random: a configuration's hash is the exclusive or of its items' keys
-    coarse: NDArray[np.uint8]  # the weights in energy, with a multiple of four entries for each item
+    coarse: NDArray[np.uint32]  # the weights in energy: one byte, four times over
     prices: Integers  # the reduced costs in energy
     worth: Integers  # the profits in energy
     row_scales: NDArray[np.float64]
@@ -65,21 +60,28 @@ class Position(NamedTuple):
     places: Integers  # where each item is in `inside` or `outside`
     slot_weights: NDArray[np.uint8]  # blocks x rows x lanes
     slot_loads: NDArray[np.uint8]  # the same, less the slack
-    slot_prices: NDArray[np.uint16]  # DEAREST - price; LEVELS + DEAREST or more in a lane without an item
+    slot_prices: NDArray[np.uint16]  # DEAREST - price; the maximum in a lane without an item
     slot_worth: NDArray[np.uint16]
     energies: NDArray[np.uint16]  # of the swaps of one block
-
-
-class Queue(NamedTuple):
-    """A list of entries for each level of energy; `waiting` of them lie below `ceiling`, and only such are admitted."""
-
-    entries: NDArray[np.void]
-    heads: NDArray[np.int32]
-    sizes: NDArray[np.int32]
-    seen: NDArray[np.int32]  # hashes; one may overwrite another, which at worst repeats a visit
-    visited_bits: NDArray[np.uint64]
-    visited_values: Integers
     offers: NDArray[np.int32]  # rows of (energy, drop, add) from the last scan
+
+
+def position_of(x: NDArray[np.bool_], slack: Integers) -> Position:
+    inside, outside = np.flatnonzero(x), np.flatnonzero(~x)
+    blocks, rows = -(-len(outside) // LANES), len(slack)
+    return Position(
+        bits=np.packbits(np.append(x, np.zeros(-len(x) % LANES, bool)), bitorder="little").view(np.uint64),
+        slack=slack,
+        inside=inside,
+        outside=outside,
+        places=np.cumsum(x) - 1,
+        slot_weights=aligned_bytes(blocks * rows * LANES).reshape(blocks, rows, LANES),
+        slot_loads=aligned_bytes(blocks * rows * LANES),
+        slot_prices=np.full(blocks * LANES, 2**16 - 1, np.uint16),
+        slot_worth=np.zeros(blocks * LANES, np.uint16),
+        energies=np.zeros(LANES, np.uint16),
+        offers=np.empty(((len(inside) + 3) * len(outside), 3), np.int32),
+    )
 
 
 @kernel
@@ -100,9 +102,9 @@ def flood(
             if improves:
                 best[word], at.to_beat = here.bits[word], at.value
         queue.visited_values[at.visits] = at.value
-        _admit(core, queue, counters, _scan(core, here, queue, counters))
+        _admit(core, here, queue, counters, _scan(core, here, counters, queue.state[0].ceiling))
         at.visits += 1
-        entry = _next_entry(core, queue, counters)
+        entry = _next_entry(core, queue, at.to_beat)
         if entry:
             _go_to(core, here, queue, counters, entry)
         else:
@@ -110,7 +112,7 @@ def flood(
 
 
 @step
-def _scan(core: Core, here: Position, queue: Queue, counters: NDArray[np.void]) -> int:
+def _scan(core: Core, here: Position, counters: NDArray[np.void], ceiling: int) -> int:
     """List the swaps whose energy lies below the ceiling; returns how many there are."""
     at, rows = counters[0], core.coarse.shape[1]
     for row in range(len(here.slack)):
@@ -118,31 +120,49 @@ def _scan(core: Core, here: Position, queue: Queue, counters: NDArray[np.void]) 
         lack, spare = spread(np.uint8(max(0, -room))), spread(np.uint8(max(0, room)))
         for first in range(row * LANES, len(here.slot_worth) * rows, rows * LANES):
             store(here.slot_loads, first, minus(plus(load(here.slot_weights, first), lack), spare))
-    wanted, count = _wanted(core, at.to_beat - at.value), 0
-    for drop in here.inside:
-        base = at.price + core.prices[drop] - DEAREST
-        if base >= at.ceiling:
-            continue
-        worth = spread(np.uint16(max(0, wanted + core.worth[drop])))
-        for first in range(0, len(here.outside), LANES):
-            energy = plus(load(here.slot_prices, first), minus(worth, load(here.slot_worth, first)))
+    wanted, count, last = _wanted(core, at.to_beat - at.value), 0, len(here.inside) - 1
+    for first in range(0, len(here.outside), LANES):
+        for place in range(0, last + 1, 4):  # four drops share each load; at the end, the last stands in for others
+            a, b = here.inside[place], here.inside[min(place + 1, last)]
+            c, d = here.inside[min(place + 2, last)], here.inside[min(place + 3, last)]
+            of_a, of_b = _cost(core, here, wanted, a, first), _cost(core, here, wanted, b, first)
+            of_c, of_d = _cost(core, here, wanted, c, first), _cost(core, here, wanted, d, first)
             for group in range(0, rows, GROUP):
-                excess = spread(np.uint8(0))
-                for row in range(group, min(group + GROUP, rows), 4):
-                    for offset in range(4):
-                        loads = load(here.slot_loads, first * rows + (row + offset) * LANES)
-                        excess = plus(
-                            excess, minus(loads, spread(core.coarse[np.uint64(drop), np.uint64(row + offset)]))
-                        )
-                energy = plus(energy, widen(excess))
-            low = at_most(energy, at.ceiling - 1 - base)
-            store(here.energies, 0, energy)
-            while low:
-                lane = first_lane(low)
-                queue.offers[count, 0] = base + here.energies[lane]
-                queue.offers[count, 1], queue.offers[count, 2] = drop, here.outside[first + lane]
-                count += 1
-                low = other_lanes(low)
+                over_a = over_b = over_c = over_d = spread(np.uint8(0))
+                for row in range(group, min(group + GROUP, rows)):
+                    loads = load(here.slot_loads, first * rows + row * LANES)
+                    over_a = plus(over_a, minus(loads, spread_quad(core.coarse, a * rows + row)))
+                    over_b = plus(over_b, minus(loads, spread_quad(core.coarse, b * rows + row)))
+                    over_c = plus(over_c, minus(loads, spread_quad(core.coarse, c * rows + row)))
+                    over_d = plus(over_d, minus(loads, spread_quad(core.coarse, d * rows + row)))
+                of_a, of_b = plus(of_a, widen(over_a)), plus(of_b, widen(over_b))
+                of_c, of_d = plus(of_c, widen(over_c)), plus(of_d, widen(over_d))
+            count = _offer(core, here, at.price, ceiling, count, a, first, of_a)
+            count = _offer(core, here, at.price, ceiling, count, b, first, of_b)
+            count = _offer(core, here, at.price, ceiling, count, c, first, of_c)
+            count = _offer(core, here, at.price, ceiling, count, d, first, of_d)
+    return count
+
+
+@step
+def _cost(core: Core, here: Position, wanted: int, drop: int, first: int) -> Any:
+    """For one block of swaps: the price of the item added, and the shortfall in profit."""
+    worth = spread(np.uint16(max(0, wanted + core.worth[np.uint64(drop)])))
+    return plus(load(here.slot_prices, first), minus(worth, load(here.slot_worth, first)))
+
+
+@step
+def _offer(core: Core, here: Position, price: int, ceiling: int, count: int, drop: int, first: int, costs: Any) -> int:
+    base = price + core.prices[np.uint64(drop)] - DEAREST
+    low = at_most(costs, max(0, ceiling - 1 - base))
+    if low:
+        store(here.energies, 0, costs)
+    while low:
+        lane = first_lane(low)
+        here.offers[count, 0] = base + here.energies[lane]
+        here.offers[count, 1], here.offers[count, 2] = drop, here.outside[first + lane]
+        count += 1
+        low = other_lanes(low)
     return count
 
 
@@ -153,27 +173,21 @@ def _wanted(core: Core, missing_profit: int) -> int:
 
 
 @step
-def _admit(core: Core, queue: Queue, counters: NDArray[np.void], offers: int) -> None:
+def _admit(core: Core, here: Position, queue: Queue, counters: NDArray[np.void], offers: int) -> None:
     """Queue the offers not seen before, and move the ceiling so that little is queued that will never be visited."""
     at = counters[0]
-    room = min(200 + at.visits, 50 + len(queue.visited_values) - at.visits, 4000)
+    keep = min(200 + at.visits, 50 + len(queue.visited_values) - at.visits, 4000)
     for offer in range(offers):
-        energy, drop, add = queue.offers[offer, 0], queue.offers[offer, 1], queue.offers[offer, 2]
-        configuration = at.hash ^ core.keys[drop] ^ core.keys[add]
-        slot, check = configuration & (len(queue.seen) - 1), np.int32(configuration >> 32)
-        if queue.seen[slot] == check or energy >= at.ceiling or at.entries == len(queue.entries):
-            continue
-        queue.seen[slot] = check
-        entry = queue.entries[at.entries]
-        entry.parent, entry.drop, entry.add = at.visits, drop, add
-        entry.shortfall = _shortfall(core, queue, at.to_beat, at.entries)
-        _enlist(queue, counters, at.entries, energy)
-        at.entries += 1
-        while at.waiting - queue.sizes[at.ceiling - 1] > room:
-            at.ceiling -= 1
-            at.waiting -= queue.sizes[at.ceiling]
-    if 2 * at.waiting < room and at.ceiling < LEVELS and at.visits % 16 == 0:
-        _raise_ceiling(queue, counters)
+        energy, drop, add = here.offers[offer, 0], here.offers[offer, 1], here.offers[offer, 2]
+        number = new_entry(queue, at.hash ^ core.keys[drop] ^ core.keys[add], np.int64(energy))
+        if number:
+            entry = queue.entries[number]
+            entry.parent, entry.drop, entry.add = at.visits, drop, add
+            entry.shortfall = _shortfall(core, queue, at.to_beat, number)
+            push(queue, number, np.int64(energy))
+            lower_ceiling(queue, keep)
+    if 2 * queue.state[0].waiting < keep and at.visits % 16 == 0:
+        raise_ceiling(queue)
 
 
 @step
@@ -184,44 +198,16 @@ def _shortfall(core: Core, queue: Queue, to_beat: int, number: int) -> int:
 
 
 @step
-def _enlist(queue: Queue, counters: NDArray[np.void], entry: int, energy: int) -> None:
-    at = counters[0]
-    queue.entries[entry].next, queue.heads[energy] = queue.heads[energy], entry
-    queue.sizes[energy] += 1
-    at.waiting += energy < at.ceiling
-    at.lowest = min(at.lowest, energy)
-
-
-@step
-def _raise_ceiling(queue: Queue, counters: NDArray[np.void]) -> None:
-    at = counters[0]
-    at.waiting += queue.sizes[at.ceiling]
-    at.ceiling += 1
-
-
-@step
-def _next_entry(core: Core, queue: Queue, counters: NDArray[np.void]) -> int:
-    """Take the entry of least energy, or 0. One that was queued before `to_beat` rose is put back at its new level."""
-    at = counters[0]
-    while at.lowest < LEVELS:
-        if at.lowest >= at.ceiling:
-            _raise_ceiling(queue, counters)
-            continue
-        number = queue.heads[at.lowest]
-        if not number:
-            at.lowest += 1
-            continue
-        entry = queue.entries[number]
-        queue.heads[at.lowest] = entry.next
-        queue.sizes[at.lowest] -= 1
-        at.waiting -= 1
-        rise = _shortfall(core, queue, at.to_beat, number) - entry.shortfall
+def _next_entry(core: Core, queue: Queue, to_beat: int) -> int:
+    """The entry of least energy, or 0. One that was queued before `to_beat` rose is put back at its new level."""
+    while True:
+        number = pop(queue)
+        rise = _shortfall(core, queue, to_beat, number) - queue.entries[number].shortfall if number else 0
         if rise == 0:
-            return int(number)
-        entry.shortfall += rise
-        if at.lowest + rise < LEVELS:
-            _enlist(queue, counters, number, at.lowest + rise)
-    return 0
+            return number
+        queue.entries[number].shortfall += rise
+        if queue.state[0].lowest + rise < LEVELS:
+            push(queue, number, queue.state[0].lowest + rise)
 
 
 @step
@@ -257,5 +243,6 @@ def _swap(core: Core, here: Position, counters: NDArray[np.void], drop: int, add
 def _place(core: Core, here: Position, slot: int, item: int) -> None:
     here.outside[slot], here.places[item] = item, slot
     here.slot_prices[slot], here.slot_worth[slot] = DEAREST - core.prices[item], core.worth[item]
-    for row in range(len(here.slack)):
-        here.slot_weights[slot // LANES, row, slot % LANES] = core.coarse[item, row]
+    column = here.slot_weights[slot // LANES, :, slot % LANES]
+    for row, weight in enumerate(core.coarse[item]):
+        column[row] = weight

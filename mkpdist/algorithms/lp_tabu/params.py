@@ -21,8 +21,8 @@ class LpTabuParams:
     )
     iterations: int | None = parameter(None, "The most moves on one hyperplane; null for no limit.", least=0)
     hyperplanes: int | None = parameter(
-        None, "Search only this many hyperplanes, best LP bound first; null for k_min to k_max.", least=1
+        None, "Search only this many hyperplanes, best LP bound first; null for k_min to k_max.", least=1, most=10**9
     )
     lower_bound: float | None = parameter(
-        None, "The z from which k_min and k_max are computed, if above the greedy solution's value.", least=0
+        None, "A value known to be attainable; k_min and k_max leave out hyperplanes that cannot reach it.", least=0
     )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mkpdist.algorithms.lp_tabu.params import LpTabuParams
 from mkpdist.execution.units import Unit
-from mkpdist.kernels.integer_lanes import LANES
+from mkpdist.kernels.integer_lanes import LANES, aligned_bytes
 from mkpdist.kernels.sphere_tabu import COUNTERS, PADDING, Sphere, Walk, advance, prepare
 from mkpdist.kernels.visited import Cancellation
 from mkpdist.problem.instance import Instance, Integers
@@ -129,7 +129,7 @@ def search_slice(instance: Instance, argument: tuple[Search, LpTabuParams, int],
         inside=walk.inside,
         outside=walk.outside,
         best=walk.best if at["moves_to_best"] else search.best,
-        running_list=walk.running_list[: at["list_end"] * (unit.outcome == "open")].copy(),
+        running_list=walk.running_list[: at["list_end"]].copy(),
         seconds=search.seconds + time.thread_time() - began,
         seconds_to_best=seconds_to_best,
         outcome=unit.outcome,
@@ -146,7 +146,7 @@ def _outcome(at: np.void, params: LpTabuParams) -> str:
 
 def _sphere(instance: Instance, search: Search, params: LpTabuParams, rng: np.random.Generator) -> Sphere:
     weights = np.ascontiguousarray(instance.A[:, search.core].T)
-    shift = max(0, int(weights.max(initial=0)).bit_length() - 7)
+    shift = max(0, int(weights.max(initial=0)).bit_length() - 7)  # a bit is left spare for sums
     keys = rng.integers(-(2**63), 2**63, len(search.core))  # the same in every slice, as the label is
     coarse = (weights >> shift).astype(np.uint8)
     return Sphere(instance.c[search.core], weights, coarse, shift, search.pull.copy(), keys, params.tabu == "hash")
@@ -166,7 +166,7 @@ def _walk(instance: Instance, search: Search, params: LpTabuParams, sphere: Sphe
         slack=instance.b - instance.A[:, search.taken].sum(axis=1) - sphere.weights[x].sum(axis=0),
         inside=search.inside.copy(),
         outside=search.outside.copy(),
-        slot_weights=np.zeros((blocks, instance.m, LANES), np.uint8),
+        slot_weights=aligned_bytes(blocks * instance.m * LANES).reshape(blocks, instance.m, LANES),
         slot_profits=np.full(blocks * LANES, PADDING),
         slot_pull=np.zeros(blocks * LANES, np.int64),
         room=np.zeros(instance.m, np.uint8),
