@@ -72,12 +72,12 @@ class Frontier:
         floor = self.floor
         return [subtree for subtree in (*self.waiting, *self.running.values()) if subtree.bound > floor]
 
-    def submit(self, longest: float = _LONGEST_SLICE) -> bool:
-        """Start a slice of the most urgent subtree; False if none is waiting."""
+    def submit(self, longest: float = _LONGEST_SLICE) -> int | None:
+        """Start a slice of the most urgent subtree, if one is waiting; returns its ticket."""
         floor, run = self.floor, self.run
         self.waiting = sorted((tree for tree in self.waiting if tree.bound > floor), key=lambda tree: tree.part)
         if not self.waiting:
-            return False
+            return None
         subtree = self.waiting.pop(0)
         part = self.parts[subtree.part]
         # Slices grow with the search, so that both their overhead and the wait for the last one stay small.
@@ -86,8 +86,9 @@ class Frontier:
         kind = "scouting" if self.rule.reach < 1 else "subtree" if part.slices else "hyperplane"
         label = f"{part.label}/{part.slices}" if part.slices else part.label
         part.slices += 1
-        self.running[run.submit(_slice, (subtree.stack, floor, self.rule, allowed), kind=kind, label=label)] = subtree
-        return True
+        ticket = run.submit(_slice, (subtree.stack, floor, self.rule, allowed), kind=kind, label=label)
+        self.running[ticket] = subtree
+        return ticket
 
     def absorb(self, ticket: int, result: tuple[Explored, float]) -> None:
         number, (explored, seconds) = self.running.pop(ticket).part, result
@@ -130,8 +131,9 @@ class Frontier:
     def search(self, after_each_slice: Callable[[], None], most_work: float = math.inf) -> None:
         """Use every worker until the search is finished, out of work or out of time."""
         while True:
-            while self.run.idle_workers and self.work < most_work and not self.run.should_stop() and self.submit():
-                pass
+            while self.run.idle_workers and self.work < most_work and not self.run.should_stop():
+                if self.submit() is None:
+                    break
             if not self.running:
                 return
             self.absorb(*self.run.next_result())
