@@ -6,17 +6,15 @@ from mkpdist.algorithms.dp_tabu.params import PureTabuParams
 from mkpdist.algorithms.dp_tabu.record import Record
 from mkpdist.algorithms.dp_tabu.remainder import Remainder
 from mkpdist.algorithms.dp_tabu.start import initial_solution
-from mkpdist.algorithms.dp_tabu.state_list import build_list
-from mkpdist.algorithms.dp_tabu.tabu import SearchSpace, rounds_in_vain, tabu_search
+from mkpdist.algorithms.dp_tabu.tabu import rounds_in_vain, tabu_search
 from mkpdist.execution.run import Run
 from mkpdist.problem.instance import Instance
 
 
 def pure_tabu(instance: Instance, params: PureTabuParams, run: Run) -> None:
     """The end of section 3.3. With an empty N', the neighbourhood (11) is (13)."""
-    problem, record = Remainder.whole(instance), Record(run)
-    items = initial_solution(problem, params, run, record)
-    space = SearchSpace(problem, items, build_list(problem, 0))
+    record = Record(run)
+    space = initial_solution(Remainder.whole(instance), params, run, record)
 
     failures = 0
     while failures < rounds_in_vain(params, run) and not run.should_stop():

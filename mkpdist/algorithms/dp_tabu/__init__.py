@@ -15,9 +15,10 @@ from mkpdist.problem.instance import Instance
 def dp_tabu(instance: Instance, params: DpTabuParams, run: Run) -> None:
     """The three phases of section 4."""
     problem, record = Remainder.whole(instance), Record(run)
-    initial_solution(problem, params, run, record)
+    space = initial_solution(problem, params, run, record)
 
-    space = dynamic_programming(problem, params, run)
+    if not run.should_stop():
+        space = dynamic_programming(problem, params, run)
     run.stats["list_items"] = space.states.size
     record.phase("dp", space.problem)
 

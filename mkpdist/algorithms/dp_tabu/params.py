@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from mkpdist.algorithms.parameters import parameter
 
 _MOST = 10**12
-_PATIENCE = "Stop after this many rounds of tabu search in a row that do not improve; null: at the time limit, or 1."
+_PATIENCE = "Stop after this many rounds in a row that do not improve; null: go on to the time limit, if any."
 
 
 @dataclass(frozen=True)

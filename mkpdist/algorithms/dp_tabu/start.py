@@ -5,7 +5,8 @@ import numpy as np
 from mkpdist.algorithms.dp_tabu.params import PureTabuParams
 from mkpdist.algorithms.dp_tabu.record import Record
 from mkpdist.algorithms.dp_tabu.remainder import Mask, Remainder
-from mkpdist.algorithms.dp_tabu.tabu import WORK_BETWEEN_CHECKS
+from mkpdist.algorithms.dp_tabu.state_list import build_list
+from mkpdist.algorithms.dp_tabu.tabu import WORK_BETWEEN_CHECKS, SearchSpace
 from mkpdist.algorithms.enumeration import subproblem
 from mkpdist.algorithms.greedy import greedy
 from mkpdist.execution.run import Run
@@ -18,8 +19,8 @@ SHARE_OF_TIME_FOR_A_HEURISTIC = 0.1
 _INTEGRAL = 1e-9
 
 
-def initial_solution(problem: Remainder, params: PureTabuParams, run: Run, record: Record) -> Items:
-    """Offer the LP bound and a solution of the whole problem, and return its items priced by the LP."""
+def initial_solution(problem: Remainder, params: PureTabuParams, run: Run, record: Record) -> SearchSpace:
+    """Offer the LP bound and a solution of the whole problem, and return the problem with an empty N'."""
     relaxation = problem.relaxation(run)
     run.bound(relaxation.bound)
     run.stats["lp_bound"] = run.instance.bound_in_user_units(relaxation.bound)
@@ -34,7 +35,7 @@ def initial_solution(problem: Remainder, params: PureTabuParams, run: Run, recor
     with run.limited(allowance()):
         run.offer(complement_heuristic(items, problem.incumbent(run), params.complement_size, run))
     record.phase("complement")
-    return items
+    return SearchSpace(problem, items, build_list(problem, 0))
 
 
 def lp_based_heuristic(problem: Remainder, relaxation: Relaxation, pivots: int, run: Run) -> None:
