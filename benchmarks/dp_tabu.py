@@ -1,13 +1,13 @@
 """Quality and speed of `dp_tabu` and `pure_tabu`.
 
-python benchmarks/dp_tabu.py [phases] [short] [large] [variants] [--full]
+python benchmarks/dp_tabu.py [phases] [short] [large] [starts] [variants] [--full]
 """
 
 import argparse
 from statistics import mean
 
 import mkpdist
-from mkpdist.problem.sources import best_known
+from mkpdist.problem.catalogue import best_known
 
 VARIANTS = (
     {},
@@ -86,15 +86,31 @@ def large(full):
         )
 
 
+def starts(_):
+    """The first two phases alone, with both sizes of the complement heuristic."""
+    for set_name in ("cb5.250", "cb5.500", "cb10.250", "cb10.500"):
+        instances = every(1, set_name)
+        for size in (1, 2):
+            results = [
+                mkpdist.solve(one, "dp_tabu", workers=1, iterations=0, complement_size=size) for one in instances
+            ]
+            print(
+                f"{set_name:9} x30 complement_size={size}  start {gap(instances, results, 'initial_value')}",
+                f"DP {gap(instances, results, 'dp_value')}  fixed {average(results, 'dp_fixed'):.0%}",
+                sep="  ",
+                flush=True,
+            )
+
+
 def variants(full):
-    instances = every(1 if full else 6, "cb5.250")
+    instances = every(1 if full else 3, "cb5.250")
     for parameters in VARIANTS:
         results = [mkpdist.solve(instance, "dp_tabu", workers=1, **parameters) for instance in instances]
         print(f"cb5.250 x{len(instances):<2} {parameters!s:28} {gap(instances, results)}  {cpu(results)}", flush=True)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (phases, short, large, variants)}
+    parts = {part.__name__: part for part in (phases, short, large, starts, variants)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default the first three")
     parser.add_argument("--full", action="store_true", help="all 30 instances of each set, and no limit on large ones")
