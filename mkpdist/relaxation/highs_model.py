@@ -6,12 +6,12 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+Numbers = NDArray[np.int64] | NDArray[np.float64]
+
 _scheduler = threading.local()
 
 
-def highs_model(
-    c: NDArray[np.int64], A: NDArray[np.int64], b: NDArray[np.int64], *, integer: bool = False, threads: int = 1
-) -> highspy.Highs:
+def highs_model(c: Numbers, A: Numbers, b: Numbers, *, integer: bool = False, threads: int = 1) -> highspy.Highs:
     """A quiet model over 0 <= x <= 1, or over {0, 1}^n with zero gap. Entries may have any sign.
 
     Solve it with `run_highs`, which releases the GIL. A model serves one thread at a time.

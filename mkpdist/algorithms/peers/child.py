@@ -7,7 +7,10 @@ import threading
 from importlib import import_module
 from queue import SimpleQueue
 
-from mkpdist.algorithms.peers.job import Job, Message, Ready, Reporter
+from mkpdist.algorithms.peers.job import Certified, Job, Message, Ready, Reporter
+from mkpdist.algorithms.peers.lp_bound import lp_bound
+
+LP_SHARE_OF_TIME = 0.2
 
 
 def serve(name: str) -> None:
@@ -32,7 +35,10 @@ def serve(name: str) -> None:
     send(Ready(peer.load()))
     while True:
         job = jobs.get()
-        send(peer.search(job, Reporter(job, send)))
+        reporter = Reporter(job, send)
+        if not peer.believed_on(job.program):
+            send(Certified(lp_bound(job.program, LP_SHARE_OF_TIME * reporter.seconds_left)))
+        send(peer.search(job, reporter))
 
 
 if __name__ == "__main__":

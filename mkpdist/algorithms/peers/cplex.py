@@ -83,11 +83,12 @@ def _search(job: Job, reporter: Reporter) -> Ended:
 
 def _model(job: Job) -> Any:
     program, model = job.program, _quiet_model()
-    n, m = len(program.c), len(program.b)
+    c, A, b, _ = program.as_floats()
+    m, n = A.shape
     model.objective.set_sense(model.objective.sense.maximize)
-    model.variables.add(obj=program.c.astype(float).tolist(), types="B" * n)
-    rows = [[np.flatnonzero(row).tolist(), row[row != 0].astype(float).tolist()] for row in program.A]
-    model.linear_constraints.add(lin_expr=rows, senses="L" * m, rhs=program.b.astype(float).tolist())
+    model.variables.add(obj=c.tolist(), types="B" * n)
+    rows = [[np.flatnonzero(row).tolist(), row[row != 0].tolist()] for row in A]
+    model.linear_constraints.add(lin_expr=rows, senses="L" * m, rhs=b.tolist())
     if job.start is not None:
         start = [list(range(n)), job.start.astype(float).tolist()]
         model.MIP_starts.add(start, model.MIP_starts.effort_level.check_feasibility)

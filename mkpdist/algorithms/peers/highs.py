@@ -27,7 +27,7 @@ def _search(job: Job, reporter: Reporter) -> Ended:
     from mkpdist.relaxation.highs_model import highs_model, run_highs
 
     program = job.program
-    model = highs_model(program.c, program.A, program.b, integer=True, threads=job.threads)
+    model = highs_model(*program.as_floats()[:3], integer=True, threads=job.threads)
     options: dict[str, Any] = {
         "random_seed": job.seed,
         "mip_feasibility_tolerance": tolerance(program.largest_entry, 1e-6),

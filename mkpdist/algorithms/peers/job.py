@@ -39,6 +39,13 @@ class Bounded:
 
 
 @dataclass(frozen=True)
+class Certified:
+    """A bound that does not rest on a solver's word."""
+
+    bound: float
+
+
+@dataclass(frozen=True)
 class Ended:
     """`status` is in the solver's own words; `bound` is infinite unless it ended at the optimum or the time limit."""
 
@@ -47,7 +54,7 @@ class Ended:
     nodes: int
 
 
-Message = Ready | Found | Bounded | Ended
+Message = Ready | Found | Bounded | Certified | Ended
 
 
 class Reporter:

@@ -12,7 +12,7 @@ import numpy as np
 
 from mkpdist.algorithms.algorithm import Algorithm
 from mkpdist.algorithms.parameters import NoParams
-from mkpdist.algorithms.peers.job import Bounded, Ended, Found, Job, Message, Reporter
+from mkpdist.algorithms.peers.job import Bounded, Certified, Ended, Found, Job, Message, Reporter
 from mkpdist.algorithms.peers.process import SolverProcess
 from mkpdist.algorithms.peers.program import Program
 from mkpdist.errors import InputError
@@ -148,6 +148,8 @@ class Inquiry:
             self.stats["repaired"] += int(x.sum() < message.x.sum())
             if (value := int(program.c[x].sum()) * program.profit_unit) > self.value:
                 self.items, self.value = program.items[x], value
+        if isinstance(message, Certified) and message.bound < self.bound:
+            self.bound = min(self.bound, program.bound_on_instance(message.bound))
         if isinstance(message, Ended):
             self.stats.update(solver_status=message.status, nodes=message.nodes)
         if isinstance(message, Bounded | Ended) and self.stats["bounds_believed"] and math.isfinite(message.bound):

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from mkpdist.problem.instance import Instance, Integers
 
 Mask = NDArray[np.bool_]
+Floats = NDArray[np.float64]
 
 # A solver must tell a value or a load from the next integer, and two ratios of profit to weight from each other.
 # Beyond these sizes its tolerances cannot: HiGHS and CPLEX prove wrong optima with profits and weights near 10**5.
@@ -16,6 +17,7 @@ LARGEST_PROFIT = 120_000
 LARGEST_WEIGHT = 50_000
 LARGEST_PRODUCT = 5 * 10**8
 LARGEST_SUM = 10**9
+SCALED_BITS = 14
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,15 @@ class Program:
             and profit * weight <= LARGEST_PRODUCT
             and int(self.b.max(initial=self.c.sum())) <= LARGEST_SUM
         )
+
+    def as_floats(self) -> tuple[Floats, Floats, Floats, float]:
+        """c, A and b for a floating-point solver, and the factor by which c was divided.
+
+        Numbers too large to be believed anyway are scaled down by powers of two, which gives better solutions.
+        """
+        largest = np.append(self.A.max(axis=1, initial=1), self.c.max(initial=1))
+        scales = 2.0 ** (np.maximum(0, np.frexp(largest)[1] - SCALED_BITS) * (not self.suits_floats))
+        return self.c / scales[-1], self.A / scales[:-1, None], self.b / scales[:-1], float(scales[-1])
 
     def bound_on_instance(self, bound: float) -> int:
         """Rounded to the nearest integer, not down, since the solver's figure may be a little low."""

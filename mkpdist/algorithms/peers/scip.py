@@ -70,9 +70,10 @@ def _model(job: Job) -> tuple[Any, list[Any]]:
     # SCIP measures a violation relative to the capacity.
     feasibility = tolerance(max(program.largest_entry, int(program.b.max())), 1e-6)
     model.setParams({"limits/gap": 0, "limits/absgap": 0, "numerics/feastol": feasibility, "misc/catchctrlc": False})
-    x = [model.addVar(vtype="B", obj=profit) for profit in program.c.tolist()]
+    c, A, b, _ = program.as_floats()
+    x = [model.addVar(vtype="B", obj=profit) for profit in c.tolist()]
     model.setMaximize()
-    for row, capacity in zip(program.A.tolist(), program.b.tolist(), strict=True):
+    for row, capacity in zip(A.tolist(), b.tolist(), strict=True):
         model.addCons(quicksum(weight * x[j] for j, weight in enumerate(row) if weight) <= capacity)
     if job.start is not None:
         start = model.createSol()

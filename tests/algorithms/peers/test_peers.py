@@ -12,6 +12,7 @@ from importlib.util import find_spec
 import numpy as np
 import psutil
 import pytest
+from scipy.optimize import linprog
 
 from mkpdist import InputError, Instance, load_instance, solve
 from mkpdist.algorithms.peers.highs import PEER, Handover, hand_to_highs, highs_can_prove
@@ -76,6 +77,15 @@ def test_no_bound_is_wrong_where_solvers_prove_wrong_optima(peer):
         assert result.value <= brute_force(instance) <= result.upper_bound
 
 
+def test_arbitrary_decimals_are_scaled_so_that_the_optimum_is_found(peer):
+    rng = np.random.default_rng(3)
+    profits, weights = rng.random(16), rng.random((5, 16))
+    instance = Instance(profits, weights, weights.sum(axis=1) / 2)
+    result = solve(instance, peer.name, workers=1)
+    assert instance.c[result.items].sum() == brute_force(instance)
+    assert result.value <= result.upper_bound < 1.15 * result.value
+
+
 def test_two_threads_and_a_huge_seed_reach_the_optimum(peer):
     instance = awkward_instance("correlated", 2, 16, 5)
     result = solve(instance, peer.name, workers=2, seed=2**62)
@@ -111,7 +121,8 @@ def test_a_handover_proves_what_it_may_and_no_more():
     (answer,) = new_run(small).map(hand_to_highs, [Handover()])
     assert small.value_of(answer.items) == answer.bound == brute_force(small)
     (answer,) = new_run(large).map(hand_to_highs, [Handover()])
-    assert answer.bound == large.c.sum()
+    relaxed = -linprog(-large.c / 1e9, large.A / 1e9, large.b / 1e9, bounds=(0, 1)).fun * 1e9
+    assert brute_force(large) < answer.bound == pytest.approx(relaxed)
 
 
 def test_bounds_are_believed_on_the_public_instances_with_the_largest_numbers(public_data):
