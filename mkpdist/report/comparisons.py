@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 LEVEL = 0.05
-MOST_METHODS_IN_PAIRS = 12  # beyond this, each method is compared with the best one only
+MOST_METHODS_IN_PAIRS = 12  # beyond this, only the best method is compared, with its nearest rivals
+MOST_RIVALS = 100
 COLUMNS = ["measure", "first", "second", "instances", "first_wins", "ties", "second_wins", "p", "p_holm", "better"]
 
 
@@ -41,8 +42,8 @@ def holm(p_values: NDArray[np.float64]) -> NDArray[np.float64]:
 def _pairs(means: pd.DataFrame) -> Iterator[tuple[str, str]]:
     if len(means.columns) <= MOST_METHODS_IN_PAIRS:
         return combinations(means.columns, 2)
-    best = means.rank(axis=1, pct=True, na_option="bottom").mean().idxmin()
-    return ((best, other) for other in means.columns if other != best)
+    best, *rivals = means.rank(axis=1, na_option="bottom").mean().sort_values(kind="stable").index[: 1 + MOST_RIVALS]
+    return ((best, rival) for rival in rivals)
 
 
 def _test(first: pd.Series, second: pd.Series) -> dict[str, Any] | None:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from mkpdist.report.analysis import Report
 from mkpdist.report.cautions import counted, listed
-from mkpdist.report.comparisons import LEVEL, MOST_METHODS_IN_PAIRS
+from mkpdist.report.comparisons import LEVEL, MOST_METHODS_IN_PAIRS, MOST_RIVALS
 from mkpdist.report.table import Column, Table
 
 _HIDDEN = Column("", hidden=True)
@@ -86,7 +86,7 @@ def _comparisons(report: Report) -> Table:
         f"is below {LEVEL}. A run without a proof counts as twice the longest time on its instance."
     )
     if (report.overall["runs"] > 0).sum() > MOST_METHODS_IN_PAIRS:
-        caption += f" With more than {MOST_METHODS_IN_PAIRS} methods, each is compared only with the best by mean rank."
+        caption += f" Of so many methods, only the best by mean rank is compared, with up to {MOST_RIVALS} next to it."
     columns = {
         "instances": _HIDDEN,
         "first_wins": Column("first", "instances won"),
@@ -105,7 +105,5 @@ def _new_best(frame: pd.DataFrame) -> Table:
 
 
 def _failures(frame: pd.DataFrame) -> Table:
-    error = frame["error"].fillna("")
-    brief = frame.assign(brief=error.mask(error.str.len() > 70, error.str[:67] + "..."))
-    columns = {"error": _HIDDEN, "run_id": _HIDDEN, "brief": Column("error")}
-    return Table("failures", "Failures", brief, "The stored table of failures has the tracebacks.", columns=columns)
+    columns = {"error": Column("error", longest=70), "run_id": _HIDDEN}
+    return Table("failures", "Failures", frame, "The stored table of failures has the tracebacks.", columns=columns)

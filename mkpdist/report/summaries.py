@@ -34,7 +34,7 @@ def by_instance(runs: pd.DataFrame) -> pd.DataFrame:
 
 def by_method(runs: pd.DataFrame, within: list[str]) -> pd.DataFrame:
     """`best_gap` is the mean over instances of the best run's gap."""
-    tried = runs[runs["tried"]].sort_values("gap", kind="stable")
+    tried = runs.loc[runs["tried"], [*within, "instance", "method", "gap"]].sort_values("gap", kind="stable")
     best = tried.drop_duplicates([*within, "instance", "method"])
     marked = runs.assign(best_gap=best["gap"], counts_instance=runs.index.isin(best.index))
     return _aggregate(marked, within, instances=("counts_instance", "sum"), best_gap=("best_gap", "mean"))

@@ -20,6 +20,7 @@ class Column:
     group: str = ""
     format: str = ""
     hidden: bool = False  # kept for the CSV file only
+    longest: int | None = None  # letters shown of a cell
     at_least: Callable[[pd.DataFrame], pd.Series] | None = None  # the rows whose figure is only a lower bound
 
 
@@ -69,6 +70,8 @@ class Table:
     def _show(self, values: pd.Series, column: Column) -> ShownColumn:
         plain = values.tolist()
         cells = [cell_text(value, column.format) for value in plain]
+        if longest := column.longest:
+            cells = [cell if len(cell) <= longest else cell[: longest - 3] + "..." for cell in cells]
         if column.at_least:
             marks = column.at_least(self.frame)
             cells = [f">{cell}" if mark and cell else cell for cell, mark in zip(cells, marks, strict=True)]

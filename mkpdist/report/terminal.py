@@ -1,4 +1,4 @@
-"""Tables on a terminal. No cell is ever cut: a table that is too wide is printed in pieces."""
+"""Tables on a terminal. One that is too wide is printed in pieces, so that no figure is cut."""
 
 from itertools import groupby
 

@@ -61,8 +61,9 @@ def write_report(
 def write_table(table: Table, folder: Path) -> None:
     """As NAME.csv, NAME.md and NAME.tex."""
     _write(folder / f"{table.name}.csv", csv_text(table.frame))
-    _write(folder / f"{table.name}.md", markdown_table(table))
-    _write(folder / f"{table.name}.tex", latex_table(table))
+    shown = table.abridged(ROWS_IN_A_DOCUMENT)
+    _write(folder / f"{table.name}.md", markdown_table(shown))
+    _write(folder / f"{table.name}.tex", latex_table(shown))
 
 
 def _write(path: Path, content: str | bytes) -> None:

@@ -40,6 +40,7 @@ def draw_plots(runs: pd.DataFrame, instances: Sequence[str] = ()) -> list[Plot]:
 def _single_runs(finished: pd.DataFrame, palette: Palette, chosen: Sequence[str]) -> Iterator[Plot]:
     instances = list(dict.fromkeys(chosen)) or _slowest(finished)
     runs = finished[finished["instance"].isin(instances)].sort_values(["seed", "method"])
+    runs = runs[runs["method"].isin(palette.methods) | ~runs.duplicated(["instance", "algorithm"])]
     first_seeds = runs.drop_duplicates(["instance", "method"]).groupby("instance")
     for draw in (partial(bounds_plot, palette=palette), hyperplanes_plot, units_timeline):
         plots = filter(None, (draw(first_seeds.get_group(instance)) for instance in instances))

@@ -1,5 +1,7 @@
 """Both bounds against time, on one instance."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
@@ -25,7 +27,7 @@ def bounds_plot(runs: pd.DataFrame, palette: Palette) -> Plot | None:
         steps = trace[trace["method"] == method].sort_values(["seconds", "value"])
         steps = pd.concat([steps.iloc[:: len(steps) // MOST_STEPS + 1], runs.loc[[method]]], join="inner")
         seconds = steps["seconds"].clip(lower=SHORTEST_SECONDS)
-        line = palette.line(method) | {"where": "post", "markevery": [-1]}
+        line: dict[str, Any] = palette.line(method) | {"where": "post", "markevery": [-1]}
         (entries[method],) = axes.step(seconds, steps["value"], **line)
         axes.step(seconds, steps["upper_bound"], linestyle="--", **line)
     entries["upper bound"] = Line2D([], [], color=GREY, linestyle="--")

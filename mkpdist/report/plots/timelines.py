@@ -1,6 +1,7 @@
 """What each worker did when: the runs of a sweep, and the units of one run."""
 
 import heapq
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -76,7 +77,10 @@ def _gantt(bars: pd.DataFrame, colours: dict[str, str]) -> Figure:
     figure = new_figure(min(4.5, 1.2 + 0.2 * len(names)))
     axes = figure.subplots()
     polygons = PolyCollection(
-        corners.transpose(2, 0, 1), facecolors=list(fills), edgecolors=list(edges), linewidths=0.4 if few else 0
+        cast(Any, corners.transpose(2, 0, 1)),
+        facecolors=list(fills),
+        edgecolors=list(edges),
+        linewidths=0.4 if few else 0,
     )
     polygons.set_rasterized(not few)
     axes.add_collection(polygons, autolim=False)
