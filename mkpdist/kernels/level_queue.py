@@ -42,7 +42,7 @@ def empty_queue(visits: int, words: int) -> Queue:
 def new_entry(queue: Queue, configuration: int, energy: int) -> int:
     """The number of a free entry; 0 if this hash has been seen, the energy is too high, or no entry is free."""
     state = queue.state[0]
-    slot, check = configuration & (len(queue.seen) - 1), np.int32(configuration >> 32)
+    slot, check = (configuration >> 40) & (len(queue.seen) - 1), np.int32(configuration >> 16)
     if queue.seen[slot] == check or energy >= state.ceiling or state.entries == len(queue.entries):
         return 0
     queue.seen[slot] = check

@@ -32,7 +32,7 @@ DEAREST = 1000  # no item's price lies further from zero
 RICHEST = 8000  # no item's worth lies above
 GROUP = 16  # so many rows are summed in bytes before the sum is widened
 
-COUNTERS = np.dtype([(name, np.int64) for name in ("value", "to_beat", "price", "hash", "visits", "ended")])
+COUNTERS = np.dtype([(name, np.int64) for name in ("value", "to_beat", "price", "hash", "visits", "offers", "ended")])
 
 
 class Core(NamedTuple):
@@ -40,7 +40,7 @@ class Core(NamedTuple):
 
     profits: Integers
     weights: Integers  # a row for each item
-    keys: Integers  # random: a configuration's hash is the exclusive or of its items' keys
+    keys: Integers  # a configuration's hash is the sum of its items' keys, less that of the start
     coarse: NDArray[np.uint32]  # the weights in energy: one byte, four times over
     prices: Integers  # the reduced costs in energy
     worth: Integers  # the profits in energy
@@ -176,10 +176,11 @@ def _wanted(core: Core, missing_profit: int) -> int:
 def _admit(core: Core, here: Position, queue: Queue, counters: NDArray[np.void], offers: int) -> None:
     """Queue the offers not seen before, and move the ceiling so that little is queued that will never be visited."""
     at = counters[0]
+    at.offers += offers
     keep = min(200 + at.visits, 50 + len(queue.visited_values) - at.visits, 4000)
     for offer in range(offers):
         energy, drop, add = here.offers[offer, 0], here.offers[offer, 1], here.offers[offer, 2]
-        number = new_entry(queue, at.hash ^ core.keys[drop] ^ core.keys[add], np.int64(energy))
+        number = new_entry(queue, at.hash + core.keys[add] - core.keys[drop], np.int64(energy))
         if number:
             entry = queue.entries[number]
             entry.parent, entry.drop, entry.add = at.visits, drop, add
@@ -229,7 +230,7 @@ def _swap(core: Core, here: Position, counters: NDArray[np.void], drop: int, add
     at = counters[0]
     at.value += core.profits[add] - core.profits[drop]
     at.price += core.prices[drop] - core.prices[add]
-    at.hash ^= core.keys[drop] ^ core.keys[add]
+    at.hash += core.keys[add] - core.keys[drop]
     for row in range(len(here.slack)):
         here.slack[row] += core.weights[drop, row] - core.weights[add, row]
     here.bits[drop // LANES] ^= np.uint64(1 << drop % LANES)

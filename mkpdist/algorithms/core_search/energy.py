@@ -32,7 +32,8 @@ def in_energy(
     return Core(
         profits=profits,
         weights=weights,
-        keys=rng.integers(-(2**63), 2**63, len(profits)),
+        # Linear in an item's numbers, so that trading an item for its like is not taken for progress.
+        keys=np.column_stack([profits, weights]) @ rng.integers(-(2**63), 2**63, 1 + len(duals)),
         coarse=np.rint(excess * row_scales).astype(np.uint32) * np.uint32(0x01010101),
         prices=np.rint(np.clip(shrink * OF_LOG_ODDS * odds, -DEAREST, DEAREST)).astype(np.int64),
         worth=np.rint(gains * profit_scale).astype(np.int64),

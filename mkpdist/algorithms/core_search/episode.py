@@ -14,7 +14,7 @@ from mkpdist.kernels.swap_flood import COUNTERS, flood, position_of
 from mkpdist.problem.instance import Instance, Integers
 
 Mask = NDArray[np.bool_]
-WORK_BETWEEN_CHECKS = 5_000_000  # a unit of work takes about a nanosecond
+WORK_AN_OFFER, WORK_BETWEEN_CHECKS = 5, 2_000_000  # a unit of work takes about a nanosecond
 MOST_VISITS = 400_000
 NOISE = 0.35  # in log odds, so that episodes differ in their starts and cores
 DOUBT_A_BLOCK, MOST_BLOCKS = 28, 6  # each side of the core has 64 items for so much of the ensemble's doubt
@@ -56,6 +56,8 @@ def search_episode(instance: Instance, episode: Episode, unit: Unit) -> Finding:
     at["price"] = np.maximum(0, np.where(x[items], -core.prices, core.prices)).sum()
     while at["visits"] < visits and not at["ended"] and not unit.should_stop():
         flood(core, here, queue, counters, best, min(visits, at["visits"] + 1 + WORK_BETWEEN_CHECKS // work_a_visit))
+        if at["offers"] * WORK_AN_OFFER > episode.work:  # only where energies tie in great numbers
+            break
 
     unit.work = int(at["visits"])
     if at["to_beat"] == episode.to_beat:
