@@ -8,7 +8,7 @@ install: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev,scip,cpsat,cplex]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,scip,cpsat,cplex]'
 	touch $@
 
 demo: install

@@ -1,13 +1,13 @@
 """The `mkpdist` command. Each subcommand imports what is heavy only when it runs."""
 
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from mkpdist.cli import data, listing, report, reproduce, run, solve, status, verify
 from mkpdist.errors import InputError
+from mkpdist.problem.messages import printable
 from mkpdist.version import __version__
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -26,14 +26,13 @@ def _options(
     """Solve 0-1 multidimensional knapsack problems, and run experiments on them."""
 
 
-for _name in ("solve", "run", "status", "report", "verify", "reproduce", "listing", "data"):
-    if find_spec(f"mkpdist.cli.{_name}"):
-        import_module(f"mkpdist.cli.{_name}").register(app)
+for _command in (solve, run, status, report, verify, reproduce, listing, data):
+    _command.register(app)
 
 
 def main() -> None:
     try:
         app(prog_name="mkpdist")
     except InputError as error:
-        print(f"mkpdist: {error}", file=sys.stderr)
+        print("mkpdist:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         sys.exit(2)
