@@ -20,6 +20,7 @@ def searched(n, m, k, visits, to_beat, seed=0):
     core = Core(profits, weights, keys, coarse, prices, profits, np.ones(m), 1.0, 0.0, 0.0)
     here = position_of(x, capacities - x @ weights)
     queue, counters, best = empty_queue(visits, len(here.bits)), np.zeros(1, COUNTERS), here.bits.copy()
+    queue = queue._replace(seen=np.zeros(2**24, np.int32))  # so large that no hash overwrites another
     counters["value"], counters["to_beat"], counters["price"] = profits @ x, to_beat, 3000 - prices @ x
     for last_visit in (visits // 2, visits):
         flood(core, here, queue, counters, best, last_visit)
