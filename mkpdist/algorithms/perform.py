@@ -56,19 +56,18 @@ def perform(
 
 def _settle_rounding(spec: RunSpec, run: Run) -> None:
     """Search again while the best solution of the rounded weights does not fit the user's own, which is rare."""
-
-    def unsettled() -> bool:
-        return run.value > run.answer.value and not run.answer.optimal
-
-    for _ in range(MOST_CUTS):
-        if not (unsettled() and run.proved and run.seconds_left):
-            break
-        run.start_over(with_cut(run.instance, run.items), relaxation=True)
-        spec.algorithm.function(run.instance, spec.params, run)
-    if not unsettled():
+    if run.value <= run.answer.value or run.answer.optimal:
         return
-    run.notify("better selections exceed a capacity only in the last digits; round your numbers if they should fit")
-    if run.seconds_left:
+    relaxed, misfit, proved = run.instance, run.items, run.proved
+    if run.seconds_left:  # first a good solution that does fit, as the cuts may not end in time
         run.start_over(restricted(spec.instance), relaxation=False)
         with suppress(InputError):  # the user's start solution or lower bound need not hold there
             spec.algorithm.function(run.instance, spec.params, run)
+    for _ in range(MOST_CUTS):
+        if run.answer.optimal or not proved or not run.seconds_left:
+            break
+        run.start_over(with_cut(relaxed, misfit), relaxation=True)
+        spec.algorithm.function(run.instance, spec.params, run)
+        relaxed, misfit, proved = run.instance, run.items, run.proved
+    if not run.answer.optimal and not spec.instance.fits(misfit):
+        run.notify("a selection exceeds a capacity only in the last digits; round your numbers if it should fit")

@@ -42,8 +42,7 @@ class Answer:
 
     @property
     def optimal(self) -> bool:
-        value, bound = self.in_user_units()
-        return self.value >= self.bound or 0 < bound - value <= self.instance.precision
+        return self.value + self.instance.profit_noise >= self.bound
 
 
 def item_numbers(items: ArrayLike, n: int) -> Integers:

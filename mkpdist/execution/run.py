@@ -96,7 +96,7 @@ class Run:
 
     @property
     def proved(self) -> bool:
-        return self.value >= self.upper_bound
+        return self.value + self.instance.profit_noise >= self.upper_bound
 
     def start_over(self, instance: Instance, *, relaxation: bool) -> None:
         """For `perform`: go on with other constraints. Only the bounds of a relaxation hold for the user's problem."""

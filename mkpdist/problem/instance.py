@@ -39,6 +39,7 @@ class Instance:
     A: Integers
     b: Integers
     precision: float  # how far below the optimum an "optimal" value may lie: 0 unless the profits were rounded
+    profit_noise: int  # how much of c.x may be rounding, which no search need chase
     rounded_rows: tuple[int, ...]  # the constraints that `A` and `b` relax
     _profit_factor: int | Fraction
     _row_factors: tuple[int | Fraction, ...]
@@ -64,6 +65,7 @@ class Instance:
             factors.append(factor)
             if not exact:
                 rounded_rows.append(i)
+        noise = 0 if objective.exact else ROUNDING_UNITS * len(p)
         self.__setstate__(
             {
                 "name": storable(name),
@@ -77,7 +79,8 @@ class Instance:
                 "c": objective.integers,
                 "A": A,
                 "b": b,
-                "precision": 0 if objective.exact else float(ROUNDING_UNITS * len(p) / objective.factor),
+                "precision": 0 if objective.exact else float(2 * noise / objective.factor),
+                "profit_noise": noise,
                 "rounded_rows": tuple(rounded_rows),
                 "_profit_factor": objective.factor,
                 "_row_factors": tuple(factors),
@@ -164,6 +167,12 @@ class Instance:
         noise = min(abs(scaled) / 10**9, Fraction(1, 2))  # a sum of floats may have come out a little high
         return max(0, math.ceil(scaled - noise))
 
+    def with_constraints(self, weights: ArrayLike, capacities: ArrayLike) -> "Instance":
+        """The same profits, with the very same `c`, under constraints that allow no more than these do."""
+        other = Instance(self.c, weights, capacities, name=self.name, item_names=self.item_names)
+        other.__setstate__({key: vars(self)[key] for key in ("profits", "precision", "profit_noise", "_profit_factor")})
+        return other
+
     def _positions(self, items: Items) -> NDArray[np.intp]:
         given = np.asarray(items)
         return np.flatnonzero(given) if given.dtype == bool else given.astype(np.intp, copy=False)
@@ -177,7 +186,9 @@ def _plainest(numbers: Floats, scaled: Integers) -> NDArray[Any]:
 
 
 def _unscaled(total: float, factor: int | Fraction) -> float:
-    return total if factor == 1 else float(total / factor)
+    if factor == 1 or not math.isfinite(total):
+        return total
+    return float(Fraction(total) / factor)  # the factor itself may be too large for a float
 
 
 def _exact_sum(numbers: Floats) -> Fraction:

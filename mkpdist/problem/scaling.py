@@ -40,7 +40,7 @@ def meant(number: float) -> Fraction:
 
 def scale_profits(profits: Floats, usable: NDArray[np.bool_]) -> Scaled:
     """`usable` marks the items that fit alone; the profits of the others must not coarsen a rounding."""
-    if scaled := _as_decimals(profits, "the profits"):
+    if scaled := as_decimals(profits, "the profits"):
         return scaled
     profits = profits * usable
     shift = _shift(profits)
@@ -51,7 +51,7 @@ def scale_profits(profits: Floats, usable: NDArray[np.bool_]) -> Scaled:
 
 def scale_constraint(weights: Floats, capacity: float, row: int) -> tuple[Scaled, int]:
     """One row of weights, and its capacity in the same units."""
-    if scaled := _as_decimals(weights, f"the weights of constraint {row}"):
+    if scaled := as_decimals(weights, f"the weights of constraint {row}"):
         limit = math.floor(Fraction(repr(capacity)) * scaled.factor)
     elif capacity == 0:
         return Scaled((weights > 0).astype(np.int64), 1, exact=False), 0
@@ -66,7 +66,8 @@ def scale_constraint(weights: Floats, capacity: float, row: int) -> tuple[Scaled
     return scaled, limit
 
 
-def _as_decimals(row: Floats, what: str) -> Scaled | None:
+def as_decimals(row: Floats, what: str = "the numbers") -> Scaled | None:
+    """The row scaled exactly, if it holds only whole numbers or short decimals."""
     if (row == np.rint(row)).all():
         # Partial sums below 2**53 are exact, and rounding never takes a larger one below it.
         if row.sum() >= EXACT_BELOW:

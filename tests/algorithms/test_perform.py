@@ -94,3 +94,14 @@ def test_without_time_a_near_miss_is_repaired_and_not_called_optimal():
 
     result, _ = performed(near_misses(), hasty, time_limit=0)
     assert (result.status, result.value, result.upper_bound) == ("feasible", 6, 9)
+
+
+def test_noisy_decimals_may_still_fill_the_capacity():
+    result, _ = performed(Instance([31, 31, 31, 45, 45], [[0.1 + 0.2] * 3 + [0.45, 0.45]], [0.9]), unproved)
+    assert result.items == [3, 4]
+
+
+def test_a_later_search_keeps_the_units_of_the_profits():
+    # Item 0 fills the capacity alone, so with weights rounded up it never fits; the other profits must not grow for it.
+    result, _ = performed(Instance([1e6 / 3, 1 / 3, 1 / 7], [[1 / 3, 1e-20, 1e-20]], [1 / 3]), unproved)
+    assert result.items == [0]

@@ -52,3 +52,9 @@ def test_ctrl_c_raises_with_the_best_so_far():
 def test_a_containers_quota_is_read(tmp_path, text, cores):
     (tmp_path / "cpu.max").write_text(text)
     assert cpu_quota(tmp_path) == cores
+
+
+def test_ties_that_only_rounding_breaks_are_not_searched():
+    tenths = np.random.default_rng(1).integers(1, 20, 30) * 0.1
+    result = mkpdist.solve(mkpdist.Instance(tenths, [tenths], [10]), "enumeration", time_limit=120, workers=1)
+    assert (result.status, result.value) == ("optimal", pytest.approx(10, abs=1e-12))

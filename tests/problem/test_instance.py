@@ -97,3 +97,8 @@ def test_attainable_forgives_the_noise_of_a_float_sum():
     assert [whole.attainable(value) for value in (12, 12.000000000001, 11.2, -3, 2**52)] == [12, 12, 12, 0, 2**52]
     floats = Instance(np.random.default_rng(0).random(9), np.ones(9), 9)
     assert 0 <= floats.c.sum() - floats.attainable(floats.profits.sum()) <= 2 * floats.n
+
+
+def test_an_lp_value_converts_whatever_the_scale():
+    tiny = Instance([1e-310 / 3], [[1]], [1])
+    assert tiny.bound_in_user_units(float(tiny.c[0])) == pytest.approx(1e-310 / 3, rel=0.01, abs=0)
