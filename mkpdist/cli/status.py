@@ -35,7 +35,7 @@ def _lines(sweep: "Standing") -> Iterator[str]:
     elif sweep.failed or sweep.remaining:
         yield "No driver is at work here; the same command goes on with what is missing."
     if sweep.earlier:
-        yield f"Earlier commands stored {sweep.earlier} more."
+        yield f"Of those done, {sweep.earlier} were asked for by earlier commands only."
     name = sweep.labels.of_run
     yield from _listed("At work", [f"{name(row)}: {_progress(row)}" for row in sweep.running])
     yield from _listed("Failures", [f"{name(row)}: {row['error']:.200}" for row in sweep.failed])

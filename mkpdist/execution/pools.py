@@ -31,7 +31,8 @@ class Pool(Protocol):
         """Wait for any task; raises what the task raised."""
         ...
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Units still at work are told to stop; their results are dropped."""
 
 
 class InlinePool:
@@ -52,6 +53,16 @@ class InlinePool:
         self._waiting.clear()
 
 
+class _StoppedOrClosed:
+    """The run's own flag must stay clear when its pool closes, since it means that the user interrupted."""
+
+    def __init__(self, stop: threading.Event) -> None:
+        self.closed, self._stop = False, stop
+
+    def is_set(self) -> bool:
+        return self.closed or self._stop.is_set()
+
+
 class ThreadPool:
     """Threads are enough for every core of one machine, because kernels release the GIL.
 
@@ -63,6 +74,7 @@ class ThreadPool:
     def __init__(self, instance: Instance, stop: threading.Event, workers: int) -> None:
         self.workers = workers
         self._instance, self._stop = instance, stop
+        self._unit_stop = _StoppedOrClosed(stop)
         self._threads: list[threading.Thread] = []
         self._tasks: SimpleQueue[Task | None] = SimpleQueue()
         self._finished: SimpleQueue[Done | BaseException] = SimpleQueue()
@@ -83,6 +95,7 @@ class ThreadPool:
         return done
 
     def close(self) -> None:
+        self._unit_stop.closed = True
         for _ in self._threads:
             self._tasks.put(None)
         deadline = time.monotonic() + CLOSING_SECONDS
@@ -93,7 +106,7 @@ class ThreadPool:
     def _serve(self) -> None:
         while task := self._tasks.get():
             try:
-                self._finished.put(execute(self._instance, task, self._stop))
+                self._finished.put(execute(self._instance, task, self._unit_stop))
             except BaseException as error:
                 self._finished.put(error)
 

@@ -7,13 +7,14 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from mkpdist.execution.events import UnitRecord
 from mkpdist.execution.machine import node_name
 from mkpdist.problem.instance import Instance
+from mkpdist.problem.validation import storable
 
 
 def seeded_rng(seed: int, label: str) -> np.random.Generator:
@@ -21,10 +22,14 @@ def seeded_rng(seed: int, label: str) -> np.random.Generator:
     return np.random.default_rng(int.from_bytes(hashlib.sha256(f"{seed}/{label}".encode()).digest()))
 
 
+class Flag(Protocol):
+    def is_set(self) -> bool: ...
+
+
 class Unit:
     """What a unit's function may ask while it works. It sets `work` and `outcome` for the `units` table."""
 
-    def __init__(self, task: "Task", stop: threading.Event) -> None:
+    def __init__(self, task: "Task", stop: Flag) -> None:
         self.label = task.label
         self.work = 0
         self.outcome = "done"
@@ -70,21 +75,22 @@ class Done:
     record: UnitRecord
 
 
-def execute(instance: Instance, task: Task, stop: threading.Event) -> Done:
+def execute(instance: Instance, task: Task, stop: Flag) -> Done:
     """Perform one unit, on whichever thread or machine this is."""
     unit = Unit(task, stop)
     began, cpu_began = time.perf_counter(), time.thread_time()
     result = task.function(instance, task.argument, unit)
+    # Whatever a user's algorithm has put in must fit the table, or it would cost other runs their results.
     record = UnitRecord(
-        kind=task.kind,
-        label=task.label,
+        kind=storable(task.kind),
+        label=storable(task.label),
         node=node_name(),
         pid=os.getpid(),
         thread=threading.get_native_id(),
         start=task.submitted_at,
         seconds=time.perf_counter() - began,
         cpu_seconds=time.thread_time() - cpu_began,
-        work=int(unit.work),
-        outcome=str(unit.outcome),
+        work=min(max(int(unit.work), 0), 2**63 - 1),
+        outcome=storable(unit.outcome),
     )
     return Done(task.ticket, result, record)

@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
-from mkpdist.errors import InputError
+from mkpdist.problem.catalogue import entries
 from mkpdist.problem.formats.json_format import from_json, to_json
+from mkpdist.problem.generators import generate_named
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.sources import load_instance
 from mkpdist.store.files import write_text
@@ -21,13 +22,14 @@ def keep_instance(folder: Path, instance: Instance) -> None:
 
 
 def stored_instance(folder: Path, name: str, origin: str, digest: str) -> Instance:
-    if origin in _KEPT_BY_NAME:
-        instance = load_instance(name)
+    copy = _copy(folder, digest)
+    if origin == "public" and name in entries():
+        instance = load_instance(name)  # if its file is missing, that is no fault of the folder
     else:
         try:
-            instance = from_json(_copy(folder, digest).read_text(encoding="utf-8"))
-        except (OSError, InputError, ValueError) as error:
-            raise DamagedInstance(f"its copy of the instance cannot be read: {error}") from None
+            instance = generate_named(name)[0] if origin == "generated" else from_json(copy.read_text(encoding="utf-8"))
+        except (OSError, ValueError) as error:
+            raise DamagedInstance(f"its instance cannot be read: {error}") from None
     if instance.digest != digest:
         raise DamagedInstance("the instance's numbers are not those that the run was made on")
     return instance

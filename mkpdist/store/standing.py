@@ -14,14 +14,14 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Standing:
-    """Each run of the latest command is done, running, failed or remaining."""
+    """Each unfinished run of the latest command is running, failed or remaining."""
 
     done: int
     running: list[Row]
     failed: list[Row]  # the last failure of each
     remaining: int
     resumable: list[Row]  # those of the remaining that have a checkpoint
-    earlier: int  # finished runs that only earlier commands asked for
+    earlier: int  # those of the done that only earlier commands asked for
     driver: Driver | None
     damage: list[str]
     labels: Labels
@@ -49,5 +49,5 @@ def standing(folder: Path) -> Standing:
     saved = Checkpoints(folder, damage.append).saved
     resumable = [unfinished[run_id] | {"seconds": saved[run_id].seconds} for run_id in saved if run_id in unfinished]
     labels = Labels(planned.values())
-    done = len(planned.keys() & stored)
-    return Standing(done, running, failed, len(unfinished), resumable, len(stored) - done, driver, damage, labels)
+    earlier = len(stored - planned.keys())
+    return Standing(len(stored), running, failed, len(unfinished), resumable, earlier, driver, damage, labels)

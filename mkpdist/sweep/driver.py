@@ -9,7 +9,7 @@ from mkpdist.algorithms.perform import RunSpec
 from mkpdist.algorithms.solve import all_cores
 from mkpdist.execution.cluster.connection import ray_backend
 from mkpdist.execution.events import Checkpoint, Improvement, Notice, UnitRecord
-from mkpdist.execution.jobs import DEATHS_ALLOWED, Backend, Began, Death, Failure, Job, Report
+from mkpdist.execution.jobs import DEATHS_ALLOWED, Backend, Began, Death, Failure, Job, Report, Returned
 from mkpdist.execution.local_backend import LocalBackend
 from mkpdist.execution.result import Result
 from mkpdist.store.identity import run_id
@@ -129,7 +129,8 @@ class _Driver:
             self._ticked_at = now
 
     def _hear(self, report: Report) -> None:
-        run = self._active[report.key]
+        run, ending = self._active[report.key], report.ending
+        is_finished = isinstance(ending, Returned) and not ending.interrupted
         for event in report.events:
             match event:
                 case UnitRecord():
@@ -139,13 +140,13 @@ class _Driver:
                 case Began():
                     run.begin(event)
                     self._watcher.started(run.spec)
-                case Checkpoint():
+                case Checkpoint() if not is_finished:
                     run.checkpoint = event
                     self._ledger.save_checkpoint(run, event)
                     run.units, run.trace = [], []
                 case Notice():
                     self._watcher.notice(f"{run.spec.instance.name}: {event.text}")
-        if (ending := report.ending) is None:
+        if ending is None:
             return
         del self._active[report.key]
         if isinstance(ending, Death):

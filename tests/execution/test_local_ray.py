@@ -28,11 +28,12 @@ KINDS = {"hang": "hung", "raise": "raised", "crash": "crashed", "hog": "memory",
 
 def test_faulty_runs_and_units_fail_alone(tmp_path):
     faulty = {"name": f"{SUBJECTS}:faulty", "faults": [FAULTS], "folder": str(tmp_path)}
-    hard = "gen:cb:n40:m5:t0.5:s1"
+    hard, large = "gen:cb:n40:m5:t0.5:s1", "gen:cb:n1000:m30"  # the latter travels through Ray's object store
     grids = [
         {"algorithm": faulty, "seed": 0, "time_limit": 2},
         {"algorithm": faulty, "seed": "range(1,7)"},
         {"algorithm": faulty | {"place": "unit"}, "seed": [2, 3, 5], "workers": 2},
+        {"algorithm": f"{SUBJECTS}:first_fit", "instances": large, "seed": 9},
         {"algorithm": "enumeration", "instances": hard, "workers": 1000},
     ]
     (tmp_path / "faults.yaml").write_text(yaml.safe_dump({"instances": SMALL, "grids": grids}))
@@ -44,9 +45,9 @@ def test_faulty_runs_and_units_fail_alone(tmp_path):
     assert list(failures.kind) == [KINDS[FAULTS[seed]] for seed in failures.seed]
     assert all("_commit" in text for text in failures[failures.kind == "raised"].traceback)
     assert [len((tmp_path / f"tried-3-{place}").read_text().split()) for place in ("run", "unit")] == [3, 3]
-    runs = table(tmp_path).sort_values("workers")
-    assert sorted(runs.seed[:2]) == [1, 4] and len(runs) == 3
-    assert (runs.status.iloc[2], runs.value.iloc[2]) == ("optimal", highs_optimum(mkpdist.load_instance(hard)))
+    runs = table(tmp_path).set_index("seed")
+    assert sorted(runs.index) == [0, 1, 4, 9]
+    assert (runs.status[0], runs.value[0]) == ("optimal", highs_optimum(mkpdist.load_instance(hard)))
 
 
 def test_ray_stays_on_loopback_and_leaves_nothing_behind_however_it_ends(tmp_path):

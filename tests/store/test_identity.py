@@ -1,4 +1,6 @@
-from dataclasses import dataclass, replace
+import json
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
 
 import pytest
 
@@ -6,7 +8,10 @@ from mkpdist import Instance
 from mkpdist.algorithms.algorithm import Algorithm
 from mkpdist.algorithms.parameters import parameter
 from mkpdist.algorithms.perform import RunSpec
+from mkpdist.algorithms.registry import find_algorithm
 from mkpdist.store.identity import params_json, proof_id, run_id
+
+RELEASED = Path(__file__).with_name("released_parameters.json")
 
 
 @dataclass(frozen=True)
@@ -49,3 +54,10 @@ def test_a_later_parameter_is_left_out_while_it_gives_the_earlier_behaviour():
     assert run_id(replace(SPEC, params=Later(restarts=0))) == run_id(SPEC)
     assert run_id(replace(SPEC, params=Later())) != run_id(SPEC)
     assert params_json(Later(restarts=0)) == '{"depth": 3, "restarts": 0}'
+
+
+@pytest.mark.parametrize(("name", "released"), json.loads(RELEASED.read_text()).items())
+def test_built_in_algorithms_keep_their_ids(name, released):
+    """A parameter that the first release lacked must be declared with `earlier=`, or stored runs are done again."""
+    declared = fields(find_algorithm(name).params)
+    assert {field.name for field in declared if "earlier" not in field.metadata} == set(released.split())

@@ -46,6 +46,7 @@ def test_a_true_folder_passes_without_the_users_file(folder):
         (lambda row: {"items": [1, 1]}, "twice"),
         (lambda row: {"status": "optimal"}, "says optimal"),
         (lambda row: {"status": "optimal", "upper_bound": row["value"]}, "below a known solution"),
+        (lambda row: {"instance": "gen:nonsense"}, "cannot be read"),
         (lambda row: {"digest": "0" * 32}, "numbers are not those"),
     ],
 )

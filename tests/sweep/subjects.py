@@ -49,7 +49,8 @@ def _commit(instance, fault, unit):
         os.kill(os.getpid(), signal.SIGKILL)
     if kind == "hog":
         hoard = np.ones(400_000_000, np.uint8)
-        time.sleep(600 * hoard[0].item())
+        while hoard[0] and not unit.should_stop():
+            time.sleep(0.02)
     if kind == "hang":
         time.sleep(600)
 

@@ -7,6 +7,7 @@ import threading
 import pytest
 
 import mkpdist
+from mkpdist.execution.events import Checkpoint
 from mkpdist.store.checkpoints import Checkpoints
 from mkpdist.sweep import active_run
 from tests.sweep.harness import SMALL, SUBJECTS, Diary, assert_proved_once, sweep, table, waiting_units
@@ -104,6 +105,29 @@ def test_odd_statistics_do_not_cost_the_result(tmp_path):
     sweep(tmp_path, algorithm=f"{tmp_path}/odd.py:odd")
     stats = json.loads(table(tmp_path).stats[0])
     assert stats["a"] == {"1": [1, 1]} and stats["b"] is None and "lock" in stats["c"]
+
+
+def test_odd_unit_records_do_not_cost_the_result(tmp_path):
+    (tmp_path / "odd.py").write_text(
+        "def part(instance, argument, unit):\n    unit.work, unit.outcome = 2**70, None\n"
+        "def odd(instance, run):\n    list(run.map(part, [5], label=abs))\n    return [0]\n"
+    )
+    sweep(tmp_path, algorithm=f"{tmp_path}/odd.py:odd")
+    assert table(tmp_path, "units")[["label", "outcome"]].values.tolist() == [["5", "None"]]
+
+
+def test_memory_is_limited_on_threads_too(tmp_path):
+    keys = {"algorithm__faults": "[hog,none]", "seed": "0,1", "memory_limit": "200MB"}
+    outcome, diary = sweep(tmp_path, "faulty", **keys)
+    assert outcome.finished == 1 and [failure.kind for failure in diary.failures] == ["memory"]
+
+
+def test_deaths_are_forgiven_after_long_saved_work():
+    run = active_run.ActiveRun("id", None)
+    for saved, deaths in [(10, 1), (20, 2), (3000, 1), (3000, 2), (3010, 3)]:
+        run.checkpoint = Checkpoint(saved, 0, 0, (), 0, {})
+        run.count_death()
+        assert run.deaths == deaths
 
 
 def test_a_proof_resumes_with_other_workers_and_its_time_is_the_sum(tmp_path):

@@ -23,11 +23,12 @@ Inbox = SimpleQueue[Crew | tuple[int, Future[bytes]]]  # newcomers, and answers
 
 _ROUND_TRIP_SECONDS = 5e-3  # for which a worker idles between two units
 _HANDLING_SECONDS = 5e-4  # which each unit takes of the one process that hands them out
+_MOST_OVERHEAD_SECONDS = 1.0  # slices last ten times this, and a running slice is in no checkpoint
 
 
 def overhead_of_round(busy: int) -> float:
     """What it costs to give each busy worker one unit. Round trips overlap; handling does not."""
-    return _ROUND_TRIP_SECONDS + _HANDLING_SECONDS * busy
+    return min(_ROUND_TRIP_SECONDS + _HANDLING_SECONDS * busy, _MOST_OVERHEAD_SECONDS)
 
 
 @dataclass

@@ -1,0 +1,184 @@
+"""What a sweep costs on Ray, and an estimate of how it would fare on a large cluster.
+
+python benchmarks/scale.py [overhead] [speedup] [estimate] [--full]
+
+`--full` takes a proof of over a minute for `speedup` and `estimate`, where the default takes one of seconds.
+"""
+
+import argparse
+import heapq
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections import deque
+from itertools import cycle, islice
+from pathlib import Path
+
+import pandas as pd
+import psutil
+
+from mkpdist.execution.cluster.pool import overhead_of_round
+from mkpdist.sweep.compose import plan_sweep
+from mkpdist.sweep.driver import run_sweep
+from mkpdist.sweep.watcher import Watcher
+
+TRIVIAL = """
+import time
+
+def nothing(instance):
+    return [0]
+
+def empty_units(instance, run):
+    list(run.map(_nothing, range(50)))
+    wall, cpu = time.perf_counter(), time.process_time()
+    list(run.map(_nothing, range(2000)))
+    run.stats["handling"] = (time.process_time() - cpu) / 2000
+    run.stats["round_trip"] = (time.perf_counter() - wall) / 2000 * run.workers
+    return [0]
+
+def _nothing(instance, argument, unit):
+    return argument
+"""
+TINY = "instances=gen:cb:n10:m2"
+CORES = (64, 1000)
+
+
+class Meter(Watcher):
+    """Reads the driver's clocks and memory at the first run's start and after every thousand."""
+
+    def __init__(self):
+        self.count, self.readings = 0, []
+
+    def started(self, spec):
+        if not self.readings:
+            self.read()
+
+    def finished(self, spec, result):
+        self.count += 1
+        if self.count % 1000 == 0:
+            self.read()
+
+    def read(self):
+        self.readings.append((time.perf_counter(), time.process_time(), psutil.Process().memory_info().rss / 1e6))
+
+
+def sweep(folder, *words, watcher=None):
+    outcome = run_sweep(plan_sweep([*words, f"output={folder}"]), watcher)
+    assert outcome.exit_code == 0, outcome
+    return pd.read_parquet(folder / "runs")
+
+
+def tiny_runs(scratch, count):
+    """Returns the words of the sweep, and the driver's wall time, CPU time and memory at each thousand runs."""
+    meter, words = Meter(), [TINY, f"algorithm={scratch}/trivial.py:nothing", f"seed=range(0,{count})"]
+    sweep(scratch / f"tiny{count}", *words, watcher=meter)
+    return words, pd.DataFrame(meter.readings, columns=["wall", "cpu", "memory"])
+
+
+def overhead(scratch):
+    words, readings = tiny_runs(scratch, 10_000)
+    print("runs done   ms a run   driver CPU ms a run   driver MB")
+    for at in (1, 2, 5, 10):
+        step = readings.iloc[at] - readings.iloc[at - 1]
+        print(f"{1000 * at:9,}   {step.wall:8.2f}   {step.cpu:19.2f}   {readings.memory[at]:9.0f}")
+    total = readings.iloc[-1] - readings.iloc[0]
+    print(f"all 10,000: {total.wall / 10:.2f} ms a run, in {len(list(scratch.glob('tiny10000/runs/*')))} parts")
+    began = time.perf_counter()
+    again = [sys.executable, "-m", "mkpdist", "run", *words, f"output={scratch}/tiny10000"]
+    log = subprocess.run(again, check=True, capture_output=True, text=True).stderr
+    print(f"the same command again: {time.perf_counter() - began:.1f} s; Ray started: {'Starting Ray' in log}")
+
+
+def proofs(scratch, instance):
+    return sweep(scratch / "proof", f"instances={instance}", "algorithm=enumeration", "workers=2,1")
+
+
+def speedup(scratch, instance):
+    runs = proofs(scratch, instance).set_index("workers")
+    one, two = runs.seconds[1], runs.seconds[2]
+    units = pd.read_parquet(scratch / "proof" / "units")
+    busy = units[units.run_id == runs.run_id[2]].seconds.sum() / (2 * two)
+    cpu = runs.cpu_seconds[2] / runs.cpu_seconds[1]
+    print(f"{instance}: {one:.1f} s on one Ray worker, {two:.1f} s on two: {one / two:.2f} times faster")
+    print(f"the two were busy {busy:.1%} of the time, and took {cpu:.2f} times the CPU")
+
+
+def replay(works, cores, handling, round_trip, slice_seconds=None, shares=4):
+    """The efficiency with which `cores` get through `works`, when one process spends `handling` on each piece.
+
+    With `slice_seconds(busy, now)`, a piece comes back after that long. While work is scarce, its rest is then split
+    in `shares`, each half the size of the one before.
+    """
+    waiting, running, clock = deque(works), [], 0.0
+    while waiting or running:
+        if waiting and len(running) < cores:
+            work, clock = waiting.popleft(), clock + handling
+            done = min(work, slice_seconds(len(running) + 1, clock)) if slice_seconds else work
+            heapq.heappush(running, (clock + round_trip + done, work - done))
+            continue
+        end, rest = heapq.heappop(running)
+        clock = max(clock, end)
+        if rest and len(waiting) + len(running) < 2 * cores:
+            waiting += [rest * 2**share / (2**shares - 1) for share in reversed(range(shares))]
+        elif rest:
+            waiting.append(rest)
+    return sum(works) / (cores * clock)
+
+
+def estimate(scratch, instance):
+    readings = tiny_runs(scratch, 3000)[1]
+    per_run = (readings.cpu.iloc[-1] - readings.cpu[1]) / 2000
+    empty = sweep(scratch / "empty", TINY, f"algorithm={scratch}/trivial.py:empty_units", "workers=2")
+    unit = json.loads(empty.stats[0])
+    print(f"measured: the driver spends {per_run * 1e3:.2f} ms on a run; a proof's host spends", end=" ")
+    print(f"{unit['handling'] * 1e3:.2f} ms on a unit, whose round trip takes {unit['round_trip'] * 1e3:.2f} ms")
+    print(f"ESTIMATED efficiency, not measured:{'':26}" + "".join(f"{cores:8} cores" for cores in CORES))
+
+    def show(name, efficiency):
+        print(f"  {name:58}" + "".join(f"{efficiency(cores):14.0%}" for cores in CORES))
+
+    recorded = sweep(scratch / "short", "instances=cb10.100_1?", "algorithm=enumeration", "executor=threads")
+    for mean in (0.1, 1, 10):
+        runs = list(islice(cycle(recorded.cpu_seconds * mean / recorded.cpu_seconds.mean()), 100_000))
+        name = f"100,000 runs like cb10.100's, of {mean:g} s on average"
+        show(name, lambda cores, runs=runs: replay(runs, cores, per_run, per_run))
+
+    run_id = proofs(scratch, instance).set_index("workers").run_id[1]
+    units = pd.read_parquet(scratch / "proof" / "units").query("run_id == @run_id", local_dict={"run_id": run_id})
+    parts = units.groupby(units.label.str.partition("/")[0], sort=False).cpu_seconds.sum()
+    # As in `enumeration`, slices grow to half a second as the proof goes on, and last ten times the overhead at least.
+    for hours in (1, 10, 100):
+        works = list(parts * hours * 3600 / parts.sum())
+        for rule, load in {"sized for all workers": max, "sized for the busy ones": min}.items():
+
+            def efficiency(cores, works=works, load=load):
+                def slice_seconds(busy, now):
+                    return max(min(now / 8, 0.5), 10 * overhead_of_round(load(busy, cores)))
+
+                return replay(works, cores, unit["handling"], unit["round_trip"], slice_seconds)
+
+            show(f"a proof of {hours} CPU hours, slices {rule}", efficiency)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["overhead", "speedup", "estimate"])
+    parser.add_argument("--full", action="store_true")
+    parser.add_argument("--instance", help="the proof to take instead")
+    options = parser.parse_args()
+    instance = options.instance or ("cb10.250_1" if options.full else "cb10.250_10")
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        (scratch / "trivial.py").write_text(TRIVIAL)
+        if "overhead" in options.parts:
+            overhead(scratch)
+        if "speedup" in options.parts:
+            speedup(scratch, instance)
+        if "estimate" in options.parts:
+            estimate(scratch, instance)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,4 @@
+algorithm: one_by_one
+seed:
+- 0
+- 1
