@@ -22,6 +22,7 @@ VARIANTS = {
     "plain, p = 1": PLAIN | {"max_cuts": 1},
     "plain, p = 20": PLAIN | {"max_cuts": 20},
     "plain, 5 binary items": PLAIN | {"mip_items": 5},
+    "plain, the same as a bound": PLAIN | {"mip_items": 5, "mip_replaces_lp": False},
     "default without memory": {"intensification": False, "diversification": False},
     "default": {},
 }

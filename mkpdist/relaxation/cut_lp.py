@@ -8,12 +8,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from highspy import HighsModelStatus, kHighsInf
+from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus, kHighsInf
 from numpy.typing import NDArray
 
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.highs_model import highs_model, run_highs
-from mkpdist.relaxation.lp import relax
+from mkpdist.relaxation.lp import Relaxation, relax
 
 Floats = NDArray[np.float64]
 
@@ -53,11 +53,20 @@ class CutLp:
         self._c = instance.c / self._unit
         self._rows: list[Floats] = list(instance.A / row_units[:, None])
         self._limits: list[float] = list(np.minimum(instance.b, instance.A.sum(axis=1)) / row_units)
-        self._model = highs_model(self._c, np.array(self._rows), np.array(self._limits))  # type: ignore[arg-type]
+        self._model = highs_model(self._c, np.array(self._rows), np.array(self._limits))
         self._model.setOptionValue("presolve", "off")  # it would yield no ray for an infeasible LP
         self._model.setOptionValue("simplex_iteration_limit", PIVOTS_BETWEEN_CHECKS)
         self._first_cut: Floats | None = None
         self._aggregated = False
+
+    def start_from(self, root: Relaxation) -> None:
+        """Before the first cut, hand HiGHS the basis of the plain LP, which our own simplex finds sooner."""
+        basis, status = HighsBasis(), HighsBasisStatus
+        choices = (status.kLower, status.kUpper, status.kBasic)
+        basis.col_status = [choices[i] for i in np.where(root.basic, 2, root.x > 0.5).tolist()]
+        basis.row_status = [status.kUpper if dual > 0 else status.kBasic for dual in root.duals]
+        basis.alien = True  # a degenerate LP leaves too many basic rows, which HiGHS then mends
+        self._model.setBasis(basis)
 
     def restrict(self, lower: Floats, upper: Floats) -> None:
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)

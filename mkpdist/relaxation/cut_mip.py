@@ -8,9 +8,10 @@ import numpy as np
 from mkpdist.relaxation.cut_lp import EMPTY, CutLp, Floats, LpPoint
 
 
-def solve_mixed(lp: CutLp, size: int) -> LpPoint | None:
+def solve_mixed(lp: CutLp, size: int, moves_point: bool = True) -> LpPoint | None:
     """Like `lp.solve()`, with the `size` most fractional items of the LP's own point binary.
 
+    Unless `moves_point`, the point stays the LP's and only the bound is the MIP's.
     It branches on the warm LP, best bound first, because the bound of a MIP solver could not be checked.
     """
     root = lp.solve()
@@ -25,7 +26,7 @@ def solve_mixed(lp: CutLp, size: int) -> LpPoint | None:
             _, _, point, (lower, upper) = heapq.heappop(leaves)
             undecided = binary[point.fractional[binary]]
             if not undecided.size:
-                return point  # no other leaf has a higher bound
+                return point if moves_point else LpPoint(root.x, point.bound)  # no other leaf has a higher bound
             for value in (0.0, 1.0):
                 branch = _with(lower, undecided[0], value), _with(upper, undecided[0], value)
                 lp.restrict(*branch)

@@ -20,6 +20,7 @@ class IlphParams:
     fixing: bool = parameter(True, "Fix items by LP bounds whenever the best value improves (Proposition 6).")
     max_cuts: int | None = parameter(None, "p: sum the oldest cuts so that this many remain (section 4.3).", least=1)
     mip_items: int = parameter(0, "Fractional items that the relaxation forces to be binary (section 4.4).", least=0)
+    mip_replaces_lp: bool = parameter(True, "The MIP relaxation gives the point too; if false, only the bound.")
     intensification: bool = parameter(True, "After an improvement, free the items most often free (section 4.5).")
     diversification: bool = parameter(True, "After two vain intensifications, free the items least often free.")
     alpha: int = parameter(40, "Free items in an intensification or diversification.", least=1)

@@ -12,7 +12,7 @@ from mkpdist.relaxation.cut_lp import Floats
 from mkpdist.relaxation.lp import Relaxation, item_counts
 from mkpdist.relaxation.probing import flip_bounds, reduced_cost_bounds
 
-PROBING_SHARE = 0.1  # of the time left, for each value of the items; reduced costs stand in for the LPs not reached
+LP_SHARE = 0.1  # of the time left, for each group of LPs; those cut short give weaker bounds that still hold
 
 
 class Reduction:
@@ -40,7 +40,8 @@ class Reduction:
         if run.should_stop():
             return
         if self._params.count_bounds:  # (13)
-            self.counts = item_counts(instance.c, instance.A, instance.b, run.value, run.should_stop)
+            with run.limited(LP_SHARE * run.seconds_left):
+                self.counts = item_counts(instance.c, instance.A, instance.b, run.value, run.should_stop)
         if self._params.fixing:  # Proposition 6
             self.never_left, self.never_taken = self._bounds_by_value < run.value + 1
         if self.counts == range(0) or (self.never_taken & self.never_left).any():
@@ -63,7 +64,7 @@ class Reduction:
         # An item that has this value in the LP's solution gives the root bound again.
         items = np.flatnonzero((self.root.x != value) & (bounds >= run.value + 1))
         items = items[np.argsort(bounds[items], kind="stable")]
-        with run.limited(PROBING_SHARE * run.seconds_left):
+        with run.limited(LP_SHARE * run.seconds_left):
             probed = flip_bounds(instance.c, instance.A, instance.b, opposite, items, run.should_stop)
         bounds[items] = np.minimum(bounds[items], probed)
         return bounds

@@ -25,15 +25,16 @@ class Series:
         self.history: list[dict[str, Any]] = []
         self.cpu_seconds = 0.0
         self._run, self._params, self._reduction, self._memory = run, params, reduction, memory
-        self._lp = CutLp(run.instance, run.should_stop, params.max_cuts)
         self._bounds: list[float] = []
         self._settled: set[int] = set()
         self._counted = 0  # the iterations up to this one are all settled
 
     def problems(self) -> Iterator[ReducedProblem]:
         """Solve an LP, cut its point off, and yield the reduced problem that holds all that was cut off."""
+        lp = CutLp(self._run.instance, self._run.should_stop, self._params.max_cuts)
+        lp.start_from(self._reduction.root)
         for iteration in islice(count(1), self._params.iterations):
-            point = self._next_point()
+            point = self._next_point(lp)
             if point is None:
                 yield from self._without_lp(iteration)
                 return
@@ -65,12 +66,12 @@ class Series:
         """The first iteration that is not settled has a valid bound too: its LP did not yet have its own cut."""
         self._run.bound(min(self._bounds[: self._counted + 1], default=self._run.upper_bound))
 
-    def _next_point(self) -> LpPoint | None:
+    def _next_point(self, lp: CutLp) -> LpPoint | None:
         began = time.thread_time()
-        self._lp.restrict(self._reduction.never_left.astype(float), (~self._reduction.never_taken).astype(float))
-        point = solve_mixed(self._lp, self._params.mip_items)
+        lp.restrict(self._reduction.never_left.astype(float), (~self._reduction.never_taken).astype(float))
+        point = solve_mixed(lp, self._params.mip_items, self._params.mip_replaces_lp)
         if point is not None and point is not EMPTY:
-            self._lp.cut_off(point)
+            lp.cut_off(point)
         self.cpu_seconds += time.thread_time() - began
         return point
 

@@ -53,8 +53,9 @@ def _search(instance: Instance, job: Job, unit: Unit) -> tuple[Outcome, Mask | N
     if unit.should_stop():
         return "open", None
     c, A, b = _program(instance, job)
-    to_beat = job.best_value - int(instance.c[job.ones].sum())
-    floor = max(-1, to_beat) if job.params.value_bounds else -1
+    in_hand = int(instance.c[job.ones].sum())
+    to_beat, at_most = job.best_value - in_hand, job.upper_bound - in_hand
+    floor, ceiling = (max(-1, to_beat), at_most) if job.params.value_bounds else (-1, None)  # (12)
     if (np.minimum(A, 0).sum(axis=1) > b).any():  # an LP point may fit only within HiGHS's tolerance
         return "solved", None
     if not c.size:
@@ -64,19 +65,17 @@ def _search(instance: Instance, job: Job, unit: Unit) -> tuple[Outcome, Mask | N
         if relaxation is None or relaxation.bound < to_beat + 1:
             return "pruned", None
     # HiGHS decides within tolerances, so its optimum counts only once the enumeration finds nothing above it.
-    proposed = _highs_solution(c, A, b, floor, unit) if job.params.subsolver == "highs" else None
+    proposed = _highs_solution(c, A, b, floor, ceiling, unit) if job.params.subsolver == "highs" else None
+    # The ceiling excludes no solution, and as a row it would flatten the bounds by which the enumeration branches.
     found = best_above(c, A, b, floor if proposed is None else int(c @ proposed), unit.should_stop)
     unit.work += found.nodes
     return "solved" if found.proved else "open", proposed if found.x is None else found.x
 
 
 def _program(instance: Instance, job: Job) -> tuple[Integers, Integers, Integers]:
-    """The free items' profits, rows and limits. The lower half of (12) is the subsolver's floor and needs no row."""
+    """The free items' profits, rows and limits, with constraints (13)."""
     c, each = instance.c[job.free], np.ones(job.free.sum(), np.int64)
     rows, limits = [instance.A[:, job.free]], [instance.b - instance.A[:, job.ones].sum(axis=1)]
-    if job.params.value_bounds:
-        rows.append(c)
-        limits.append(job.upper_bound - instance.c[job.ones].sum())
     if job.counts is not None:
         taken = job.ones.sum()
         rows += [each, -each]
@@ -84,7 +83,7 @@ def _program(instance: Instance, job: Job) -> tuple[Integers, Integers, Integers
     return c, np.vstack(rows), np.hstack(limits)
 
 
-def _highs_solution(c: Integers, A: Integers, b: Integers, floor: int, unit: Unit) -> Mask | None:
+def _highs_solution(c: Integers, A: Integers, b: Integers, floor: int, ceiling: int | None, unit: Unit) -> Mask | None:
     """HiGHS's best solution, if in exact arithmetic it fits and is worth more than `floor`."""
 
     def interrupt_if_due(event: Any) -> None:
@@ -92,7 +91,8 @@ def _highs_solution(c: Integers, A: Integers, b: Integers, floor: int, unit: Uni
             event.interrupt()
 
     model = highs_model(c, A, b, integer=True)
-    model.setOptionValue("objective_bound", -(floor + 0.5))  # the cut-off is stated for a minimisation
+    if ceiling is not None:
+        model.addRow(floor + 1, ceiling, len(c), np.arange(len(c), dtype=np.int32), c.astype(float))
     model.setOptionValue("time_limit", unit.seconds_left)
     model.cbMipInterrupt.subscribe(interrupt_if_due)
     run_highs(model)

@@ -8,9 +8,11 @@ import mkpdist
 from mkpdist import InputError, Instance, Run
 from mkpdist.algorithms.ilph import ALGORITHM, IlphParams
 from mkpdist.algorithms.ilph.reduction import Reduction
+from mkpdist.algorithms.ilph.subsolver import Job, solve_reduced
 from mkpdist.algorithms.perform import RunSpec, perform
 from mkpdist.execution.events import UnitRecord
 from mkpdist.execution.pools import InlinePool
+from mkpdist.execution.units import Task, Unit
 from mkpdist.relaxation.lp import relax
 from tests.oracles import FAMILIES, all_solutions, awkward_instance, brute_force
 
@@ -34,6 +36,7 @@ def random_parameters(rng):
         "merge_up_to": [None, 4][rng.integers(2)],
         "batch": int(rng.choice([3, 200])),
         "mip_items": int(rng.choice([0, 0, 2])),
+        "mip_replaces_lp": bool(rng.integers(2)),
         "alpha": int(rng.integers(1, 6)),
         "subsolver": "highs" if rng.random() < 0.1 else "enumeration",
         "workers": int(rng.choice([1, 2])),
@@ -101,7 +104,7 @@ def test_fixing_and_counts_keep_every_better_solution(family):
 
 
 def test_accelerations_keep_the_value_and_merging_never_lowers_it():
-    spared = dict.fromkeys(("dominated", "merged", "pruned"), 0)
+    spared = dict.fromkeys(("dominated", "merged"), 0)
     for seed in range(8):
         instance, plain = awkward_instance("correlated", seed, n=50, m=3), PLAIN | {"iterations": 15}
         value = ilph(instance, **plain).value
@@ -112,6 +115,24 @@ def test_accelerations_keep_the_value_and_merging_never_lowers_it():
         assert merging.value >= value
         spared = {key: total + result.stats[key] + merging.stats[key] for key, total in spared.items()}
     assert spared["dominated"] and spared["merged"]
+
+
+def test_the_mip_relaxation_beside_the_lp_lowers_only_the_bounds():
+    instance = awkward_instance("correlated", 0, n=40, m=3)
+    plain = rows(ilph(instance, **PLAIN, iterations=6))
+    mixed = rows(ilph(instance, **PLAIN, iterations=6, mip_items=3, mip_replaces_lp=False))
+    assert [row[1:] for row in mixed] == [row[1:] for row in plain]
+    assert all(ours[0] < theirs[0] for ours, theirs in zip(mixed, plain, strict=True))
+
+
+def test_pruning_skips_a_problem_that_cannot_beat_the_best_value():
+    instance = Instance([10, 7, 6], [[4, 4, 4]], [6])
+    stop = threading.Event()
+    unit = Unit(Task(0, solve_reduced, None, "reduced", "1", 0, 0.0, 60.0), stop)
+    free, ones = np.array([False, True, True]), np.zeros(3, bool)  # its LP is worth 7 + 6 / 2
+    for best_value, pruning, outcome in ((10, True, "pruned"), (9, True, "solved"), (10, False, "solved")):
+        job = Job(free, ones, best_value, 13, None, IlphParams(pruning=pruning))
+        assert solve_reduced(instance, job, unit).outcome == outcome
 
 
 def test_both_subsolvers_give_the_same_history():
