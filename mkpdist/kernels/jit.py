@@ -49,7 +49,7 @@ def step(function: F) -> F:
 
 
 def part(function: F) -> F:
-    """A large piece of a single caller. It is pasted in before compiling, since each level of calls compiles all below."""
+    """A large piece of one caller, pasted in before compiling, since each level of calls compiles all below it."""
     return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
 
 

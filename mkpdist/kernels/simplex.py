@@ -91,6 +91,12 @@ def slack_basis(program: Program) -> Basis:
     return Basis(variables, is_basic, inverse, x, reduced, np.zeros(height))
 
 
+@step
+def pivots_within(cells: int, m: int, n: int) -> int:
+    """How many pivots touch about this many cells; never more than a sound LP needs."""
+    return min(200 + 50 * m, 1 + cells // ((m + 10) * (n + 3 * m + 1)))
+
+
 @kernel
 def optimise(program: Program, basis: Basis, pivots: int) -> int:
     """Make at most `pivots` pivots; returns OPTIMAL, INFEASIBLE or UNFINISHED."""

@@ -8,7 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.kernels.simplex import UNFINISHED, Floats, Integers, certify, optimise, program_of, slack_basis
+from mkpdist.kernels.simplex import (
+    UNFINISHED,
+    Floats,
+    Integers,
+    certify,
+    optimise,
+    pivots_within,
+    program_of,
+    slack_basis,
+)
 
 _CELLS_BETWEEN_CHECKS = 20_000_000
 
@@ -36,8 +45,7 @@ def relax(
         *(frozen(np.asarray(numbers, np.int64)) for numbers in (c, A, b)), *((0, n) if k is None else (int(k), int(k)))
     )
     basis = slack_basis(program)
-    allowed = 200 + 50 * m
-    pivots = min(allowed, 1 + _CELLS_BETWEEN_CHECKS // ((m + 10) * (n + 3 * m + 1)))
+    allowed, pivots = pivots_within(2**62, m, n), pivots_within(_CELLS_BETWEEN_CHECKS, m, n)
     for _ in range(0, allowed, pivots):
         status = optimise(program, basis, pivots)
         if status != UNFINISHED or should_stop():

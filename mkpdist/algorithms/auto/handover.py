@@ -1,18 +1,40 @@
 """HiGHS as an engine, for instances with a structure that presolving and cuts exploit and our searches do not."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from mkpdist.algorithms.peers.highs import Answer, Handover, hand_to_highs
+from mkpdist.algorithms import greedy
+from mkpdist.algorithms.peers.highs import PEER, Answer, Handover, hand_to_highs
+from mkpdist.algorithms.peers.process import SolverDied
 from mkpdist.execution.run import Run
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 
+_LP_SECONDS = 0.25
 _FIRST_SECONDS = 1.8  # what it proves in a second, with its start-up and some to spare
+
+
+def _is_sparse(instance: Instance) -> bool:
+    return np.count_nonzero(instance.A) < 0.4 * instance.A.size
+
+
+def start_or_hand_over(instance: Instance, run: Run) -> Relaxation:
+    """The greedy start. If sparse rows are too many for our dense simplex, HiGHS first gets the whole run."""
+    if _is_sparse(instance):
+        with run.limited(_LP_SECONDS):
+            root = greedy.start(instance, run)
+            if not run.should_stop():
+                return root
+        if not run.should_stop():
+            with suppress(SolverDied):
+                PEER.solve(instance, None, run)
+    return greedy.start(instance, run)
 
 
 def share_for_highs(instance: Instance, root: Relaxation) -> float:
     """Much for sparse rows, some for repeated items or tied reduced costs, and none otherwise."""
-    if np.count_nonzero(instance.A) < 0.4 * instance.A.size:
+    if _is_sparse(instance):
         return 1.0
     costs = np.sort(np.abs(root.reduced_costs[~root.basic]))[:200]
     ties = np.diff(costs) <= 1e-9 * instance.c.max()
@@ -23,17 +45,17 @@ class Highs:
     """One attempt at a time, each three times as long as the last, since none can build on another."""
 
     def __init__(self, run: Run, attempts: int) -> None:
-        self._run, self.attempts, self._busy = run, attempts, False
+        self._run, self.attempts, self.busy = run, attempts, False
 
     def submit(self, seconds: float) -> int | None:
-        if self._busy:
+        if self.busy:
             return None
         handover = Handover(self._run.items, _FIRST_SECONDS * 3**self.attempts)
-        self.attempts, self._busy = self.attempts + 1, True
+        self.attempts, self.busy = self.attempts + 1, True
         return self._run.submit(hand_to_highs, handover, kind="highs", label=f"highs/{self.attempts}")
 
     def absorb(self, ticket: int, answer: Answer) -> None:
-        self._busy = False
+        self.busy = False
         self._run.offer(answer.items)
         self._run.bound(answer.bound)
         self._run.add_cpu_seconds(answer.cpu_seconds)

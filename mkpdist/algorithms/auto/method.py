@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from mkpdist.algorithms import core_search, greedy
-from mkpdist.algorithms.auto.handover import Highs, share_for_highs
+from mkpdist.algorithms import core_search
+from mkpdist.algorithms.auto.handover import Highs, share_for_highs, start_or_hand_over
 from mkpdist.algorithms.auto.heuristics import Scouting, Swapping
 from mkpdist.algorithms.auto.proof import Proof
 from mkpdist.algorithms.auto.turns import Turns
@@ -27,7 +27,7 @@ class AutoParams:
 
 
 def auto(instance: Instance, params: AutoParams, run: Run) -> None:
-    root, saved = greedy.start(instance, run), run.saved_state or {}
+    root, saved = start_or_hand_over(instance, run), run.saved_state or {}
     proof, scouting = Proof(run, root, params.gap, saved.get("proof")), Scouting(run, root, saved.get("scouting"))
     swapping, highs = Swapping(run, root, saved.get("episodes", 0)), Highs(run, saved.get("highs_attempts", 0))
     turns = Turns(
@@ -42,7 +42,8 @@ def auto(instance: Instance, params: AutoParams, run: Run) -> None:
     def goes_on() -> bool:
         return not run.should_stop() and run.upper_bound > proof.goal
 
-    while goes_on() or run.pending:
+    # Units are heard out when time is up, but HiGHS is not waited for once the goal is reached.
+    while goes_on() or (run.pending and not (highs.busy and run.seconds_left)):
         forecast = proof.seconds_foretold()
         shares = _shares(run, forecast, turns.spent, for_highs)
         while run.idle_workers and goes_on() and turns.start_one(shares):

@@ -1,4 +1,4 @@
-"""The exact search. Short passes ask for more than is to be had: each lowers the bound, and foretells the proof's cost."""
+"""The exact search. Short passes ask for too much: each lowers the bound, and foretells the proof's cost."""
 
 import math
 from typing import Any
@@ -75,7 +75,7 @@ class Proof:
         foretold, done = self._work_foretold(), self._frontier.work if self._frontier else 0
         if foretold == math.inf and done < 30 * _TELLING:
             return None
-        # A pass that overruns its forecast shows that the forecast was wrong, the more so the further it is from the goal.
+        # A pass that overruns the forecast proves it wrong, the more so if it is not the last.
         work = max(0.0 if foretold == math.inf else foretold, done * (1.5 if self.is_final else _LAST_STEP))
         a_second = work_in(1, self._run.instance.m)
         return work / a_second, (work - done * self.is_final) / a_second

@@ -47,7 +47,7 @@ def whole(n: int, bound: int = 2**62) -> OpenNode:
 
 def work_in(seconds: float, m: int) -> int:
     """About this many pivots take that long. Counting them, not seconds, makes a search repeatable."""
-    return max(2, int(seconds * 1e9 / (90 + 6 * m)))
+    return max(2, int(seconds * 1e9 / (80 + 2.5 * m)))
 
 
 def explore(

@@ -8,13 +8,25 @@ import math
 import numpy as np
 
 from mkpdist.kernels.jit import kernel, part, routine, step
-from mkpdist.kernels.simplex import OPTIMAL, Basis, Floats, Program, certify, optimise, program_of, slack_basis
+from mkpdist.kernels.simplex import (
+    OPTIMAL,
+    Basis,
+    Floats,
+    Program,
+    certify,
+    optimise,
+    pivots_within,
+    program_of,
+    slack_basis,
+)
 from mkpdist.kernels.tree.certificate import certified_bound
 from mkpdist.kernels.tree.exact import FREE, Fixings, Integers, Rest, check_trial, presolve, rest_of
 from mkpdist.kernels.tree.framing import Memory, Scale, fits_frame, frame_of, memory_for, read_fixings, set_root
 from mkpdist.kernels.tree.layout import ZERO, node_at
 from mkpdist.kernels.tree.paper_search import LOCAL, paper_search
 from mkpdist.kernels.tree.search import search
+
+_MOST_LP_CELLS = 500_000_000  # a call must end soon, even if that leaves a weaker bound
 
 Children = tuple[Fixings, Integers]  # one row each: the fixings, and (fewest, most, bound)
 
@@ -77,7 +89,7 @@ def _explore(
     m, n = rest.A.shape
     program = program_of(rest.c, rest.A, rest.b, fewest, most)
     basis = slack_basis(program)
-    status = optimise(program, basis, 200 + 50 * m)
+    status = optimise(program, basis, pivots_within(_MOST_LP_CELLS, m, n))
     bound, _, reduced = certify(program, basis, status)
     spent = (m + 5) * (n + m) // 8
     for j in range(n):

@@ -16,10 +16,10 @@ from mkpdist.kernels.tree.layout import (
     Node,
     block_count,
     column_of,
+    end_of,
     fix_slot,
     line,
     row_of,
-    end_of,
 )
 from mkpdist.kernels.vectors import WIDE, Cells, bit_count, bits, lowest_bit, magnitude, store, where, wide
 
@@ -42,7 +42,7 @@ def fix_non_basic(frame: Frame, node: Node, number: int, opposite: bool) -> None
 
 @step
 def fix_by_reduced_cost(frame: Frame, node: Node, target: np.float32, reach: np.float32) -> bool:
-    """Fix the items that cost more than the gap; False if there is no gap. A `reach` below 1 guesses, and fixes more."""
+    """Fix the items that cost more than the gap; False if there is no gap. A `reach` below 1 fixes more."""
     proving = reach == 1
     gap = (certified_bound(frame, node, 0, ZERO) if proving else row_of(node, frame.rows)[VALUE]) - target
     if gap < 0:

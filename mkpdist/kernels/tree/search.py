@@ -7,12 +7,10 @@ from mkpdist.kernels.tree.exact import Rest, check_trial
 from mkpdist.kernels.tree.fixing import fix_basic, fix_by_reduced_cost
 from mkpdist.kernels.tree.framing import Scale, read_rounded, target_above
 from mkpdist.kernels.tree.layout import (
+    DIRECTION,
     HALF,
     HIGH,
     LOW,
-    DIRECTION,
-    end_of,
-    line,
     ONE,
     TINY,
     VALUE,
@@ -20,25 +18,27 @@ from mkpdist.kernels.tree.layout import (
     Frame,
     Node,
     copy_node,
+    end_of,
+    line,
     node_at,
     row_of,
 )
 from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, reoptimise
 from mkpdist.kernels.vectors import (
     WIDE,
+    largest,
     magnitude,
     opaque,
-    store,
-    totals,
-    wide,
-    wide_of,
-    largest,
     quad,
     quad_of,
     raised,
+    store,
     tag_of,
     tagged,
+    totals,
     where,
+    wide,
+    wide_of,
 )
 
 _FRACTIONAL = np.float32(2e-3)
@@ -97,7 +97,7 @@ def stiffest_row(frame: Frame, node: Node, target: np.float32) -> int:
             block, weights = block + frame.block_size, weights + WIDE
         group = node.by_row + 4 * i
         spread = quad(group + VALUE) * (ONE - quad(group + VALUE))
-        merit = where(spread > _FRACTIONAL, spread + HALF, np.float32(1e-15))
+        merit = where(spread > _FRACTIONAL, spread + ONE, np.float32(1e-15))
         merit = where(quad(group + HIGH) - quad(group + LOW) == ONE, merit, ZERO)
         best = raised(tagged(merit / totals(n0, n1, n2, n3), i), best)
         i += opaque(4)
