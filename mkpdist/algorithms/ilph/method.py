@@ -11,7 +11,6 @@ from mkpdist.algorithms.ilph.reduction import Reduction
 from mkpdist.algorithms.ilph.schedule import solve_in_order
 from mkpdist.algorithms.ilph.series import Series
 from mkpdist.algorithms.ilph.tally import Tally
-from mkpdist.errors import InputError
 from mkpdist.execution.run import Run
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import relax
@@ -21,8 +20,6 @@ LP_SHARE = 0.25  # of the time left, for the first phase of Algorithm 2
 
 def ilph(instance: Instance, params: IlphParams, run: Run) -> None:
     """Hanafi and Wilbaut (2009)."""
-    if params.max_cuts is not None and params.iterations is None and run.time_limit is None:
-        raise InputError("ilph: with max_cuts the search need not converge; give iterations or a time_limit")
     root = relax(instance.c, instance.A, instance.b, should_stop=run.should_stop)
     assert root is not None, "taking nothing is always feasible"
     run.bound(root.bound)

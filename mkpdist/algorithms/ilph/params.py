@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mkpdist.algorithms.parameters import parameter
+from mkpdist.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -26,3 +27,7 @@ class IlphParams:
     alpha: int = parameter(40, "Free items in an intensification or diversification.", least=1)
     greedy_start: bool = parameter(True, "Start from a greedy solution and not from the empty one.")
     subsolver: Literal["enumeration", "highs"] = parameter("enumeration", "What solves the reduced problems.")
+
+    def __post_init__(self) -> None:
+        if self.max_cuts is not None and self.iterations is None:
+            raise InputError("ilph: with max_cuts the search need not converge, so iterations must be a number")
