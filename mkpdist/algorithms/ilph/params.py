@@ -9,12 +9,16 @@ from mkpdist.errors import InputError
 
 @dataclass(frozen=True)
 class IlphParams:
-    iterations: int | None = parameter(100, "Max_Iter, the number of LPs; null goes on until proved.", least=1)
+    iterations: int | None = parameter(
+        100, "Max_Iter, the number of LPs; null goes on until proved.", least=1, most=10**9
+    )
     dominance: bool = parameter(True, "Skip reduced problems that another contains (Proposition 3, Algorithm 2).")
     merge_up_to: int | None = parameter(
         None, "t: merge reduced problems while at most this many items are free (Proposition 4).", least=0
     )
-    batch: int = parameter(200, "Most LPs that Algorithm 2 solves before it turns to their reduced problems.", least=1)
+    batch: int = parameter(
+        200, "Most LPs that Algorithm 2 solves before it turns to their reduced problems.", least=1, most=10**9
+    )
     pruning: bool = parameter(True, "Skip a reduced problem whose LP bound is too low (Proposition 5).")
     value_bounds: bool = parameter(True, "Keep c.x between the best value and the upper bound (constraints 12).")
     count_bounds: bool = parameter(True, "Bound the number of items taken (constraints 13).")
