@@ -2,7 +2,7 @@
 
 python benchmarks/scale.py [overhead] [speedup] [estimate] [--full]
 
-`--full` takes a proof of over a minute for `speedup` and `estimate`, where the default takes one of seconds.
+`--full` takes a proof of minutes for `speedup` and `estimate`, where the default takes one of seconds.
 """
 
 import argparse
@@ -168,7 +168,7 @@ def main():
     parser.add_argument("--full", action="store_true")
     parser.add_argument("--instance", help="the proof to take instead")
     options = parser.parse_args()
-    instance = options.instance or ("cb10.250_1" if options.full else "cb10.250_10")
+    instance = options.instance or ("cb10.250_7" if options.full else "cb10.250_10")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         (scratch / "trivial.py").write_text(TRIVIAL)

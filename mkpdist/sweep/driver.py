@@ -20,7 +20,7 @@ from mkpdist.sweep.signals import StopSignals
 from mkpdist.sweep.watcher import Outcome, Watcher
 
 TICK_SECONDS = 0.1
-STOP_SECONDS = 1.2  # for runs to hand in their last checkpoint
+STOP_SECONDS = 1.0  # for runs to hand in their last checkpoint
 COMMIT_SECONDS = 0.25
 
 
@@ -209,5 +209,7 @@ class _Driver:
         deadline = time.monotonic() + STOP_SECONDS
         while self._active and time.monotonic() < deadline:
             self._listen()
+            if not any(run.began for run in self._active.values()):  # one that is still compiling has nothing to save
+                break
         for run in self._active.values():
             self._watcher.interrupted(run.spec, run.best_so_far())

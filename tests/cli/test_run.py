@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 from mkpdist import InputError
 from mkpdist.cli.app import app
 from mkpdist.store.checkpoints import Checkpoints
+from mkpdist.store.standing import standing
 from tests.sweep.harness import assert_proved_once, command, sweep, table, waiting_units, words
 
 
@@ -30,8 +31,10 @@ def counts(folder):
 def test_a_stopped_sweep_shows_how_it_stands_and_goes_on(tmp_path, stop):
     keys = {"algorithm__gate_at": "64,40", "executor": "inline", "instances": "gen:cb:n14:m3:s0-1"}
     with command(tmp_path, "run", *words(tmp_path, "exhaustive", **keys)) as first:
-        first.until(lambda: waiting_units(tmp_path) and Checkpoints(tmp_path / "out", print).saved)
+        first.until(lambda: waiting_units(tmp_path))
         first.until(lambda: counts(tmp_path) == {"done": 1, "running": 1, "failed": 0, "remaining": 2})
+        (running,) = standing(tmp_path / "out").running
+        first.until(lambda: running["run_id"] in Checkpoints(tmp_path / "out", print).saved)
         if stop == signal.SIGINT:
             with pytest.raises(InputError, match=f"in use.*process {first.process.pid}"):
                 sweep(tmp_path)
