@@ -24,13 +24,19 @@ def run(
 
     For example: mkpdist run instances=cb5.100 algorithm=enumeration,highs time_limit=10 output=out
     """
-    from mkpdist.problem.messages import printable
-    from mkpdist.sweep.compose import plan_sweep
-    from mkpdist.sweep.display import run_with_progress
-    from mkpdist.sweep.dry_run import describe
-    from mkpdist.sweep.summary import summary_lines
+    from mkpdist.sweep.signals import StopSignals
 
-    plan = plan_sweep(overrides or [])
+    # The signals are counted, because an extension module that is being imported may swallow a KeyboardInterrupt.
+    with StopSignals() as signals, signals.breaking_in():
+        from mkpdist.problem.messages import printable
+        from mkpdist.sweep.compose import plan_sweep
+        from mkpdist.sweep.display import run_with_progress
+        from mkpdist.sweep.dry_run import describe
+        from mkpdist.sweep.summary import summary_lines
+
+        plan = plan_sweep(overrides or [])
+    if signals.count:
+        raise typer.Exit(130)
     for name, reason in plan.missing.items():
         print(printable(f"Leaving out {name}: {reason}"), file=sys.stderr)
     if dry_run or plan.dry_run:
