@@ -63,7 +63,7 @@ class Position(NamedTuple):
     slot_prices: NDArray[np.uint16]  # DEAREST - price; the maximum in a lane without an item
     slot_worth: NDArray[np.uint16]
     energies: NDArray[np.uint16]  # of the swaps of one block
-    offers: NDArray[np.int32]  # rows of (energy, drop, add) from the last scan
+    offers: Integers  # rows of (energy, drop, add) from the last scan
 
 
 def position_of(x: NDArray[np.bool_], slack: Integers) -> Position:
@@ -80,7 +80,7 @@ def position_of(x: NDArray[np.bool_], slack: Integers) -> Position:
         slot_prices=np.full(blocks * LANES, 2**16 - 1, np.uint16),
         slot_worth=np.zeros(blocks * LANES, np.uint16),
         energies=np.zeros(LANES, np.uint16),
-        offers=np.empty(((len(inside) + 3) * len(outside), 3), np.int32),
+        offers=np.empty(((len(inside) + 3) * len(outside), 3), np.int64),
     )
 
 
@@ -180,12 +180,12 @@ def _admit(core: Core, here: Position, queue: Queue, counters: NDArray[np.void],
     keep = min(200 + at.visits, 50 + len(queue.visited_values) - at.visits, 4000)
     for offer in range(offers):
         energy, drop, add = here.offers[offer, 0], here.offers[offer, 1], here.offers[offer, 2]
-        number = new_entry(queue, at.hash + core.keys[add] - core.keys[drop], np.int64(energy))
+        number = new_entry(queue, at.hash + core.keys[add] - core.keys[drop], energy)
         if number:
             entry = queue.entries[number]
             entry.parent, entry.drop, entry.add = at.visits, drop, add
             entry.shortfall = _shortfall(core, queue, at.to_beat, number)
-            push(queue, number, np.int64(energy))
+            push(queue, number, energy)
             lower_ceiling(queue, keep)
     if 2 * queue.state[0].waiting < keep and at.visits % 16 == 0:
         raise_ceiling(queue)
@@ -222,7 +222,7 @@ def _go_to(core: Core, here: Position, queue: Queue, counters: NDArray[np.void],
                 add_word += 1
             drop = word * LANES + first_lane(here.bits[word] & ~parent[word])
             _swap(core, here, counters, drop, add_word * LANES + first_lane(parent[add_word] & ~here.bits[add_word]))
-    _swap(core, here, counters, np.int64(entry.drop), np.int64(entry.add))
+    _swap(core, here, counters, int(np.int64(entry.drop)), int(np.int64(entry.add)))
 
 
 @step

@@ -49,7 +49,7 @@ class Fitter:
     """Finds ensembles by Newton's method on the smoothed dual. Products use einsum, as BLAS would start threads."""
 
     def __init__(self, instance: Instance, lp: Relaxation, should_stop: Callable[[], bool]) -> None:
-        self.usable = (instance.b[:, None] >= instance.A).all(axis=0)
+        self.usable: NDArray[np.bool_] = np.logical_and.reduce(instance.b[:, None] >= instance.A)
         self._should_stop, self._lp = should_stop, lp
         by_doubt = np.lexsort((np.abs(lp.reduced_costs), ~self.usable))
         self._items = np.sort(by_doubt[: min(MOST_ITEMS, int(self.usable.sum()))])
