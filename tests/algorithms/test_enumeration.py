@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 import mkpdist
-from mkpdist.algorithms.enumeration import ALGORITHM
 from mkpdist.algorithms.enumeration.frontier import Frontier, Part
 from mkpdist.algorithms.enumeration.subproblem import best_above
 from mkpdist.algorithms.enumeration.subtree import Rule, explore, whole
-from mkpdist.algorithms.perform import RunSpec, perform
-from mkpdist.execution.events import Checkpoint, Improvement, Notice, UnitRecord
+from mkpdist.execution.events import Checkpoint, Improvement, Notice
 from mkpdist.execution.pools import local_pool
+from mkpdist.problem.catalogue import best_known
+from mkpdist.problem.sources import resolve_instances
 from tests.oracles import FAMILIES, all_solutions, awkward_instance, brute_force, highs_optimum
+from tests.watching import after_units, watched
 
 SWITCHES = ("local_propagation", "second_propagation", "global_propagation")
 
@@ -24,23 +25,6 @@ def prove(instance, workers=1, **parameters):
     assert instance.fits(result.items)
     assert result.value == result.upper_bound == instance.value_of(result.items)
     return result
-
-
-def watched(instance, stop_when=lambda event: False, workers=1, resume=None, **parameters):
-    events, stop = [], threading.Event()
-
-    def listen(event):
-        events.append(event)
-        if stop_when(event):
-            stop.set()
-
-    spec = RunSpec(instance, ALGORITHM, ALGORITHM.parameters(parameters), workers=workers)
-    return perform(spec, local_pool(instance, stop, workers), stop, listen, resume), events
-
-
-def after_units(count, kinds=("hyperplane", "subtree")):
-    seen = itertools.count(1)
-    return lambda event: isinstance(event, UnitRecord) and event.kind in kinds and next(seen) >= count
 
 
 def meet_in_the_middle(instance):
@@ -148,7 +132,7 @@ def test_a_given_start_or_bound_is_used_and_a_false_bound_does_no_harm():
         helped = prove(instance, start="greedy", **given)
         assert helped.value == alone.value
         assert helped.stats["nodes"] < alone.stats["nodes"]
-    result, events = watched(instance, start="greedy", lower_bound=alone.value + 50)
+    result, events = watched("enumeration", instance, start="greedy", lower_bound=alone.value + 50)
     assert (result.status, result.value) == ("optimal", alone.value)
     assert any(isinstance(event, Notice) for event in events)
     assert prove(instance, start="lp_tabu", start_iterations=100).value == alone.value
@@ -175,7 +159,9 @@ def hard():
 
 def test_what_is_left_of_k_and_the_fixed_items_admit_the_optimum(hard):
     instance, optimum = hard
-    result, _ = watched(instance, after_units(3), order="outside_in", start="greedy", lower_bound=optimum.value)
+    result, _ = watched(
+        "enumeration", instance, after_units(3), order="outside_in", start="greedy", lower_bound=optimum.value
+    )
     stats, k = result.stats, len(optimum.items)
     assert result.value < optimum.value <= result.upper_bound
     assert stats["k_min"] < stats["k_left"][0] <= k <= stats["k_left"][1] <= stats["k_max"]
@@ -188,11 +174,11 @@ def test_what_is_left_of_k_and_the_fixed_items_admit_the_optimum(hard):
 @pytest.mark.parametrize("kinds", [("scouting",), ("hyperplane", "subtree")])
 def test_an_interrupted_proof_goes_on_with_other_workers(hard, kinds):
     instance, optimum = hard
-    stopped, events = watched(instance, after_units(4, kinds), workers=2)
+    stopped, events = watched("enumeration", instance, after_units(4, kinds), workers=2)
     assert stopped.status == "feasible"
     saved = [event for event in events if isinstance(event, Checkpoint)][-1]
     saved.state.update(json.loads(json.dumps(saved.state)))
-    result, later = watched(instance, workers=3, resume=saved)
+    result, later = watched("enumeration", instance, workers=3, resume=saved)
     assert (result.status, result.value) == ("optimal", optimum.value)
     assert all(event.upper_bound >= optimum.value for event in events + later if isinstance(event, Improvement))
     assert result.stats["nodes"] < 1.5 * optimum.stats["nodes"]
@@ -215,3 +201,11 @@ def test_one_worker_repeats_itself_and_item_order_does_not_matter(hard):
     assert (again.items, again.stats["nodes"]) == (first.items, first.stats["nodes"])
     order = np.random.default_rng(0).permutation(instance.n)
     assert prove(mkpdist.Instance(instance.c[order], instance.A[::-1, order], instance.b[::-1])).value == first.value
+
+
+@pytest.mark.parametrize("algorithm", ["enumeration", "auto"])
+def test_published_optima(public_data, algorithm):
+    names = ["classical", "cb5.100", "cb10.100_20-29", "cb5.250_25-28", "cb30.100_22", "cb5.500_20"]
+    for instance in (instance for name in names for instance in resolve_instances(name)):
+        result = mkpdist.solve(instance, algorithm, workers=1)
+        assert (instance.name, result.status, result.value) == (instance.name, "optimal", best_known(instance))

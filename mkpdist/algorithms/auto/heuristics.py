@@ -8,6 +8,7 @@ from mkpdist.algorithms.enumeration.scouting import PASSES, Pass, scouting_front
 from mkpdist.execution.run import Run
 from mkpdist.relaxation.lp import Relaxation
 
+_OPENING_WORK = 150_000
 _LADDER = (*PASSES, *(Pass(PASSES[-1].core, reach) for reach in (0.42, 0.5, 0.6)))
 
 
@@ -19,6 +20,20 @@ class Scouting:
         self._begun, self._work = (saved["begun"], saved["work"]) if saved else (0, 0)
         self._frontier = Frontier.restored(run, saved["frontier"]) if saved and saved["frontier"] else None
 
+    def open(self) -> bool:
+        """Begin alone, for some milliseconds. True if that got through the usual passes: the proof is then short."""
+        while self._begun < len(PASSES) and self._frontier is None and not self._run.should_stop():
+            frontier = self._next_pass()
+            frontier.search(lambda: None, _OPENING_WORK - self._work)
+            if frontier.finished:
+                self._work, self._frontier = self._work + frontier.work, None
+        return self._frontier is None and self._work < _OPENING_WORK
+
+    def _next_pass(self) -> Frontier:
+        self._frontier = scouting_frontier(self._run, self._root, _LADDER[self._begun])
+        self._begun += 1
+        return self._frontier
+
     def submit(self, seconds: float) -> int | None:
         frontier = self._frontier
         if frontier and (frontier.finished or frontier.work >= work_for_pass(self._work)):
@@ -26,8 +41,7 @@ class Scouting:
                 return None
             self._work, self._frontier = self._work + frontier.work, None
         if self._frontier is None and self._begun < len(_LADDER):
-            self._frontier = scouting_frontier(self._run, self._root, _LADDER[self._begun])
-            self._begun += 1
+            self._next_pass()
         return self._frontier.submit(seconds) if self._frontier else None
 
     def absorb(self, ticket: int, result: Any) -> None:

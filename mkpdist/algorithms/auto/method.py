@@ -1,6 +1,5 @@
 """Who gets how much time."""
 
-import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +34,9 @@ def auto(instance: Instance, params: AutoParams, run: Run) -> None:
     )
     for_highs, warned = share_for_highs(instance, root), run.time_limit is not None
 
+    if not saved and not for_highs:
+        proof.is_final = scouting.open()
+
     def state() -> dict[str, Any]:
         counts = {"episodes": swapping.episodes, "highs_attempts": highs.attempts, "spent": dict(turns.spent)}
         return {"proof": proof.saved(), "scouting": scouting.saved(), **counts}
@@ -45,7 +47,7 @@ def auto(instance: Instance, params: AutoParams, run: Run) -> None:
     # Units are heard out when time is up, but HiGHS is not waited for once the goal is reached.
     while goes_on() or (run.pending and not (highs.busy and run.seconds_left)):
         forecast = proof.seconds_foretold()
-        shares = _shares(run, forecast, turns.spent, for_highs)
+        shares = _shares(run, forecast, proof.is_final, turns.spent, for_highs)
         while run.idle_workers and goes_on() and turns.start_one(shares):
             pass
         if run.pending:
@@ -61,10 +63,10 @@ def auto(instance: Instance, params: AutoParams, run: Run) -> None:
 
 
 def _shares(
-    run: Run, forecast: tuple[float, float] | None, spent: dict[str, float], for_highs: float
+    run: Run, forecast: tuple[float, float] | None, is_final: bool, spent: dict[str, float], for_highs: float
 ) -> dict[str, float]:
     if forecast is None:
-        for_proof = 0.3
+        for_proof = 0.97 if is_final else 0.3
     elif forecast[1] > 2 * run.workers * run.seconds_left:
         for_proof = 0.05
     elif spent["scouting"] + spent["swaps"] < _BEFORE_PROOF * forecast[0]:
@@ -72,7 +74,7 @@ def _shares(
     else:
         for_proof = 0.97
     # Enumerating a core finds most with few constraints, swapping with many.
-    for_swaps = float(os.environ.get("SW", 0.3 if run.instance.m <= 15 else 0.9))
+    for_swaps = 0.4 if run.instance.m <= 15 else 0.9
     shares = {"scouting": (1 - for_proof) * (1 - for_swaps), "proof": for_proof}
     if run.seconds >= _SWAPS_FROM:
         shares["swaps"] = (1 - for_proof) * for_swaps

@@ -9,6 +9,7 @@ from mkpdist.algorithms.enumeration.subtree import Rule, whole, work_in
 from mkpdist.execution.run import Run
 from mkpdist.relaxation.lp import Relaxation
 
+_FIRST_STEP, _STEP = 0.02, 0.12  # the most that a pass asks less than the last, as a share of the gap
 _GROWTH = 6  # of the work, from one pass to the next
 _LAST_STEP = 40  # the proof itself begins when it should cost at most this many times the latest pass
 _TELLING = 30_000  # pivots; smaller passes are mostly overhead and foretell little
@@ -45,11 +46,11 @@ class Proof:
     def _next_pass(self) -> Frontier:
         run, top = self._run, self._root.bound
         floor, work = self._passes[-1] if self._passes else (top, 0)
-        depth = top - floor + (0.15 if self._passes else 0.35) * (top - self.goal)
-        if slope := self._slope():
-            depth = min(depth, ((top - floor) ** _CURVE + math.log(_GROWTH) / slope) ** (1 / _CURVE))
+        depth = top - floor + min(_STEP, _FIRST_STEP * 2 ** len(self._passes[:9])) * (top - self.goal)
+        if slope := self._slope(self._passes):
+            depth = min(depth, (self._position(floor) + math.log(_GROWTH) / slope) ** (1 / _CURVE))
         floor = min(math.floor(top - depth), run.upper_bound - 1)
-        self.is_final = floor <= self.goal or self._work_foretold() <= _LAST_STEP * work
+        self.is_final |= floor <= self.goal or self._work_foretold(self._passes) <= _LAST_STEP * work
         if self.is_final:
             return proof_by_hyperplanes(run, self._root, Rule(), self.goal)
         part = Part(f"above={floor}", 0, run.instance.n, top)
@@ -58,27 +59,30 @@ class Proof:
     def _position(self, floor: float) -> float:
         return max(0.0, self._root.bound - floor) ** _CURVE
 
-    def _slope(self) -> float | None:
-        if len(self._passes) < 2 or self._passes[-1][1] < _TELLING:
+    def _slope(self, passes: list[list[int]]) -> float | None:
+        if not passes or passes[-1][1] < _TELLING:
             return None
-        (earlier, less), (later, more) = self._passes[-2:]
+        (earlier, less), (later, more) = [(self._root.bound, _TELLING // 10), *passes[-2:]][-2:]
         return math.log(max(1.5, more / max(less, 1))) / max(self._position(later) - self._position(earlier), 1e-9)
 
-    def _work_foretold(self) -> float:
-        if (slope := self._slope()) is None:
+    def _work_foretold(self, passes: list[list[int]]) -> float:
+        if (slope := self._slope(passes)) is None:
             return math.inf
-        floor, work = self._passes[-1]
+        floor, work = passes[-1]
         return work * math.exp(min(100.0, slope * (self._position(self.goal) - self._position(floor))))
 
     def seconds_foretold(self) -> tuple[float, float] | None:
         """CPU seconds of the whole proof and of what is left of it; None while there is nothing to go by."""
-        foretold, done = self._work_foretold(), self._frontier.work if self._frontier else 0
-        if foretold == math.inf and done < 30 * _TELLING:
+        passes, frontier, done = self._passes, self._frontier, 0
+        if frontier and self.is_final:
+            done = frontier.work
+        elif frontier and frontier.work > (2 * _GROWTH * passes[-1][1] if passes else 0):
+            passes = [*passes, [frontier.floor, frontier.work]]  # it has overrun, and will cost this at least
+        work = self._work_foretold(passes)
+        if work == math.inf and done < 30 * _TELLING:
             return None
-        # A pass that overruns the forecast proves it wrong, the more so if it is not the last.
-        work = max(0.0 if foretold == math.inf else foretold, done * (1.5 if self.is_final else _LAST_STEP))
-        a_second = work_in(1, self._run.instance.m)
-        return work / a_second, (work - done * self.is_final) / a_second
+        work, a_second = max(work if work < math.inf else 0.0, 1.5 * done), work_in(1, self._run.instance.m)
+        return work / a_second, (work - done) / a_second
 
     def stats(self) -> dict[str, Any]:
         frontier = self._frontier

@@ -1,0 +1,74 @@
+import itertools
+import json
+
+import numpy as np
+import pytest
+
+import mkpdist
+from mkpdist.execution.events import Checkpoint, Improvement, Notice, UnitRecord
+from tests.oracles import FAMILIES, awkward_instance, brute_force, highs_optimum
+from tests.watching import after_units, watched
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_equals_brute_force(family):
+    for seed in range(20):
+        instance = awkward_instance(family, seed)
+        result = mkpdist.solve(instance, workers=1 + seed % 2)
+        assert (result.status, result.value) == ("optimal", brute_force(instance))
+
+
+@pytest.fixture(scope="module")
+def hard():
+    instance = mkpdist.load_instance("gen:cb:n100:m30:t0.75:s2")
+    return instance, mkpdist.solve(instance, "enumeration").value
+
+
+def test_both_bounds_improve_and_stay_valid_on_the_way_to_the_proof(hard):
+    instance, optimum = hard
+    result, events = watched("auto", instance, workers=2)
+    steps = [event for event in events if isinstance(event, Improvement)]
+    assert (result.status, result.value) == ("optimal", optimum)
+    assert all(step.value <= optimum <= step.upper_bound for step in steps)
+    assert len({step.value for step in steps}) > 2
+    assert len({step.upper_bound for step in steps}) > 4
+    assert not any(isinstance(event, Notice) for event in events)
+
+
+def test_gap_ends_the_run_early_with_a_true_bound(hard):
+    instance, optimum = hard
+    result = mkpdist.solve(instance, gap=0.003)
+    assert result.status == "feasible"
+    assert result.value <= optimum <= result.upper_bound <= result.value / (1 - 0.003)
+
+
+@pytest.mark.parametrize("units", [2, 14])
+def test_it_goes_on_from_a_checkpoint(hard, units):
+    instance, optimum = hard
+    stopped, events = watched("auto", instance, after_units(units, ("hyperplane", "subtree")), workers=2)
+    assert stopped.status == "feasible"
+    saved = [event for event in events if isinstance(event, Checkpoint)][-1]
+    saved.state.update(json.loads(json.dumps(saved.state)))
+    result, _ = watched("auto", instance, resume=saved)
+    assert (result.status, result.value) == ("optimal", optimum)
+
+
+def test_it_says_when_a_proof_is_out_of_reach():
+    instance, units = mkpdist.load_instance("gen:cb:n500:m30:t0.25"), itertools.count()
+    result, events = watched(
+        "auto",
+        instance,
+        lambda event: isinstance(event, Notice) or (isinstance(event, UnitRecord) and next(units) > 200),
+    )
+    assert any(isinstance(event, Notice) and "out of reach" in event.text for event in events)
+    assert result.status == "feasible"
+
+
+def test_many_identical_items_are_handed_to_highs():
+    rng = np.random.default_rng(1)
+    weights, kinds = rng.integers(1, 1000, (2, 12)), rng.integers(0, 12, 1500)
+    profits = weights.sum(axis=0) // 2 + rng.integers(0, 200, 12)
+    instance = mkpdist.Instance(profits[kinds], weights[:, kinds], weights[:, kinds].sum(axis=1) // 3)
+    result = mkpdist.solve(instance, workers=1, time_limit=120)
+    assert (result.status, result.value) == ("optimal", highs_optimum(instance))
+    assert result.stats["seconds_by_engine"]["highs"] > 0
