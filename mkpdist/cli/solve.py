@@ -66,6 +66,10 @@ def _lingers(threads: set[threading.Thread]) -> bool:
 
 def _source_and_settings(words: list[str]) -> tuple[str, list[str]]:
     """The instance may stand anywhere among the settings."""
+    for word in words:
+        if word.startswith("--") and word != "--multirun":
+            option = word.partition("=")[0]
+            raise InputError(f"unknown option {option!r:.80}; settings are written KEY=VALUE, such as time_limit=10")
     sources = [word for word in words if "=" not in word and (word == "-" or not word.startswith("-"))]
     if len(sources) > 1:
         raise InputError(

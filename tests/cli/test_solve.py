@@ -113,12 +113,22 @@ def test_an_output_folder_answers_the_second_time():
         (["plan.csv", "selection=plan.csv/chosen.csv"], "chosen.csv"),
         (["plan.csv", "two.txt"], "expected one INSTANCE"),
         (["plan.csv", "--time-limit=3"], "unknown option"),
+        (["plan.csv", "--time-limit", "3"], "unknown option '--time-limit'"),
         (["seed=1"], "needs an INSTANCE"),
     ],
 )
 def test_mistakes_are_found_before_solving(words, message):
     with pytest.raises(InputError, match=message):
         solve(*words)
+
+
+@pytest.mark.parametrize(("closing", "values"), [(">&-", []), ("2>&-", [215.5]), ("<&- >&- 2>&-", [])])
+def test_closed_streams_do_not_stop_the_work(closing, values):
+    command = [*MKPDIST, "plan.csv", "algorithm=my.py:exact", "selection=chosen.csv", "--json"]
+    done = subprocess.run(["sh", "-c", f'"$@" {closing}', "sh", *command], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert [json.loads(line)["value"] for line in done.stdout.splitlines()] == values
+    assert "Bridge" in Path("chosen.csv").read_text()
 
 
 def test_the_default_algorithm_needs_no_heavy_import():
