@@ -22,7 +22,9 @@ def check_mps(text: str) -> None:
             section = first
         elif section in ("COLUMNS", "RHS", "RANGES") and "'MARKER'" not in words:
             # Pairs of a row and a number, behind a name that a right-hand side may omit.
-            for found in words[:0:-2] or words:
+            if len(words) < (3 if section == "COLUMNS" else 2):
+                raise InputError(f"line {number}: expected a row's name and a number, found {line.strip()!r:.40}")
+            for found in words[:0:-2]:
                 if not _NUMBER.fullmatch(found):
                     raise InputError(f"line {number}: expected a number, found {found!r:.40}")
     if section != "ENDATA":

@@ -64,8 +64,9 @@ def test_models_of_other_tools(load, text):
         (MPS.replace("cash 3", "cahs 3"), "cahs"),
         (MPS.replace("ENDATA", "SOS\n S1 SOS s 1\nENDATA"), "SOS section"),
         (MPS[:-8], "truncated"),
+        (MPS.replace("cash 3", "cash 3\n 3"), "line 12: expected a row's name and a number"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_another_kind_of_model_is_refused_with_the_reason(load, text, reason):
     with pytest.raises(InputError, match=reason):
