@@ -38,6 +38,11 @@ def _unfinished(runs: pd.DataFrame) -> Iterator[str]:
         yield f"The sweep is unfinished: {pending:,} of {counted(len(runs), 'run')} still pending, and in no mean."
     if failed := int(runs["failed"].sum()):
         yield f"{counted(failed, 'run')} failed. A failure counts in every mean, with a gap of 100% and its whole time."
+    if len(empty := runs[runs["empty_handed"]]):
+        yield (
+            f"{counted(len(empty), 'run')} ended before finding any solution, which counts as a gap of 100% and may "
+            f"outweigh the rest of a mean: {listed(empty['method'] + ' on ' + empty['instance'])}."
+        )
 
 
 def _budgets(runs: pd.DataFrame) -> Iterator[str]:

@@ -30,7 +30,7 @@ def test_a_failure_without_a_limit_is_charged_the_longest_time_on_its_instance(t
 
 def test_without_a_best_known_value_gaps_refer_to_the_best_found(tmp_path):
     values = [("p0", "a", 200), ("p0", "b", 150), ("empty", "a", 0), ("empty", "b", 0)]
-    report = read_report(store(tmp_path, [run(*row, best_known=None) for row in values]))
+    report = read_report(store(tmp_path, [run(*row, best_known=None, proved=row[0] == "empty") for row in values]))
     assert report.summary[["hits", "mean_gap"]].to_numpy().tolist() == [[2, 0], [1, 12.5]]
     assert report.new_best.empty
 
@@ -102,3 +102,10 @@ def test_a_folder_without_runs_gives_empty_frames_and_another_folder_an_error(tm
     assert "mean_gap" in report.summary
     with pytest.raises(InputError, match="not a result folder"):
         read_report(tmp_path)
+
+
+def test_finding_nothing_is_no_hit_even_where_nothing_better_is_known(tmp_path):
+    rows = [run("hard", value=0, best_known=None), run("void", value=0, proved=True, best_known=None)]
+    report = read_report(store(tmp_path, rows))
+    assert (list(report.summary["hits"]), list(report.summary["mean_gap"])) == ([1], [50])
+    assert [text for text in report.warnings if text.startswith("1 run ended before") and text.endswith("a on hard.")]
