@@ -1,24 +1,56 @@
 PYTHON ?= python3
 VENV ?= .venv
+# Leave out a solver that has no build for your platform; its tests then skip.
+EXTRAS ?= dev,scip,cpsat,cplex
 BIN := $(VENV)/bin
+PIP := -m pip --quiet --disable-pip-version-check
+PYTEST := -m pytest --numprocesses 2 --dist loadfile
 
-.PHONY: install demo test lint
+.PHONY: install develop demo test lint wheel check-wheel check-lowest python
 
 install: $(VENV)/installed
 
-$(VENV)/installed: pyproject.toml
+develop: $(VENV)/developing
+
+$(VENV)/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python $(PIP) install --editable .
+	@touch $@
+
+$(VENV)/developing: pyproject.toml | $(BIN)/pip
+	$(BIN)/python $(PIP) install --editable '.[$(EXTRAS)]'
+	@touch $@ $(VENV)/installed
+
+$(BIN)/pip: | python
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,scip,cpsat,cplex]'
-	touch $@
+
+python:
+	@test -x $(BIN)/pip || $(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "mkpdist needs Python 3.11 or later; name yours, as in: make demo PYTHON=python3.12" >&2; exit 1; }
 
 demo: install
 	$(BIN)/mkpdist run experiment=demo
 
-test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+test: develop
+	$(BIN)/python $(PYTEST) $(TESTS)
 
-lint: install
+lint: develop
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Builds the wheel into build/wheel/ and installs it, with no extras, in a fresh environment there.
+wheel:
+	rm -rf build/wheel
+	$(PYTHON) -m venv build/wheel/env
+	build/wheel/env/bin/python $(PIP) wheel --no-deps --wheel-dir build/wheel .
+	build/wheel/env/bin/python $(PIP) install --no-compile build/wheel/*.whl
+
+check-wheel: wheel
+	.ci/check-installed build/wheel/env
+
+# Runs the tests on the lowest version of each package that pyproject.toml names.
+check-lowest: develop
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct --editable '.[$(EXTRAS)]'
+	build/lowest/bin/python $(PYTEST) $(TESTS)
