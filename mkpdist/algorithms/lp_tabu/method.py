@@ -24,7 +24,8 @@ def lp_tabu(instance: Instance, params: LpTabuParams, run: Run) -> None:
 
 def tabu_start(instance: Instance, run: Run, iterations: int) -> None:
     """Offer `run` a start as in section 6.1 of Vimont et al. (2008); a core stands in for their variable fixing."""
-    _search_hyperplanes(instance, LpTabuParams(iterations=iterations, core=START_CORE), run)
+    factor = 2.0 if instance.m <= 5 else 1.0  # few constraints give a sphere that often shuts out the optimum
+    _search_hyperplanes(instance, LpTabuParams(iterations=iterations, core=START_CORE, radius_factor=factor), run)
 
 
 def _search_hyperplanes(instance: Instance, params: LpTabuParams, run: Run) -> dict[str, Any]:
