@@ -22,7 +22,7 @@ from mkpdist.problem.instance import Instance
 class Budget:
     seed: int = parameter(0, "Seed of all random choices.", least=0, most=2**63 - 1)
     time_limit: float | None = parameter(None, "Seconds a run may take.", least=0)
-    workers: int = parameter(1, "Cores a run may use.", least=1, most=100_000)
+    workers: int = parameter(1, "Cores a run may use; all of them in `solve`.", least=1, most=100_000)
 
 
 class Interrupted(KeyboardInterrupt):

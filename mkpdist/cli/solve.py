@@ -24,7 +24,10 @@ def register(app: typer.Typer) -> None:
 def solve(
     instance: Annotated[
         str,
-        typer.Argument(help="A public name (cb5.100_0), a file, FILE#K for its problem K, or - for standard input."),
+        typer.Argument(
+            metavar="INSTANCE",
+            help="A public name (cb5.100_0), a file, FILE#K for its problem K, or - for standard input.",
+        ),
     ],
     settings: Annotated[
         list[str] | None,

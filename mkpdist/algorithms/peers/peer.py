@@ -61,8 +61,8 @@ class Peer:
         inquiry = Inquiry(self, Program.of(instance))
         if not self.believed_on(inquiry.program):
             run.notify(
-                f"{self.name} cannot resolve numbers this large, so its solutions are checked and kept but its bounds "
-                "are not; algorithm=auto proves optima in exact arithmetic"
+                f"{self.name} cannot resolve numbers of this many digits, so its solutions are checked and kept but "
+                "its bounds are not; algorithm=auto proves optima in exact arithmetic"
             )
         try:
             with closing(inquiry.follow(run, run.items, run.workers, run.seed)) as improvements:
