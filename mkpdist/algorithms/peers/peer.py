@@ -55,7 +55,7 @@ class Peer:
             raise
         process.release()
 
-    def solve(self, instance: Instance, params: Any, run: Run) -> None:
+    def solve(self, instance: Instance, params: Any, run: Run, is_enough: Callable[[], bool] = lambda: False) -> None:
         """Give the solver the run's best solution, its workers and its time, and take each improvement as it comes."""
         self.check(instance)
         inquiry = Inquiry(self, Program.of(instance))
@@ -69,6 +69,8 @@ class Peer:
                 for _ in improvements:
                     run.offer(inquiry.items)
                     run.bound(inquiry.bound)
+                    if is_enough():
+                        break
         finally:
             run.add_cpu_seconds(inquiry.cpu_seconds)
         run.stats.update(inquiry.stats)
@@ -154,7 +156,8 @@ class Inquiry:
             self.stats.update(solver_status=message.status, nodes=message.nodes)
         if isinstance(message, Bounded | Ended) and self.stats["bounds_believed"] and math.isfinite(message.bound):
             bound = program.bound_on_instance(message.bound)
-            if bound >= self.value:
+            # Only the solver's last word may close the gap.
+            if bound > self.value or (bound == self.value and isinstance(message, Ended)):
                 self.bound = min(self.bound, bound)
             elif isinstance(message, Ended):  # refuted by a solution in hand, so it proves nothing
                 self.stats["bounds_believed"] = False

@@ -46,7 +46,8 @@ def _race(job: Job, seed: int, reporter: Reporter, decided: threading.Event) -> 
             model.interruptSolve()
 
     model.attachEventHandlerCallback(report_solution, [SCIP_EVENTTYPE.BESTSOLFOUND], name="solutions")
-    model.attachEventHandlerCallback(report_bound, [SCIP_EVENTTYPE.DUALBOUNDIMPROVED], name="bounds")
+    # Not DUALBOUNDIMPROVED: it also fires when an unfinished tree is freed, with the best solution for a bound.
+    model.attachEventHandlerCallback(report_bound, [SCIP_EVENTTYPE.NODEFOCUSED, SCIP_EVENTTYPE.LPSOLVED], name="bounds")
     if job.threads > 1:
         model.attachEventHandlerCallback(leave_if_decided, [SCIP_EVENTTYPE.NODEFOCUSED], name="race")
     model.setParams({"randomization/randomseedshift": seed, "limits/time": reporter.seconds_left})

@@ -43,7 +43,12 @@ def new_run(instance, stop=None, **options):
 
 
 def solvers_of(process):
-    return [child for child in process.children() if "mkpdist.algorithms.peers.child" in child.cmdline()]
+    solvers = []
+    for child in process.children():
+        with suppress(psutil.NoSuchProcess):  # as one that has just been killed is
+            if "mkpdist.algorithms.peers.child" in child.cmdline():
+                solvers.append(child)
+    return solvers
 
 
 def near_ties(size, seed):
@@ -190,3 +195,9 @@ def test_the_size_limit_of_the_community_edition_is_explained():
     except InputError as error:
         assert "up to 1,000 items" in str(error)
         assert "wide has 1,001" in str(error)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_running_out_of_time_proves_nothing(peer, workers):
+    result = solve(OUT_OF_REACH, peer.name, workers=workers, time_limit=0.4)
+    assert result.status == "feasible" and result.upper_bound > result.value
