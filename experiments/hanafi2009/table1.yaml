@@ -27,7 +27,7 @@ scales:
     notes: The quick scale is the full one.
   full:
     table:
-      cost: unknown
+      cost: Expect about 10 CPU seconds.
 
 table:
   optimum: optimum

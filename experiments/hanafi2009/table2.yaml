@@ -24,11 +24,11 @@ grids:
 
 scales:
   quick:
-    instances: [cb5.100_0, cb5.100_10, cb5.100_20, cb5.250_0, cb5.250_10, cb5.250_20, cb5.500_0, cb5.500_10, cb5.500_20, cb10.100_0, cb10.100_10, cb10.100_20]
-    notes: m = 30 is left out, as it takes minutes an instance.
+    instances: [cb5.100, cb5.250, cb5.500, cb10.100_0, cb10.100_10, cb10.100_20, cb10.250_0, cb10.250_10, cb10.250_20]
+    notes: The parameters are the paper's; m = 30, by far the slowest, is left out.
   full:
     table:
-      cost: unknown
+      cost: Expect about 10 CPU hours, nearly all for m = 30 (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
   row_size: 30

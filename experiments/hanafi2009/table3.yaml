@@ -30,11 +30,13 @@ grids:
 
 scales:
   quick:
-    instances: [cb5.100_0, cb5.250_0, cb5.500_0]
-    notes: m = 30 is left out, as it takes minutes an instance.
+    instances: [cb5.100_20, cb10.100_20, cb30.100_20, cb5.250_20, cb10.250_20, cb30.250_20,
+      cb5.500_20, cb10.500_20, cb30.500_20]
+    grids: {plain_50: null, prop3_50: null, prop4_50: null, plain_100: null, prop3_100: null, prop4_100: null}
+    notes: Only the rows for 25 iterations run, on one instance for each m.
   full:
     table:
-      cost: unknown
+      cost: Expect about 30 CPU hours, nearly all for m = 30 (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
   row_size: 90

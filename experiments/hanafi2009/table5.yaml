@@ -16,12 +16,12 @@ grids:
 
 scales:
   quick:
-    instances: [cb5.500_0, cb5.500_10, cb5.500_20, cb10.500_0, cb10.500_10, cb10.500_20]
+    instances: [cb5.500_0-4, cb5.500_10-14, cb5.500_20-24, cb10.500_0-2, cb10.500_10-12, cb10.500_20-22]
     grids: {long: null}
     notes: m = 30 and the runs for v+ are left out.
   full:
     table:
-      cost: unknown
+      cost: Expect up to 120 CPU hours for the runs of v+, by their time limits, and about one for the others.
 
 table:
   attained: best

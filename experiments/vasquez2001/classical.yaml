@@ -2,21 +2,24 @@ description: LP and tabu search on the 55 small classical problems.
 title: Vasquez and Hao (2001), the classical problems
 caption: >-
   The paper has no table for these: it says that it finds every optimum of 56 problems, in 1 second on average. The
-  OR-Library holds 55, and the optima are those of its files. The paper takes the best of seeds 0 to 9, on machines
-  such as a 500 MHz Pentium III.
+  OR-Library holds 55, and the optima are those of its files. The paper sets the radius to about 2(u + q - k),
+  depending on the instance. Each seed runs with that radius and with twice it, since the optimum of pb2 lies outside
+  the first. Unlike the paper, a search with no move left widens its sphere, which these small problems need. The
+  paper takes the best of seeds 0 to 9, on machines such as a 500 MHz Pentium III.
 
 instances: classical
 seed: range(0,10)
 grids:
   - label: method
     algorithm: {name: lp_tabu, running_list: 4000}
+    algorithm.radius_factor: [1, 2]
 
 scales:
   quick:
     notes: The quick scale is the full one.
   full:
     table:
-      cost: unknown
+      cost: Expect about 30 CPU seconds.
 
 table:
   optimum: z

@@ -19,7 +19,9 @@ scales:
     notes: Only the 4 hyperplanes with the best LP bounds are searched, for at most 50,000 moves each.
   full:
     table:
-      cost: unknown
+      cost: >-
+        Expect about one CPU hour if all seven files are there (a rough estimate, from mk_gk instances of their
+        sizes).
 
 table:
   attained: z

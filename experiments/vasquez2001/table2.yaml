@@ -20,7 +20,7 @@ scales:
     notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 60,000 moves each.
   full:
     table:
-      cost: unknown
+      cost: Expect about 2 CPU hours (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
   attained: z

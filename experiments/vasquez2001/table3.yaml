@@ -2,14 +2,16 @@ description: Averages of LP and tabu search on the 90 instances with 500 items.
 title: Vasquez and Hao (2001), Table 3
 caption: >-
   Means over the ten instances of each tightness; the gap is to the LP bound. GA (Chu and Beasley), Fix+Cuts and CPLEX
-  6.5.2 (Osorio, Glover and Hammer) are quoted from the paper, not rerun. The paper takes the best of seeds 0 to 9, on
-  machines such as a 500 MHz Pentium III.
+  6.5.2 (Osorio, Glover and Hammer) are quoted from the paper, not rerun. The paper sets the radius to about 2(u + q -
+  k), depending on the instance. It is doubled on cb5.500, since optima that the paper reports there lie outside that.
+  The paper takes the best of seeds 0 to 9, on machines such as a 500 MHz Pentium III.
 
 instances: [cb5.500, cb10.500, cb30.500]
 seed: range(0,10)
 grids:
   - label: method
     algorithm: {name: lp_tabu, running_list: 300000}
+    algorithm.radius_factor: {per_instance: {cb5.500: 2}}
 
 scales:
   quick:
@@ -20,7 +22,7 @@ scales:
     notes: Only the 2 hyperplanes with the best LP bounds are searched, for at most 15,000 moves each.
   full:
     table:
-      cost: unknown
+      cost: Expect about 12 CPU hours (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
   row_size: 10

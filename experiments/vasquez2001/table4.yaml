@@ -1,25 +1,27 @@
 description: LP and tabu search on cb5.500.
 title: Vasquez and Hao (2001), Table 4
 caption: >-
-  The best value z* and its number of items k*. The paper takes the best of seeds 0 to 9, on machines such as a 500
-  MHz Pentium III.
+  The best value z* and its number of items k*. The paper sets the radius to about 2(u + q - k), depending on the
+  instance. It is doubled on cb5.500, since optima that the paper reports there lie outside that. The paper takes the
+  best of seeds 0 to 9, on machines such as a 500 MHz Pentium III.
 
 instances: cb5.500
 seed: range(0,10)
 grids:
   - label: method
     algorithm: {name: lp_tabu, running_list: 300000}
+    algorithm.radius_factor: 2
 
 scales:
   quick:
     instances: [cb5.500_0-2, cb5.500_10-12, cb5.500_20-22]
     seed: 0
     algorithm.hyperplanes: 3
-    algorithm.iterations: 100000
-    notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 100,000 moves each.
+    algorithm.iterations: 70000
+    notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 70,000 moves each.
   full:
     table:
-      cost: unknown
+      cost: Expect about 3 CPU hours (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
   attained: z

@@ -21,7 +21,9 @@ scales:
     notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 40,000 moves each.
   full:
     table:
-      cost: unknown
+      cost: >-
+        Expect about 100 CPU hours, most of them on the three largest instances (a rough estimate, from shorter runs
+        on an AMD EPYC).
 
 table:
   attained: z

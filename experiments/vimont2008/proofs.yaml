@@ -16,7 +16,8 @@ scales:
     notes: Only the easiest set is proved.
   full:
     table:
-      cost: About one CPU hour, nearly all of it on cb10.250 (an estimate; the paper took 80 hours).
+      cost: >-
+        Expect about 20 CPU minutes, most of them on cb10.250 (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
   optimum: z_opt

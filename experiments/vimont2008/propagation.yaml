@@ -1,10 +1,10 @@
 description: What each of the three propagations and the branching rule are worth.
 title: The worth of the propagations and the branching rule of Vimont, Boussier and Vasquez (2008)
 caption: >-
-  The paper has no such table. "all" is its method, the next four switch off one propagation or all three, and
-  "default" is our rule, which branches on a basic item by its penalties. No run is given a start. Nodes and CPU are
-  means, and each ratio is to the mean of "all". The only published figures are the optima, which every variant must
-  prove.
+  The paper has no such table. "all" is its method, the next seven switch off some of its three propagations, and
+  "default" is our rule, which branches on a basic item by its penalties. All share our default start, which CPU
+  includes and nodes do not. Both are means, and each ratio is to the mean of "all". The only published figures are
+  the optima, which every variant must prove.
 
 instances: [cb5.100, cb10.100, cb5.250]
 grids:
@@ -21,6 +21,12 @@ grids:
     algorithm: {<<: *paper, second_propagation: false}
   - label: no_global
     algorithm: {<<: *paper, global_propagation: false}
+  - label: only_local
+    algorithm: {<<: *paper, second_propagation: false, global_propagation: false}
+  - label: only_second
+    algorithm: {<<: *paper, local_propagation: false, global_propagation: false}
+  - label: only_global
+    algorithm: {<<: *paper, local_propagation: false, second_propagation: false}
   - label: none
     algorithm: {<<: *paper, local_propagation: false, second_propagation: false, global_propagation: false}
   - label: default
@@ -28,11 +34,11 @@ grids:
 
 scales:
   quick:
-    instances: [cb5.100, cb10.100_20-29, cb5.250_25-26]
-    notes: Of the two harder sets, only easy instances run.
+    instances: [cb5.100, cb10.100_20-29, cb5.250_20-29]
+    notes: Of the two harder sets, only the easiest third runs.
   full:
     table:
-      cost: unknown
+      cost: Expect about 6 CPU minutes (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
   row_size: 30
@@ -45,22 +51,31 @@ table:
     cpu_ratio: {heading: CPU ratio, ours: variant.cpu_seconds, per: all.cpu_seconds, decimals: 2}
 
 published: |
-  instances     variant  shortfall
-  cb5.100_*         all       0.00
-  cb5.100_*    no_local       0.00
-  cb5.100_*   no_second       0.00
-  cb5.100_*   no_global       0.00
-  cb5.100_*        none       0.00
-  cb5.100_*     default       0.00
-  cb10.100_*        all       0.00
-  cb10.100_*   no_local       0.00
-  cb10.100_*  no_second       0.00
-  cb10.100_*  no_global       0.00
-  cb10.100_*       none       0.00
-  cb10.100_*    default       0.00
-  cb5.250_*         all       0.00
-  cb5.250_*    no_local       0.00
-  cb5.250_*   no_second       0.00
-  cb5.250_*   no_global       0.00
-  cb5.250_*        none       0.00
-  cb5.250_*     default       0.00
+  instances       variant  shortfall
+  cb5.100_*           all       0.00
+  cb5.100_*      no_local       0.00
+  cb5.100_*     no_second       0.00
+  cb5.100_*     no_global       0.00
+  cb5.100_*    only_local       0.00
+  cb5.100_*   only_second       0.00
+  cb5.100_*   only_global       0.00
+  cb5.100_*          none       0.00
+  cb5.100_*       default       0.00
+  cb10.100_*          all       0.00
+  cb10.100_*     no_local       0.00
+  cb10.100_*    no_second       0.00
+  cb10.100_*    no_global       0.00
+  cb10.100_*   only_local       0.00
+  cb10.100_*  only_second       0.00
+  cb10.100_*  only_global       0.00
+  cb10.100_*         none       0.00
+  cb10.100_*      default       0.00
+  cb5.250_*           all       0.00
+  cb5.250_*      no_local       0.00
+  cb5.250_*     no_second       0.00
+  cb5.250_*     no_global       0.00
+  cb5.250_*    only_local       0.00
+  cb5.250_*   only_second       0.00
+  cb5.250_*   only_global       0.00
+  cb5.250_*          none       0.00
+  cb5.250_*       default       0.00

@@ -22,13 +22,11 @@ grids:
 
 scales:
   quick:
-    instances: [cb5.250_0-2, cb5.250_10-12, cb5.250_20-22]
-    grids:
-      method: {algorithm.start_iterations: 20000}
-    notes: The start makes 20,000 moves a hyperplane, against the paper's 100,000.
+    instances: [cb5.250_0-1, cb5.250_10-11, cb5.250_20-21]
+    notes: The parameters are the paper's.
   full:
     table:
-      cost: unknown
+      cost: Expect about 2 CPU minutes (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
   optimum: z_opt

@@ -22,13 +22,11 @@ grids:
 
 scales:
   quick:
-    instances: [cb10.250_26]
-    grids:
-      method: {algorithm.start_iterations: 20000}
-    notes: The start makes 20,000 moves a hyperplane, against the paper's 100,000.
+    instances: [cb10.250_26, cb10.250_29]
+    notes: The parameters are the paper's, and the instances among the easiest.
   full:
     table:
-      cost: unknown
+      cost: Expect about 5 CPU hours (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
   optimum: z_opt

@@ -22,13 +22,11 @@ grids:
 
 scales:
   quick:
-    instances: [cb5.500_14, cb5.500_20-22, cb5.500_26]
-    grids:
-      method: {algorithm.start_iterations: 20000}
-    notes: The start makes 20,000 moves a hyperplane, against the paper's 200,000.
+    instances: [cb5.500_14, cb5.500_20, cb5.500_26]
+    notes: The parameters are the paper's, and the instances among the easiest.
   full:
     table:
-      cost: unknown
+      cost: Expect about half a CPU hour (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
   optimum: z_opt

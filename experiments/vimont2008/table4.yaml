@@ -1,9 +1,9 @@
 description: Bounds on the number of items at the optimum of cb30.250, cb10.500 and cb30.500.
 title: Vimont, Boussier and Vasquez (2008), Table 4
 caption: >-
-  The range of k that is left when hyperplanes are enumerated from the outside in, given the paper's lower bound LB.
-  Once an instance is proved, the range is the k of its optimum. The paper had 10 hours an instance on a 3.2 GHz
-  Pentium 4.
+  The range of k in which a better solution may still lie, after hyperplanes have been enumerated from the outside in,
+  given the paper's lower bound LB. Once an instance is proved, the range is the k of its optimum. The paper had 10
+  hours an instance on a 3.2 GHz Pentium 4.
 
 instances: [cb30.250, cb10.500, cb30.500]
 time_limit: 36000
@@ -16,6 +16,7 @@ grids:
       second_propagation: true
       global_propagation: true
       order: outside_in
+      start: greedy
     algorithm.lower_bound:
       per_instance: {
         cb30.250_0: 56824, cb30.250_1: 58520, cb30.250_2: 56553, cb30.250_3: 56930, cb30.250_4: 56629,
@@ -45,7 +46,7 @@ scales:
     notes: So short a limit closes only the outer hyperplanes.
   full:
     table:
-      cost: unknown
+      cost: Expect most of those CPU hours to be used, as only the easier instances are proved in time.
 
 table:
   columns:

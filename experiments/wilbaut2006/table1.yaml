@@ -5,9 +5,10 @@ caption: >-
   and the percentage of items fixed after the first reduction (F1) and at the end (F2), as means. The paper's gaps are
   to CPLEX 6.6 at equal time. The best known value stands in for it on the OR-Library, which is stricter, and HiGHS
   with the same fixed time limit on the random instances. Those are regenerated (A uncorrelated, B weakly and C
-  strongly correlated), so only averages compare. dp_tabu stops by the paper's rule, or at the time limit. Pure tabu
-  search (G4) uses the whole limit, so the last column gives dp_tabu that same time. The paper's times are from a 300
-  MHz UltraSparc.
+  strongly correlated), so only averages compare. Our start uses the complement size that the paper states, 2; its G1
+  and F1 look like those of size 1. dp_tabu stops by the paper's rule, or at the time limit. Pure tabu search (G4)
+  uses the whole limit, so the last column gives dp_tabu that same time. The paper's times are from a 300 MHz
+  UltraSparc.
 
 instances:
   - cb
@@ -48,10 +49,10 @@ scales:
     time_limit: 1.5
     grids:
       highs: {instances: *few}
-    notes: The time limit is far below the paper's.
+    notes: The time limit is far below the paper's, which makes HiGHS an easy reference.
   full:
     table:
-      cost: unknown
+      cost: Expect about 300 CPU hours, as only dp_tabu by the paper's rule, and a run with a proof, end early.
 
 table:
   row_size: 30

@@ -25,7 +25,7 @@ scales:
     notes: The time limit is far below the paper's.
   full:
     table:
-      cost: unknown
+      cost: Expect about 4 CPU hours, as only dp_tabu by the paper's rule ends early.
 
 table:
   attained: cplex

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from mkpdist.reproduce.layout import Layout
-from mkpdist.reproduce.measure import Record
+from mkpdist.reproduce.measure import Measurements
 from mkpdist.sweep.dry_run import worst_case_cpu_hours
 from mkpdist.sweep.experiment import Experiment
 from mkpdist.sweep.plan import Plan
@@ -17,27 +17,26 @@ def cost(experiment: Experiment, layout: Layout, plan: Plan) -> str:
     return f"{experiment.name}{scale}: {_count(len(plan.runs), 'run')}{limit}. {layout.cost}".strip()
 
 
-def caption(experiment: Experiment, layout: Layout, plan: Plan, runs: list[Record], changes: list[str]) -> str:
+def caption(experiment: Experiment, layout: Layout, plan: Plan, measurements: Measurements, changes: list[str]) -> str:
     """The file's own words, then what was really run, so that it stays true whatever the command line changed."""
     parts = [experiment.sections.get("caption")]
     if plan.runs:
-        parts += [_extent(experiment, layout, plan), experiment.sections.get("notes")]
+        parts += [_extent(experiment, layout, plan, measurements), experiment.sections.get("notes")]
     if changes:
         parts.append(f"Changed on the command line: {' '.join(changes)}.")
-    if runs:
-        parts.append(f"Run on {_listed(sorted({str(run['cpu_model']) for run in runs}))}.")
+    if measurements.cpu_models:
+        parts.append(f"Run on {_listed(measurements.cpu_models)}.")
     if plan.missing:
         parts.append(f"Missing, with nothing in their place: {_listed(plan.missing)}.")
         parts.append("A GK instance runs once you save it as gk/NAME.txt in the folder that MKPDIST_DATA names.")
     return " ".join(str(part).strip() for part in parts if part)
 
 
-def _extent(experiment: Experiment, layout: Layout, plan: Plan) -> str:
-    names = list(dict.fromkeys(spec.instance.name for spec in plan.runs))
-    published = layout.row_size * len({row["instances"] for row in layout.rows})
-    subset = f"{len(names)} of {_count(published, 'instance')}"
-    if layout.row_size > 1 and len(names) < published:  # otherwise the rows name them
-        subset += f" ({_listed(names)})"
+def _extent(experiment: Experiment, layout: Layout, plan: Plan, measurements: Measurements) -> str:
+    rows = {row["instances"]: measurements.instances_of(row) for row in layout.rows}.values()
+    subset = f"{sum(map(len, rows))} of {_count(layout.row_size * len(rows), 'instance')}"
+    if of_partial_rows := [name for names in rows if len(names) < layout.row_size for name in names]:
+        subset += f" (in incomplete rows, {_listed(of_partial_rows)})"
     seeds = sorted({spec.seed for spec in plan.runs})
     facts = [subset, f"seed {seeds[0]}" if len(seeds) == 1 else f"the best of seeds {_listed(seeds)}"]
     if limits := sorted({spec.time_limit for spec in plan.runs if spec.time_limit is not None}):

@@ -41,6 +41,7 @@ class Measurements:
         stored = read_table(plan.output, "runs", run_ids=ids).to_dict("records") if plan.output and ids else []
         by_id = {run["run_id"]: _record(run) for run in stored}
         self.records = list(by_id.values())
+        self.cpu_models = sorted({str(run["cpu_model"]) for run in stored})
         self.entries = {spec.instance.name: entry_of(spec.instance) for spec in plan.runs}
         self._planned: dict[tuple[str, str], list[Record | None]] = defaultdict(list)
         for grid, positions in plan.grids.items():

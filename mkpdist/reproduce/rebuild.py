@@ -53,7 +53,7 @@ def tabulate(reproduction: Reproduction) -> tuple[Table, Verdict]:
         name="table",
         title=str(experiment.sections.get("title", experiment.name)),
         frame=comparison.frame,
-        caption=caption(experiment, layout, plan, measurements.records, reproduction.changes),
+        caption=caption(experiment, layout, plan, measurements, reproduction.changes),
         verdict=str(comparison.verdict),
         columns=comparison.columns,
         summary_rows=comparison.summary_rows,
