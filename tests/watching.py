@@ -7,6 +7,13 @@ from mkpdist.algorithms.perform import RunSpec, perform
 from mkpdist.algorithms.registry import find_algorithm
 from mkpdist.execution.events import UnitRecord
 from mkpdist.execution.pools import local_pool
+from mkpdist.execution.run import Run
+
+
+def new_run(instance, stop=None, **options):
+    """For calling the parts of an algorithm directly, on one worker."""
+    stop = stop or threading.Event()
+    return Run(instance, local_pool(instance, stop, 1), stop, **options)
 
 
 def watched(name, instance, stop_when=lambda event: False, workers=1, resume=None, **parameters):

@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 
 import mkpdist
+from mkpdist.algorithms.auto.handover import Highs
+from mkpdist.algorithms.peers.highs import Answer
 from mkpdist.execution.events import Checkpoint, Improvement, Notice, UnitRecord
 from tests.oracles import FAMILIES, awkward_instance, brute_force, highs_optimum
-from tests.watching import after_units, watched
+from tests.watching import after_units, new_run, watched
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -72,3 +74,20 @@ def test_many_identical_items_are_handed_to_highs():
     result = mkpdist.solve(instance, workers=1, time_limit=120)
     assert (result.status, result.value) == ("optimal", highs_optimum(instance))
     assert result.stats["seconds_by_engine"]["highs"] > 0
+
+
+def test_gap_also_ends_a_run_that_highs_has_whole(monkeypatch):
+    monkeypatch.setattr("mkpdist.algorithms.auto.handover._LP_SECONDS", 0)
+    rng = np.random.default_rng(0)
+    weights = rng.integers(1, 1000, (300, 800)) * (rng.random((300, 800)) < 0.03)
+    instance = mkpdist.Instance(rng.integers(1, 1000, 800), weights, weights.sum(axis=1) // 2)
+    result = mkpdist.solve(instance, gap=0.1, time_limit=120, workers=1)
+    assert result.upper_bound <= result.value / (1 - 0.1)
+    assert result.stats["solver_status"] == "stopped" and result.seconds < 120
+
+
+def test_a_bound_of_highs_that_a_solution_refutes_proves_nothing():
+    run = new_run(mkpdist.Instance([5, 4, 3], [[4, 3, 2]], [5]))
+    run.offer([0])
+    Highs(run, 0).absorb(0, Answer(np.array([1]), 4, 0.0))
+    assert not run.proved

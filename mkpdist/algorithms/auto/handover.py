@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from mkpdist.algorithms import greedy
+from mkpdist.algorithms.auto.proof import goal_for
 from mkpdist.algorithms.peers.highs import PEER, Answer, Handover, hand_to_highs
 from mkpdist.algorithms.peers.process import SolverDied
 from mkpdist.execution.run import Run
@@ -19,8 +20,12 @@ def _is_sparse(instance: Instance) -> bool:
     return np.count_nonzero(instance.A) < 0.4 * instance.A.size
 
 
-def start_or_hand_over(instance: Instance, run: Run) -> Relaxation:
+def start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation:
     """The greedy start. If sparse rows are too many for our dense simplex, HiGHS first gets the whole run."""
+
+    def is_enough() -> bool:
+        return run.upper_bound <= goal_for(run, gap)
+
     if _is_sparse(instance):
         with run.limited(_LP_SECONDS):
             root = greedy.start(instance, run)
@@ -28,7 +33,9 @@ def start_or_hand_over(instance: Instance, run: Run) -> Relaxation:
                 return root
         if not run.should_stop():
             with suppress(SolverDied):
-                PEER.solve(instance, None, run)
+                PEER.solve(instance, None, run, is_enough)
+        if is_enough():
+            return root
     return greedy.start(instance, run)
 
 
@@ -57,5 +64,6 @@ class Highs:
     def absorb(self, ticket: int, answer: Answer) -> None:
         self.busy = False
         self._run.offer(answer.items)
-        self._run.bound(answer.bound)
+        if answer.bound >= self._run.value:  # one that a solution refutes would pass for a proof
+            self._run.bound(answer.bound)
         self._run.add_cpu_seconds(answer.cpu_seconds)

@@ -26,7 +26,7 @@ class AutoParams:
 
 
 def auto(instance: Instance, params: AutoParams, run: Run) -> None:
-    root, saved = start_or_hand_over(instance, run), run.saved_state or {}
+    root, saved = start_or_hand_over(instance, run, params.gap), run.saved_state or {}
     proof, scouting = Proof(run, root, params.gap, saved.get("proof")), Scouting(run, root, saved.get("scouting"))
     swapping, highs = Swapping(run, root, saved.get("episodes", 0)), Highs(run, saved.get("highs_attempts", 0))
     turns = Turns(

@@ -16,6 +16,11 @@ _TELLING = 30_000  # pivots; smaller passes are mostly overhead and foretell lit
 _CURVE = 0.7  # log(work) is close to linear in this power of the distance below the LP bound
 
 
+def goal_for(run: Run, gap: float) -> int:
+    """The upper bound that would end the run."""
+    return max(run.value, math.floor(run.value / (1 - gap))) if gap else run.value
+
+
 class Proof:
     def __init__(self, run: Run, root: Relaxation, gap: float, saved: dict[str, Any] | None) -> None:
         self._run, self._root, self._gap = run, root, gap
@@ -26,8 +31,7 @@ class Proof:
 
     @property
     def goal(self) -> int:
-        """The upper bound that would end the run."""
-        return max(self._run.value, math.floor(self._run.value / (1 - self._gap))) if self._gap else self._run.value
+        return goal_for(self._run, self._gap)
 
     def submit(self, seconds: float) -> int | None:
         frontier = self._frontier
