@@ -1,12 +1,10 @@
 """One run from start to end, the same for `solve` and for a sweep."""
 
 import threading
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from mkpdist.algorithms.algorithm import Algorithm
-from mkpdist.errors import InputError
 from mkpdist.execution.events import Checkpoint, Listener
 from mkpdist.execution.pools import Pool
 from mkpdist.execution.result import Result
@@ -61,8 +59,7 @@ def _settle_rounding(spec: RunSpec, run: Run) -> None:
     relaxed, misfit, proved = run.instance, run.items, run.proved
     if run.seconds_left:  # first a good solution that does fit, as the cuts may not end in time
         run.start_over(restricted(spec.instance), relaxation=False)
-        with suppress(InputError):  # the user's start solution or lower bound need not hold there
-            spec.algorithm.function(run.instance, spec.params, run)
+        spec.algorithm.function(run.instance, spec.params, run)
     for _ in range(MOST_CUTS):
         if run.answer.optimal or not proved or not run.seconds_left:
             break

@@ -13,6 +13,7 @@ from mkpdist.execution.events import Checkpoint, Improvement, Notice
 from mkpdist.execution.pools import local_pool
 from mkpdist.problem.catalogue import best_known
 from mkpdist.problem.sources import resolve_instances
+from mkpdist.sweep.compose import plan_sweep
 from tests.oracles import FAMILIES, all_solutions, awkward_instance, brute_force, highs_optimum
 from tests.watching import after_units, watched
 
@@ -135,6 +136,7 @@ def test_a_given_start_or_bound_is_used_and_a_false_bound_does_no_harm():
     result, events = watched("enumeration", instance, start="greedy", lower_bound=alone.value + 50)
     assert (result.status, result.value) == ("optimal", alone.value)
     assert any(isinstance(event, Notice) for event in events)
+    assert prove(instance, lower_bound=1e30).value == alone.value
     assert prove(instance, start="lp_tabu", start_iterations=100).value == alone.value
 
 
@@ -142,6 +144,16 @@ def test_a_given_start_or_bound_is_used_and_a_false_bound_does_no_harm():
 def test_a_bad_start_is_refused(items, cause):
     with pytest.raises(mkpdist.InputError, match=cause):
         prove(awkward_instance("correlated", 2, 50, 5), start_items=items)
+
+
+def test_a_bad_start_is_refused_before_a_sweep_starts():
+    with pytest.raises(mkpdist.InputError, match="from 0 to 19"):
+        plan_sweep(["instances=gen:cb:n20:m3", "algorithm=enumeration", "algorithm.start_items=[99]"])
+
+
+def test_a_start_that_fits_only_the_exact_weights_does_no_harm():
+    instance = mkpdist.Instance([3, 3, 3, 4, 4], [[0.1 + 0.2] * 3 + [0.45, 0.45 - 1e-15]], [0.9])
+    assert prove(instance, start_items=[3, 4]).value == 8
 
 
 def test_with_no_time_it_is_still_greedy_and_bounded():

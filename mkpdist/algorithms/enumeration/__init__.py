@@ -1,7 +1,7 @@
 """Exact search of each hyperplane sum(x) = k, pruned by reduced costs."""
 
 from mkpdist.algorithms.algorithm import Algorithm
-from mkpdist.algorithms.enumeration.method import enumeration, warm_up
+from mkpdist.algorithms.enumeration.method import check_start, enumeration, warm_up
 from mkpdist.algorithms.enumeration.parameters import EnumerationParams
 
 ALGORITHM = Algorithm(
@@ -10,4 +10,5 @@ ALGORITHM = Algorithm(
     enumeration,
     EnumerationParams,
     warm_up,
+    check=check_start,
 )

@@ -33,8 +33,8 @@ class _Progress:
 
 def enumeration(instance: Instance, params: EnumerationParams, run: Run) -> None:
     root = greedy.start(instance, run)
-    if params.start_items is not None:
-        run.offer(_checked(instance, params.start_items))
+    if params.start_items is not None and instance.fits(params.start_items):  # with weights rounded up, it may not
+        run.offer(params.start_items)
     progress, frontier = _Progress(), None
     if run.saved_state:
         progress, frontier = (
@@ -48,7 +48,7 @@ def enumeration(instance: Instance, params: EnumerationParams, run: Run) -> None
         progress.start_value, progress.start_seconds, frontier = instance.value_of(run.items), run.seconds, None
 
     outside_in = params.order == "outside_in"
-    floor = -1 if params.lower_bound is None else instance.attainable(params.lower_bound) - 1
+    floor = -1 if params.lower_bound is None else min(instance.attainable(params.lower_bound) - 1, run.upper_bound)
     frontier = frontier or proof_by_hyperplanes(run, root, params.rule, floor, outside_in)
     _search(run, frontier, progress)
     if frontier.finished and not run.proved:
@@ -87,14 +87,14 @@ def _start_stats(progress: _Progress) -> dict[str, Any]:
     return {name: getattr(progress, name) for name in ("start_value", "start_seconds", "start_nodes")}
 
 
-def _checked(instance: Instance, items: tuple[int, ...]) -> list[int]:
+def check_start(instance: Instance, params: EnumerationParams) -> None:
+    items = params.start_items or ()
     if outside := [item for item in items if not 0 <= item < instance.n]:
         raise InputError(f"start_items: item numbers run from 0 to {instance.n - 1}; got {outside[0]}")
     if len(set(items)) < len(items):
         raise InputError("start_items names an item twice; give item numbers, not a 0/1 vector")
     if (constraint := instance.exceeded(items)) is not None:
         raise InputError(f"start_items exceeds the capacity of constraint {constraint}")
-    return list(items)
 
 
 def warm_up(params: EnumerationParams) -> None:
