@@ -1,5 +1,6 @@
 """A grid: every combination of its instances, algorithms, parameters and budgets."""
 
+import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -84,7 +85,8 @@ class _Variants:
 
     def as_config(self) -> dict[str, Any]:
         built = next(iter(self._built.values()), None)
-        defaults = asdict(built[0][1]) if built else {}
+        # By way of JSON, since YAML refuses a default such as numpy's float.
+        defaults = json.loads(json.dumps(asdict(built[0][1]), default=str)) if built else {}
         return {"name": self._algorithm.name, **defaults, **{name: it.as_config() for name, it in self.axes.items()}}
 
     def _variant(self, given: dict[str, Any]) -> tuple[Algorithm, Any, str]:

@@ -181,3 +181,10 @@ def test_a_sweep_can_run_on_any_thread(tmp_path):
     thread.start()
     thread.join()
     assert len(table(tmp_path)) == 1
+
+
+def test_a_default_that_numpy_computed_is_stored_as_a_number(tmp_path):
+    (tmp_path / "my.py").write_text("import numpy\ndef f(instance, rate=numpy.sqrt(4)): return []\n")
+    sweep(tmp_path, algorithm=tmp_path / "my.py:f")
+    assert json.loads(table(tmp_path).params[0]) == {"rate": 2.0}
+    assert "rate: 2.0" in (tmp_path / "out" / "config.yaml").read_text()
