@@ -6,11 +6,17 @@ from typing import Annotated
 import typer
 
 from mkpdist.cli import data, listing, report, reproduce, run, solve, status, verify
+from mkpdist.cli.streams import reopen_closed_streams
 from mkpdist.errors import InputError
 from mkpdist.problem.messages import printable
 from mkpdist.version import __version__
 
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+)
 
 
 def _show_version(wanted: bool) -> None:
@@ -31,8 +37,9 @@ for _command in (solve, run, status, report, verify, reproduce, listing, data):
 
 
 def main() -> None:
+    reopen_closed_streams()
     try:
         app(prog_name="mkpdist")
-    except InputError as error:
+    except (InputError, OSError) as error:
         print("mkpdist:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -21,7 +21,6 @@ def reopen_closed_streams() -> None:
 @contextmanager
 def answers_only() -> Iterator[TextIO]:
     """Yields the real standard output. Whatever else is printed meanwhile, by C or a child too, goes to stderr."""
-    reopen_closed_streams()
     original = sys.stdout
     original.flush()
     saved = os.dup(1)
