@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mkpdist.problem.instance import Instance, Integers
+from mkpdist.arrays import Integers
+from mkpdist.problem.instance import Instance
 from mkpdist.problem.rounding import repaired
 
 

@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mkpdist.arrays import Integers
 from mkpdist.execution.answer import Answer, WrongAnswer, item_numbers
 from mkpdist.execution.events import Checkpoint, Improvement, Listener, Notice
 from mkpdist.execution.pools import Pool
 from mkpdist.execution.result import Result
 from mkpdist.execution.units import Task, Unit, UnitFunction, seeded_rng
-from mkpdist.problem.instance import Instance, Integers
+from mkpdist.problem.instance import Instance
 
 __all__ = ["CHECKPOINT_SECONDS", "Run", "WrongAnswer"]
 

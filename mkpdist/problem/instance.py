@@ -10,11 +10,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mkpdist.arrays import Floats, Integers
 from mkpdist.errors import InputError
 from mkpdist.problem.scaling import ROUNDING_UNITS, meant, scale_constraint, scale_profits
-from mkpdist.problem.validation import Floats, checked_names, checked_numbers, storable
+from mkpdist.problem.validation import checked_names, checked_numbers, storable
 
-Integers = NDArray[np.int64]
 Items = Sequence[int] | Integers
 Origin = Literal["public", "generated", "file", "python"]
 

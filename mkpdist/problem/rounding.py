@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from mkpdist.problem.instance import Instance, Integers
+from mkpdist.arrays import Floats, Integers
+from mkpdist.problem.instance import Instance
 from mkpdist.problem.scaling import ROUNDING_UNITS, as_decimals, meant
-from mkpdist.problem.validation import Floats
 
 _MOST_PLACES = 1e11  # in a row that sums to more last places, noise in the 13th digit could add up to one
 

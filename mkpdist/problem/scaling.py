@@ -11,11 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mkpdist.arrays import Floats, Integers
 from mkpdist.errors import InputError
 from mkpdist.problem.limits import EXACT_BELOW
-from mkpdist.problem.validation import Floats
-
-Integers = NDArray[np.int64]
 
 # A rounded row sums to about 2**42. The eleven bits left in a double keep the rounding errors of an LP below one unit.
 ROUNDED_BITS = 42

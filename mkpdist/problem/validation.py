@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mkpdist.arrays import Floats
 from mkpdist.errors import InputError
 from mkpdist.problem.limits import EXACT_BELOW, check_size
-
-Floats = NDArray[np.float64]
 
 
 def checked_numbers(profits: Any, weights: Any, capacities: Any) -> tuple[Floats, Floats, Floats]:

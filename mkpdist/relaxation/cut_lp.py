@@ -11,11 +11,10 @@ import numpy as np
 from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus, kHighsInf
 from numpy.typing import NDArray
 
+from mkpdist.arrays import Floats
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.highs_model import highs_model, run_highs
 from mkpdist.relaxation.lp import Relaxation, relax
-
-Floats = NDArray[np.float64]
 
 INTEGRALITY = 1e-9
 PIVOTS_BETWEEN_CHECKS = 50  # a count and not a time, so that the points do not depend on the machine's load

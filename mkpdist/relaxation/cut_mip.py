@@ -5,7 +5,8 @@ from itertools import count
 
 import numpy as np
 
-from mkpdist.relaxation.cut_lp import EMPTY, CutLp, Floats, LpPoint
+from mkpdist.arrays import Floats
+from mkpdist.relaxation.cut_lp import EMPTY, CutLp, LpPoint
 
 
 def solve_mixed(lp: CutLp, size: int, moves_point: bool = True) -> LpPoint | None:

@@ -8,16 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.kernels.simplex import (
-    UNFINISHED,
-    Floats,
-    Integers,
-    certify,
-    optimise,
-    pivots_within,
-    program_of,
-    slack_basis,
-)
+from mkpdist.arrays import Floats, Integers
+from mkpdist.kernels.simplex import UNFINISHED, certify, optimise, pivots_within, program_of, slack_basis
 
 _CELLS_BETWEEN_CHECKS = 20_000_000
 

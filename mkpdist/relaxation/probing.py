@@ -5,17 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.kernels.simplex import (
-    UNFINISHED,
-    Basis,
-    Floats,
-    Integers,
-    Program,
-    certify,
-    optimise,
-    program_of,
-    slack_basis,
-)
+from mkpdist.arrays import Floats, Integers
+from mkpdist.kernels.simplex import UNFINISHED, Basis, Program, certify, optimise, program_of, slack_basis
 from mkpdist.relaxation.lp import Relaxation, frozen
 
 _CELLS_BETWEEN_CHECKS = 20_000_000

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from mkpdist.algorithms.core_search.ensemble import Floats
+from mkpdist.arrays import Floats, Integers
 from mkpdist.kernels.swap_flood import DEAREST, RICHEST, Core
-from mkpdist.problem.instance import Integers
 
 # Energies, tuned for the number of distinct good solutions found in a second. Halving or doubling one costs little.
 OF_MEAN_SLACK = 13  # of a violation as large as a tight row's mean slack

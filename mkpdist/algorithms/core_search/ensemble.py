@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from mkpdist.arrays import Floats
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 
-Floats = NDArray[np.float64]
 MOST_ITEMS, MOST_ROWS = 1500, 100  # the fit sees the items of least reduced cost, and the tightest rows
 NEWTON_STEPS = 30
 COLDEST = 1e-3  # profits are integers, so a lower temperature tells nothing more

@@ -3,17 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mkpdist.algorithms.core_search.energy import in_energy
-from mkpdist.algorithms.core_search.ensemble import Cell, Ensemble, Floats
+from mkpdist.algorithms.core_search.ensemble import Cell, Ensemble
+from mkpdist.arrays import Floats, Integers, Mask
 from mkpdist.execution.units import Unit
 from mkpdist.kernels.integer_lanes import LANES
 from mkpdist.kernels.level_queue import empty_queue
 from mkpdist.kernels.swap_flood import COUNTERS, flood, position_of
-from mkpdist.problem.instance import Instance, Integers
+from mkpdist.problem.instance import Instance
 
-Mask = NDArray[np.bool_]
 WORK_AN_OFFER, WORK_BETWEEN_CHECKS = 5, 2_000_000  # a unit of work takes about a nanosecond
 MOST_VISITS = 400_000
 NOISE = 0.35  # in log odds, so that episodes differ in their starts and cores

@@ -3,13 +3,13 @@
 import numpy as np
 
 from mkpdist.algorithms.dp_tabu.params import DpTabuParams
-from mkpdist.algorithms.dp_tabu.remainder import Mask, Remainder
+from mkpdist.algorithms.dp_tabu.remainder import Remainder
 from mkpdist.algorithms.dp_tabu.state_list import build_list, completed, list_size
 from mkpdist.algorithms.dp_tabu.tabu import SearchSpace
+from mkpdist.arrays import Floats, Integers, Mask
 from mkpdist.execution.run import Run
 from mkpdist.execution.units import Unit
-from mkpdist.kernels.simplex import Floats
-from mkpdist.problem.instance import Instance, Integers
+from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.relaxation.probing import flip_bounds, reduced_cost_bounds
 

@@ -7,12 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from mkpdist.arrays import Integers, Mask
 from mkpdist.execution.run import Run
 from mkpdist.kernels.dp_tabu.items import MARGIN, Items
-from mkpdist.problem.instance import Instance, Integers
+from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation, relax
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ import numpy as np
 
 from mkpdist.algorithms.dp_tabu.params import PureTabuParams
 from mkpdist.algorithms.dp_tabu.record import Record
-from mkpdist.algorithms.dp_tabu.remainder import Mask, Remainder
+from mkpdist.algorithms.dp_tabu.remainder import Remainder
 from mkpdist.algorithms.dp_tabu.state_list import build_list
 from mkpdist.algorithms.dp_tabu.tabu import WORK_BETWEEN_CHECKS, SearchSpace
 from mkpdist.algorithms.enumeration import subproblem
 from mkpdist.algorithms.greedy import greedy
+from mkpdist.arrays import Mask
 from mkpdist.execution.run import Run
 from mkpdist.kernels.dp_tabu.complement import begin_complement, continue_complement, empty_complement
 from mkpdist.kernels.dp_tabu.first_fit import empty_query

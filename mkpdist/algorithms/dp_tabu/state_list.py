@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from mkpdist.algorithms.dp_tabu.params import DpTabuParams
-from mkpdist.algorithms.dp_tabu.remainder import Mask, Remainder
+from mkpdist.algorithms.dp_tabu.remainder import Remainder
+from mkpdist.arrays import Mask
 from mkpdist.kernels.dp_tabu.first_fit import build_index, empty_index, empty_query
 from mkpdist.kernels.dp_tabu.moves import MILESTONE, StateList, complete
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from mkpdist.algorithms.enumeration import subtree
 from mkpdist.algorithms.enumeration.scouting import PASSES, work_for_pass
 from mkpdist.algorithms.enumeration.subtree import Rule, explore, whole
-from mkpdist.problem.instance import Integers
+from mkpdist.arrays import Integers
 from mkpdist.relaxation import lp
 
 _FIRST_TRY = 20_000  # pivots; most small problems end within them, and need no scouting

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mkpdist.arrays import Integers
 from mkpdist.kernels.tree.exact import FREE, Fixings
 from mkpdist.kernels.tree.expand import expand
-from mkpdist.problem.instance import Integers
 from mkpdist.relaxation.lp import frozen
 
 _SECONDS_IN_ONE_FRAME = 0.1

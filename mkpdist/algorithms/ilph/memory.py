@@ -5,11 +5,11 @@ from collections import deque
 import numpy as np
 
 from mkpdist.algorithms.ilph.params import IlphParams
-from mkpdist.algorithms.ilph.problems import Kind, Mask, ReducedProblem
+from mkpdist.algorithms.ilph.problems import Kind, ReducedProblem
 from mkpdist.algorithms.ilph.reduction import Reduction
+from mkpdist.arrays import Floats, Integers, Mask
 from mkpdist.kernels.packing import pack
-from mkpdist.problem.instance import Instance, Integers
-from mkpdist.relaxation.cut_lp import Floats
+from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import frozen
 
 PATIENCE = 2  # intensifications in a row that may fail before a diversification

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-Mask = NDArray[np.bool_]
+from mkpdist.arrays import Mask
+
 Kind = Literal["reduced", "intensification", "diversification"]
 
 

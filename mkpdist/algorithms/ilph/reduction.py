@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from mkpdist.algorithms.ilph.params import IlphParams
-from mkpdist.algorithms.ilph.problems import Mask, ReducedProblem
+from mkpdist.algorithms.ilph.problems import ReducedProblem
 from mkpdist.algorithms.ilph.subsolver import Job
+from mkpdist.arrays import Floats, Mask
 from mkpdist.execution.run import Run
-from mkpdist.relaxation.cut_lp import Floats
 from mkpdist.relaxation.lp import Relaxation, item_counts
 from mkpdist.relaxation.probing import flip_bounds, reduced_cost_bounds
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from mkpdist.algorithms.enumeration.subproblem import best_above
 from mkpdist.algorithms.ilph.params import IlphParams
-from mkpdist.algorithms.ilph.problems import Mask
+from mkpdist.arrays import Integers, Mask
 from mkpdist.execution.units import Unit
-from mkpdist.problem.instance import Instance, Integers
+from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.highs_model import highs_model, run_highs
 from mkpdist.relaxation.lp import relax
 

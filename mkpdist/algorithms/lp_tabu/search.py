@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkpdist.algorithms.lp_tabu.params import LpTabuParams
+from mkpdist.arrays import Integers
 from mkpdist.execution.units import Unit
 from mkpdist.kernels.integer_lanes import LANES, aligned_bytes
 from mkpdist.kernels.sphere_tabu import COUNTERS, PADDING, Sphere, Walk, advance, prepare
 from mkpdist.kernels.visited import Cancellation
-from mkpdist.problem.instance import Instance, Integers
+from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 
 ONE = 2**30  # the LP point is kept in fixed point, so that distances are exact and never drift

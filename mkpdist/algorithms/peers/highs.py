@@ -11,8 +11,9 @@ from mkpdist.algorithms.peers.job import Ended, Job, Reporter
 from mkpdist.algorithms.peers.peer import Inquiry, Peer
 from mkpdist.algorithms.peers.process import SolverDied
 from mkpdist.algorithms.peers.program import Program, tolerance
+from mkpdist.arrays import Integers
 from mkpdist.execution.units import Unit
-from mkpdist.problem.instance import Instance, Integers
+from mkpdist.problem.instance import Instance
 
 
 def _load() -> str:

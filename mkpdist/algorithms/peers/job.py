@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mkpdist.algorithms.peers.program import Mask, Program
+from mkpdist.algorithms.peers.program import Program
+from mkpdist.arrays import Mask
 
 
 @dataclass(frozen=True)

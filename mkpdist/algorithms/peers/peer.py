@@ -15,10 +15,11 @@ from mkpdist.algorithms.parameters import NoParams
 from mkpdist.algorithms.peers.job import Bounded, Certified, Ended, Found, Job, Message, Reporter
 from mkpdist.algorithms.peers.process import SolverProcess
 from mkpdist.algorithms.peers.program import Program
+from mkpdist.arrays import Integers
 from mkpdist.errors import InputError
 from mkpdist.execution.run import Run
 from mkpdist.execution.units import Unit
-from mkpdist.problem.instance import Instance, Integers
+from mkpdist.problem.instance import Instance
 
 GRACE_SECONDS = 0.1  # for the solver's last word, once time is up
 

@@ -4,12 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mkpdist.problem.instance import Instance, Integers
-
-Mask = NDArray[np.bool_]
-Floats = NDArray[np.float64]
+from mkpdist.arrays import Floats, Integers, Mask
+from mkpdist.problem.instance import Instance
 
 # A solver must tell a value or a load from the next integer, and two ratios of profit to weight from each other.
 # Beyond these sizes its tolerances cannot: HiGHS and CPLEX prove wrong optima with profits and weights near 10**5.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from mkpdist.arrays import Floats
 from mkpdist.errors import InputError
 from mkpdist.problem.formats.layouts import Problem, Reading
 from mkpdist.problem.formats.tokens import Tokens
-from mkpdist.problem.validation import Floats
 
 # Evidence is counted in points. A tidy file outweighs any numbers, because odd instances exist and odd luck is rare.
 _TIDY, _HINT, _MAYBE_LUCK = 6, 2, 0.5
