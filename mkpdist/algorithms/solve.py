@@ -1,18 +1,16 @@
 """`mkpdist.solve`: one instance, in this process."""
 
-import math
-import os
 import signal
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from mkpdist.algorithms.parameters import build, parameter
 from mkpdist.algorithms.perform import RunSpec, perform
 from mkpdist.algorithms.registry import DEFAULT, find_algorithm
 from mkpdist.errors import InputError
+from mkpdist.execution.cores import all_cores
 from mkpdist.execution.pools import local_pool
 from mkpdist.execution.result import Result
 from mkpdist.problem.instance import Instance
@@ -31,24 +29,6 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Result) -> None:
         super().__init__(f"interrupted with value {result.value} and upper bound {result.upper_bound}")
         self.result = result
-
-
-def all_cores() -> int:
-    """The cores this process may use, which in a container can be far fewer than it sees."""
-    seen = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(seen, cpu_quota(Path("/sys/fs/cgroup")) or seen)
-
-
-def cpu_quota(cgroup: Path) -> int | None:
-    """The cores' worth of time that a control group of version 2 or 1 allows, if it sets a limit."""
-    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        try:
-            quota, period = map(int, " ".join((cgroup / file).read_text() for file in files).split())
-        except (OSError, ValueError):
-            continue
-        if quota > 0:
-            return math.ceil(quota / period)
-    return None
 
 
 def solve(

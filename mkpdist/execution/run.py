@@ -21,8 +21,6 @@ from mkpdist.execution.result import Result
 from mkpdist.execution.units import Task, Unit, UnitFunction, seeded_rng
 from mkpdist.problem.instance import Instance
 
-__all__ = ["CHECKPOINT_SECONDS", "Run", "WrongAnswer"]
-
 CHECKPOINT_SECONDS = 10.0
 _FITTING = "_fitting_items"  # in a checkpoint's state, if the best solution of rounded weights does not fit
 

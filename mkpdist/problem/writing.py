@@ -13,6 +13,7 @@ from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance, Items
 from mkpdist.problem.messages import located, printable
 from mkpdist.problem.options import FORMATS, ReadOptions
+from mkpdist.words import counted
 
 STANDARD_OUTPUT = "-"
 _BY_EXTENSION = {f".{format}": format for format in FORMATS} | {".txt": "orlib", ".dat": "orlib"}
@@ -50,8 +51,7 @@ def export(instances: Sequence[Instance], target: str, format: str | None = None
             names = [f"{name}_{k}" for k, name in enumerate(names)]
         for instance, name in zip(instances, names, strict=True):
             write_instance(instance, Path(target, f"{name}.{extension}"), format)
-    count = "1 instance" if len(instances) == 1 else f"{len(instances)} instances"
-    return [] if target == STANDARD_OUTPUT else [printable(f"wrote {count} to {target}")]
+    return [] if target == STANDARD_OUTPUT else [printable(f"wrote {counted(len(instances), 'instance')} to {target}")]
 
 
 def format_for(path: Path, format: str | None) -> str:

@@ -9,7 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkpdist.arrays import Floats, Integers
-from mkpdist.kernels.simplex import UNFINISHED, certify, optimise, pivots_within, program_of, slack_basis
+from mkpdist.kernels.simplex import (
+    UNFINISHED,
+    Basis,
+    Program,
+    certify,
+    optimise,
+    pivots_within,
+    program_of,
+    slack_basis,
+)
 
 _CELLS_BETWEEN_CHECKS = 20_000_000
 
@@ -37,16 +46,22 @@ def relax(
         *(frozen(np.asarray(numbers, np.int64)) for numbers in (c, A, b)), *((0, n) if k is None else (int(k), int(k)))
     )
     basis = slack_basis(program)
+    bound, duals, reduced_costs = solve_and_certify(program, basis, should_stop)
+    if bound == -math.inf:
+        return None
+    x = np.fmin(np.fmax(basis.x[:n], 0.0), 1.0)
+    return Relaxation(x, (duals * program.scale)[:m], reduced_costs, basis.is_basic[:n], bound)
+
+
+def solve_and_certify(program: Program, basis: Basis, should_stop: Callable[[], bool]) -> tuple[float, Floats, Floats]:
+    """Pivot on from `basis` until done or told to stop; returns what `certify` does."""
+    m, n = len(program.rows) - 1, len(program.profit)
     allowed, pivots = pivots_within(2**62, m, n), pivots_within(_CELLS_BETWEEN_CHECKS, m, n)
     for _ in range(0, allowed, pivots):
         status = optimise(program, basis, pivots)
         if status != UNFINISHED or should_stop():
             break
-    bound, duals, reduced_costs = certify(program, basis, status)
-    if bound == -math.inf:
-        return None
-    x = np.fmin(np.fmax(basis.x[:n], 0.0), 1.0)
-    return Relaxation(x, (duals * program.scale)[:m], reduced_costs, basis.is_basic[:n], bound)
+    return certify(program, basis, status)
 
 
 def item_counts(

@@ -6,10 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkpdist.arrays import Floats, Integers
-from mkpdist.kernels.simplex import UNFINISHED, Basis, Program, certify, optimise, program_of, slack_basis
-from mkpdist.relaxation.lp import Relaxation, frozen
-
-_CELLS_BETWEEN_CHECKS = 20_000_000
+from mkpdist.kernels.simplex import Basis, program_of, slack_basis
+from mkpdist.relaxation.lp import Relaxation, frozen, solve_and_certify
 
 
 def reduced_cost_bounds(relaxation: Relaxation, x: NDArray[np.bool_]) -> Floats:
@@ -32,23 +30,12 @@ def flip_bounds(
     """
     program = program_of(frozen(c), frozen(A), frozen(b), 0, len(c))
     root = slack_basis(program)
-    _bound(program, root, should_stop)
+    solve_and_certify(program, root, should_stop)
     bounds = np.full(len(items), np.inf)
     for position, j in enumerate(items):
         if should_stop():
             break
         program.lower[j] = program.upper[j] = not x[j]
-        bounds[position] = _bound(program, Basis._make(array.copy() for array in root), should_stop)
+        bounds[position] = solve_and_certify(program, Basis._make(array.copy() for array in root), should_stop)[0]
         program.lower[j], program.upper[j] = 0.0, 1.0
     return bounds
-
-
-def _bound(program: Program, basis: Basis, should_stop: Callable[[], bool]) -> float:
-    height, n = program.rows.shape
-    allowed = 200 + 50 * height
-    pivots = min(allowed, 1 + _CELLS_BETWEEN_CHECKS // ((height + 10) * (n + 3 * height)))
-    for _ in range(0, allowed, pivots):
-        status = optimise(program, basis, pivots)
-        if status != UNFINISHED or should_stop():
-            break
-    return certify(program, basis, status)[0]

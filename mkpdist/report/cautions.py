@@ -1,26 +1,18 @@
 """What a reader must know before believing a comparison."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import pandas as pd
 
 from mkpdist.report.scores import exceeds
+from mkpdist.words import counted, listed
 
 
 def cautions(runs: pd.DataFrame) -> list[str]:
     tried = runs[runs["tried"]]
     finished = tried[~tried["failed"]]
     return [*_contradictions(finished), *_unfinished(runs), *_budgets(tried), *_machines(finished), *_coverage(tried)]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(names: Iterable[object], most: int = 5) -> str:
-    distinct = list(dict.fromkeys(map(str, names)))
-    return ", ".join(distinct[:most]) + (f" and {len(distinct) - most:,} more" if len(distinct) > most else "")
 
 
 def _contradictions(runs: pd.DataFrame) -> Iterator[str]:

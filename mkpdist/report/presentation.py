@@ -3,9 +3,9 @@
 import pandas as pd
 
 from mkpdist.report.analysis import Report
-from mkpdist.report.cautions import counted, listed
 from mkpdist.report.comparisons import LEVEL, MOST_METHODS_IN_PAIRS, MOST_RIVALS
 from mkpdist.report.table import Column, Table
+from mkpdist.words import counted, listed
 
 _HIDDEN = Column("", hidden=True)
 

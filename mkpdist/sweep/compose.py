@@ -10,8 +10,9 @@ from mkpdist.algorithms.algorithm import Algorithm
 from mkpdist.algorithms.parameters import fields_of
 from mkpdist.algorithms.perform import RunSpec
 from mkpdist.algorithms.registry import DEFAULT, MODULES
-from mkpdist.algorithms.solve import Budget, all_cores
+from mkpdist.algorithms.solve import Budget
 from mkpdist.errors import InputError, unknown
+from mkpdist.execution.cores import all_cores
 from mkpdist.paths import exists, is_file, path_from
 from mkpdist.problem.instance import Instance
 from mkpdist.sweep.axis import Axis

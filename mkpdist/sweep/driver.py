@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager, ExitStack, closing
 from itertools import count
 
 from mkpdist.algorithms.perform import RunSpec
-from mkpdist.algorithms.solve import all_cores
 from mkpdist.execution.cluster.connection import ray_backend
+from mkpdist.execution.cores import all_cores
 from mkpdist.execution.events import Checkpoint, Improvement, Notice, UnitRecord
 from mkpdist.execution.jobs import DEATHS_ALLOWED, Backend, Began, Death, Failure, Job, Report, Returned
 from mkpdist.execution.local_backend import LocalBackend

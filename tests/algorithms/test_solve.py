@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import mkpdist
-from mkpdist.algorithms.solve import cpu_quota
 
 INSTANCE = mkpdist.Instance([120.5, 80, 95], [[40, 25, 30], [3, 4, 2]], [70, 6])
 
@@ -46,12 +45,6 @@ def test_ctrl_c_raises_with_the_best_so_far():
     finally:
         signal.signal(signal.SIGINT, before)
     assert (caught.value.result.status, caught.value.result.value) == ("feasible", 80)
-
-
-@pytest.mark.parametrize(("text", "cores"), [("150000 100000\n", 2), ("max 100000\n", None)])
-def test_a_containers_quota_is_read(tmp_path, text, cores):
-    (tmp_path / "cpu.max").write_text(text)
-    assert cpu_quota(tmp_path) == cores
 
 
 def test_ties_that_only_rounding_breaks_are_not_searched():

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from mkpdist import Instance, Run
+from mkpdist.execution.answer import WrongAnswer
 from mkpdist.execution.events import Checkpoint, Improvement, UnitRecord
 from mkpdist.execution.pools import local_pool
-from mkpdist.execution.run import WrongAnswer
 
 PLAN = Instance([120.5, 80, 95], [[40, 25, 30], [3, 4, 2]], [70, 6])
 

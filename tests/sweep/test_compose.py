@@ -6,8 +6,9 @@ import pytest
 from mkpdist import InputError
 from mkpdist.algorithms.parameters import fields_of
 from mkpdist.algorithms.registry import DEFAULT, MODULES
-from mkpdist.algorithms.solve import Budget, all_cores
+from mkpdist.algorithms.solve import Budget
 from mkpdist.bundled import CONF
+from mkpdist.execution.cores import all_cores
 from mkpdist.sweep.compose import plan_solve, plan_sweep
 from mkpdist.sweep.defaults import sweep_defaults
 from mkpdist.sweep.plan import Executor

@@ -2,7 +2,8 @@
 
 import re
 
-from mkpdist.execution.run import Run, WrongAnswer
+from mkpdist.execution.answer import WrongAnswer
+from mkpdist.execution.run import Run
 
 _NUMBERS = r"[-\d\s,;\[\](){}]*"
 _MARKED = re.compile(rf"[\s{{\"']*items[\s\"':=]*({_NUMBERS})", re.IGNORECASE | re.ASCII)

@@ -19,7 +19,7 @@ class CoreSearch:
     """Hands out episodes without end, any number at a time. Each must beat the run's best, whoever found that."""
 
     def __init__(self, instance: Instance, relaxation: Relaxation, run: Run) -> None:
-        self.episodes = self.visits = self.improvements = 0
+        self.episodes = self.visits = 0
         self._run, self._bound = run, relaxation.bound
         self._rng = run.rng("core search")
         self._fitter = Fitter(instance, relaxation, run.should_stop)
@@ -46,12 +46,10 @@ class CoreSearch:
         episode = Episode(cell, ensemble, self._fitter.usable, start, run.value, work)
         return search_episode, episode, f"k={cell.k}/{self.episodes}"
 
-    def absorb(self, finding: Finding) -> bool:
-        """Take an episode's result; tells whether it improved the run's best."""
+    def absorb(self, finding: Finding) -> None:
         self.visits += finding.visits
-        improved = finding.items is not None and self._run.offer(finding.items)
-        self.improvements += improved
-        return improved
+        if finding.items is not None:
+            self._run.offer(finding.items)
 
     def _follow_the_gap(self) -> Ensemble:
         """The ensemble of solutions as good as the best so far; all starts anew when the gap has shrunk by a tenth."""

@@ -74,11 +74,6 @@ class Answer:
     cpu_seconds: float
 
 
-def highs_can_prove(instance: Instance) -> bool:
-    """Whether the numbers are small enough for HiGHS's bounds to be believed."""
-    return PEER.believed_on(Program.of(instance))
-
-
 def hand_to_highs(instance: Instance, handover: Handover, unit: Unit) -> Answer:
     """A unit function: HiGHS on one thread. If it crashes, the answer is what it had found."""
     inquiry = Inquiry(PEER, Program.of(instance))

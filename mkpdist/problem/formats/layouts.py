@@ -10,6 +10,7 @@ from mkpdist.problem.formats.draft import Draft
 from mkpdist.problem.formats.tokens import Tokens
 from mkpdist.problem.limits import MAX_PROBLEMS, check_size
 from mkpdist.problem.messages import located
+from mkpdist.words import counted
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def read_as(layout: Layout, tokens: Tokens) -> Reading:
             last = f"{problem.n} items and {problem.m} constraints" if count == 1 else f"{count} problems"
             raise InputError(
                 f"line {tokens.line_of(position)}: expected the end after {last}, "
-                f"found a surplus of {_numbers(len(tokens) - position)}"
+                f"found a surplus of {counted(len(tokens) - position, 'number')}"
             )
     except InputError as error:
         return Reading(layout, problems, str(error))
@@ -106,9 +107,10 @@ def _locate(layout: Layout, tokens: Tokens, start: int, which: str) -> Problem:
 def _check_complete(problem: Problem, tokens: Tokens, which: str) -> None:
     for name, part in problem.parts.items():
         if part.stop > len(tokens):
+            missing = counted(problem.end - len(tokens), "number")
             raise InputError(
                 f"line {tokens.line_of(len(tokens))}: truncated in the {name}{which}: expected "
-                f"{_numbers(problem.end - len(tokens))} more for {problem.n:,} items and {problem.m:,} constraints"
+                f"{missing} more for {problem.n:,} items and {problem.m:,} constraints"
             )
 
 
@@ -119,7 +121,3 @@ def _whole(tokens: Tokens, position: int, what: str) -> int:
     if value < 1 or value % 1:
         raise InputError(f"line {tokens.line_of(position)}: expected {what}, a whole number from 1, found {value:g}")
     return int(value)
-
-
-def _numbers(count: int) -> str:
-    return "1 number" if count == 1 else f"{count:,} numbers"

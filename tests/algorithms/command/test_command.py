@@ -2,7 +2,6 @@ import shutil
 import subprocess
 import sys
 import threading
-import time
 from pathlib import Path
 
 import psutil
@@ -12,9 +11,10 @@ import mkpdist
 from mkpdist import InputError
 from mkpdist.algorithms.command import ProgramFailed
 from mkpdist.algorithms.perform import perform
+from mkpdist.execution.answer import WrongAnswer
 from mkpdist.execution.pools import InlinePool
-from mkpdist.execution.run import WrongAnswer
 from mkpdist.sweep.compose import plan_sweep
+from tests.sweep.harness import is_alive, wait_for
 
 TINY = mkpdist.Instance([5, 4, 3], [[4, 3, 2]], [5])
 
@@ -28,16 +28,9 @@ def solve(script, *arguments, **keywords):
     return mkpdist.solve(TINY, "command", argv=["sh", "-c", script, "sh", *arguments], workers=1, **keywords)
 
 
-def eventually(condition):
-    deadline = time.monotonic() + 30
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.02)
-    return condition()
-
-
 def has_ended(pid_file):
     try:
-        return psutil.Process(int(Path(pid_file).read_text())).status() == psutil.STATUS_ZOMBIE
+        return not is_alive(psutil.Process(int(Path(pid_file).read_text())))
     except psutil.NoSuchProcess:
         return True
 
@@ -95,7 +88,7 @@ def test_answers_are_verified(script, error, message):
 def test_the_limit_ends_a_stubborn_program_and_its_children():
     result = solve("trap '' TERM; echo items 0; sleep 600 & echo $! > child; printf 'items 1 2'; wait", time_limit=0.5)
     assert (result.items, result.stats["stopped"]) == ([0], True)
-    assert eventually(lambda: has_ended("child"))
+    wait_for(lambda: has_ended("child"))
 
 
 def test_silence_past_the_limit_is_a_failure():
@@ -105,17 +98,18 @@ def test_silence_past_the_limit_is_a_failure():
 
 def test_what_a_finished_program_leaves_behind_is_ended():
     assert solve("sleep 600 & echo $! > child; echo items 0").value == 5
-    assert eventually(lambda: has_ended("child"))
+    wait_for(lambda: has_ended("child"))
 
 
 def test_the_program_dies_with_a_killed_worker():
     argv = ["sh", "-c", "sleep 600 & echo $! > part; mv part child; wait"]
     script = f"import mkpdist; mkpdist.solve(mkpdist.Instance([1], [[1]], [1]), 'command', argv={argv})"
     with subprocess.Popen([sys.executable, "-c", script]) as worker:
-        started = eventually(Path("child").exists)
-        worker.kill()
-    assert started
-    assert eventually(lambda: has_ended("child"))
+        try:
+            wait_for(Path("child").exists)
+        finally:
+            worker.kill()
+    wait_for(lambda: has_ended("child"))
 
 
 def test_a_script_is_found_from_its_experiment_digested_and_carried():

@@ -1,5 +1,4 @@
 import pickle
-import threading
 
 import numpy as np
 import pytest
@@ -8,17 +7,15 @@ import mkpdist
 from mkpdist import Instance
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.core_search import CoreSearch
-from mkpdist.execution.pools import InlinePool
-from mkpdist.execution.run import Run
 from mkpdist.problem.catalogue import best_known
 from tests.oracles import FAMILIES, awkward_instance, brute_force
+from tests.watching import new_run
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
 def started(instance, **budget):
-    stop = threading.Event()
-    run = Run(instance, InlinePool(instance, stop), stop, **budget)
+    run = new_run(instance, **budget)
     return run, CoreSearch(instance, greedy.start(instance, run), run)
 
 
@@ -61,7 +58,6 @@ def test_it_improves_on_greedy_with_more_items_or_rows_than_the_fit_sees(n, m):
     run, search = started(awkward_instance("correlated", 0, n, m))
     first = run.value
     assert search_for(run, search, 6, 0.01) > first
-    assert search.improvements > 0
 
 
 def test_a_seed_gives_one_result():

@@ -14,9 +14,9 @@ from mkpdist.algorithms.perform import RunSpec, perform
 from mkpdist.algorithms.registry import find_algorithm
 from mkpdist.execution.events import Improvement, UnitRecord
 from mkpdist.execution.pools import InlinePool, local_pool
-from mkpdist.execution.run import Run
 from mkpdist.kernels.dp_tabu.search import continue_search
 from tests.oracles import FAMILIES, all_solutions, awkward_instance, brute_force, highs_optimum
+from tests.watching import new_run
 
 BOTH = pytest.mark.parametrize("algorithm", ["dp_tabu", "pure_tabu"])
 HARD = awkward_instance("correlated", 0, n=100, m=9)
@@ -36,9 +36,9 @@ def course(result):
 def test_fixing_keeps_an_optimum_and_no_bound_lies_below_it(family):
     with_fixed_items = 0
     for seed in range(40):
-        instance, stop = awkward_instance(family, seed), threading.Event()
+        instance = awkward_instance(family, seed)
         solutions, values = all_solutions(instance)
-        run = Run(instance, local_pool(instance, stop, 1), stop)
+        run = new_run(instance)
         run.offer(solutions[np.argsort(-values)[min(seed % 5, len(values) - 1)]].astype(bool))  # one of the five best
         problem = dynamic_programming(Remainder.whole(instance), DpTabuParams(max_list_items=seed % 3), run).problem
 

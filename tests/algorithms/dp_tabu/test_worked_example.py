@@ -1,7 +1,5 @@
 """Section 4 of Wilbaut, Hanafi, Freville and Balev (2006), step by step. Items count from 1, as they do there."""
 
-import threading
-
 import numpy as np
 import pytest
 
@@ -13,9 +11,8 @@ from mkpdist.algorithms.dp_tabu.remainder import Remainder
 from mkpdist.algorithms.dp_tabu.start import complement_heuristic, lp_based_heuristic
 from mkpdist.algorithms.dp_tabu.state_list import build_list, completed
 from mkpdist.algorithms.dp_tabu.tabu import tabu_search
-from mkpdist.execution.pools import local_pool
-from mkpdist.execution.run import Run
 from mkpdist.relaxation.probing import flip_bounds
+from tests.watching import new_run
 
 EXAMPLE = mkpdist.Instance(
     [20, 18, 15, 14, 12, 9, 7, 5, 3, 2],
@@ -31,8 +28,7 @@ SECOND_BOUNDS = {8: 51.60, 6: 51.50, 5: 50.96, 9: 50.82, 3: 50.82, 1: 50.80, 4: 
 
 @pytest.fixture
 def run():
-    stop = threading.Event()
-    return Run(EXAMPLE, local_pool(EXAMPLE, stop, 1), stop)
+    return new_run(EXAMPLE)
 
 
 def mask(items, problem=WHOLE):

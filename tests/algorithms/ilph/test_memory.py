@@ -1,14 +1,12 @@
-import threading
-
 import numpy as np
 
-from mkpdist import Instance, Run
+from mkpdist import Instance
 from mkpdist.algorithms.ilph import IlphParams
 from mkpdist.algorithms.ilph.memory import Memory
 from mkpdist.algorithms.ilph.problems import ReducedProblem
 from mkpdist.algorithms.ilph.reduction import Reduction
-from mkpdist.execution.pools import InlinePool
 from mkpdist.relaxation.lp import relax
+from tests.watching import new_run
 
 INSTANCE = Instance([9, 8, 7, 6, 5, 4], [[2, 2, 2, 2, 2, 2]], [7])
 FROM_LP = ReducedProblem(0, 0, 1)
@@ -16,8 +14,8 @@ FROM_LP = ReducedProblem(0, 0, 1)
 
 def memory_after_three_lps(**switches):
     """RedFreq is (0, 1, 3, 2, 1, 0) and SumFreq (3, 2.5, 1.5, 1, 0.5, 0)."""
-    params, stop = IlphParams(alpha=2, fixing=False, **switches), threading.Event()
-    run, root = Run(INSTANCE, InlinePool(INSTANCE, stop), stop), relax(INSTANCE.c, INSTANCE.A, INSTANCE.b)
+    params = IlphParams(alpha=2, fixing=False, **switches)
+    run, root = new_run(INSTANCE), relax(INSTANCE.c, INSTANCE.A, INSTANCE.b)
     memory = Memory(INSTANCE, params, Reduction(run, params, root))
     for x in ([1, 1, 0.5, 0, 0, 0], [1, 1, 0.5, 0.5, 0, 0], [1, 0.5, 0.5, 0.5, 0.5, 0]):
         memory.remember(np.array(x))

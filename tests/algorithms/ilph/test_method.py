@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import mkpdist
-from mkpdist import InputError, Instance, Run
+from mkpdist import InputError, Instance
 from mkpdist.algorithms.ilph import ALGORITHM, IlphParams
 from mkpdist.algorithms.ilph.reduction import Reduction
 from mkpdist.algorithms.ilph.subsolver import Job, solve_reduced
@@ -15,6 +15,7 @@ from mkpdist.execution.pools import InlinePool
 from mkpdist.execution.units import Task, Unit
 from mkpdist.relaxation.lp import relax
 from tests.oracles import FAMILIES, all_solutions, awkward_instance, brute_force
+from tests.watching import new_run
 
 SWITCHES = (
     "dominance", "pruning", "value_bounds", "count_bounds", "fixing", "intensification", "diversification",
@@ -88,9 +89,9 @@ def test_no_bound_lies_below_the_optimum(family):
 def test_fixing_and_counts_keep_every_better_solution(family):
     fixed = 0
     for seed in range(15):
-        instance, stop = awkward_instance(family, seed, n=10), threading.Event()
+        instance = awkward_instance(family, seed, n=10)
         x, values = all_solutions(instance)
-        run = Run(instance, InlinePool(instance, stop), stop)
+        run = new_run(instance)
         reduction = Reduction(run, IlphParams(), relax(instance.c, instance.A, instance.b))
         for value in np.unique(values)[-4:]:
             run.offer(x[values == value][0] == 1)

@@ -1,5 +1,4 @@
 import json
-import threading
 
 import pytest
 
@@ -8,12 +7,11 @@ from mkpdist import Instance
 from mkpdist.algorithms.lp_tabu import LpTabuParams, tabu_start
 from mkpdist.algorithms.lp_tabu.search import begin
 from mkpdist.errors import InputError
-from mkpdist.execution.pools import InlinePool
-from mkpdist.execution.run import Run
 from mkpdist.problem.catalogue import best_known
 from mkpdist.problem.sources import resolve_instances
 from mkpdist.relaxation.lp import relax
 from tests.oracles import FAMILIES, all_solutions, awkward_instance, brute_force
+from tests.watching import new_run
 
 SAMPLE = Instance([12, 12, 9, 8, 8], [[11, 12, 10, 10, 10]], [30])  # section 3
 
@@ -119,8 +117,8 @@ def test_bad_parameters_are_named(given):
 
 
 def test_a_start_for_another_algorithm_leaves_its_stats_alone():
-    instance, stop = awkward_instance("correlated", 0, 150, 9), threading.Event()
-    run = Run(instance, InlinePool(instance, stop), stop)
+    instance = awkward_instance("correlated", 0, 150, 9)
+    run = new_run(instance)
     tabu_start(instance, run, 300)
     assert run.value > solve(instance, iterations=0).value
     assert (run.stats, run.pending) == ({}, 0)

@@ -13,8 +13,8 @@ import mkpdist
 from mkpdist import InputError
 from mkpdist.algorithms.perform import RunSpec, perform
 from mkpdist.algorithms.registry import find_algorithm
+from mkpdist.execution.answer import WrongAnswer
 from mkpdist.execution.pools import InlinePool
-from mkpdist.execution.run import WrongAnswer
 from tests.oracles import awkward_instance, brute_force
 
 TINY = mkpdist.Instance([5, 4, 3], [[4, 3, 2]], [5])

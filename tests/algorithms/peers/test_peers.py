@@ -15,15 +15,14 @@ import pytest
 from scipy.optimize import linprog
 
 from mkpdist import InputError, Instance, load_instance, solve
-from mkpdist.algorithms.peers.highs import PEER, Handover, hand_to_highs, highs_can_prove
+from mkpdist.algorithms.peers.highs import PEER, Handover, hand_to_highs
 from mkpdist.algorithms.peers.job import Bounded, Ended, Found
 from mkpdist.algorithms.peers.peer import Inquiry
 from mkpdist.algorithms.peers.process import SolverDied, close_waiting
 from mkpdist.algorithms.peers.program import Program
 from mkpdist.execution.events import Improvement
-from mkpdist.execution.pools import local_pool
-from mkpdist.execution.run import Run
 from tests.oracles import FAMILIES, awkward_instance, brute_force
+from tests.watching import new_run
 
 OUT_OF_REACH = awkward_instance("correlated", 0, 250, 30)
 
@@ -37,9 +36,8 @@ def peer(request):
     close_waiting()
 
 
-def new_run(instance, stop=None, **options):
-    stop = stop or threading.Event()
-    return Run(instance, local_pool(instance, stop, 1), stop, **options)
+def highs_can_prove(instance):
+    return PEER.believed_on(Program.of(instance))
 
 
 def solvers_of(process):
