@@ -42,9 +42,9 @@ def relax(
     Stopped early, or on numbers too wild for double precision, `x` may be infeasible; the bound still holds.
     """
     m, n = A.shape
-    program = program_of(
-        *(frozen(np.asarray(numbers, np.int64)) for numbers in (c, A, b)), *((0, n) if k is None else (int(k), int(k)))
-    )
+    c, A, b = (frozen(np.asarray(numbers, np.int64)) for numbers in (c, A, b))
+    fewest, most = (0, n) if k is None else (int(k), int(k))
+    program = program_of(c, A, b, fewest, most)
     basis = slack_basis(program)
     bound, duals, reduced_costs = solve_and_certify(program, basis, should_stop)
     if bound == -math.inf:

@@ -17,7 +17,7 @@ _FIRST_SECONDS = 1.8  # what it proves in a second, with its start-up and some t
 
 
 def _is_sparse(instance: Instance) -> bool:
-    return np.count_nonzero(instance.A) < 0.4 * instance.A.size
+    return int(np.count_nonzero(instance.A)) < 0.4 * instance.A.size
 
 
 def start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation:

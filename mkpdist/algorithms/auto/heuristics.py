@@ -17,7 +17,8 @@ class Scouting:
 
     def __init__(self, run: Run, root: Relaxation, saved: dict[str, Any] | None) -> None:
         self._run, self._root = run, root
-        self._begun, self._work = (saved["begun"], saved["work"]) if saved else (0, 0)
+        self._begun: int = saved["begun"] if saved else 0
+        self._work: int = saved["work"] if saved else 0
         self._frontier = Frontier.restored(run, saved["frontier"]) if saved and saved["frontier"] else None
 
     def open(self) -> bool:
