@@ -76,12 +76,13 @@ def test_many_identical_items_are_handed_to_highs():
     assert result.stats["seconds_by_engine"]["highs"] > 0
 
 
-def test_gap_also_ends_a_run_that_highs_has_whole(monkeypatch):
+def test_a_run_that_highs_has_whole_warns_and_ends_at_its_gap(monkeypatch):
     monkeypatch.setattr("mkpdist.algorithms.auto.handover._LP_SECONDS", 0)
     rng = np.random.default_rng(0)
     weights = rng.integers(1, 1000, (300, 800)) * (rng.random((300, 800)) < 0.03)
     instance = mkpdist.Instance(rng.integers(1, 1000, 800), weights, weights.sum(axis=1) // 2)
-    result = mkpdist.solve(instance, gap=0.1, time_limit=120, workers=1)
+    result, events = watched("auto", instance, lambda event: getattr(event, "seconds", 0) > 120, gap=0.1)
+    assert any(isinstance(event, Notice) and "out of reach" in event.text for event in events)
     assert result.upper_bound <= result.value / (1 - 0.1)
     assert result.stats["solver_status"] == "stopped" and result.seconds < 120
 

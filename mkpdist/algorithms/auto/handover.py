@@ -32,6 +32,11 @@ def start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation:
             if not run.should_stop():
                 return root
         if not run.should_stop():
+            if run.time_limit is None:
+                run.notify(
+                    "HiGHS takes over these many sparse rows, and a proof may be out of reach; "
+                    "Ctrl-C gives the best so far, and time_limit or gap ends a run by itself"
+                )
             with suppress(SolverDied):
                 PEER.solve(instance, None, run, is_enough)
         if is_enough():
