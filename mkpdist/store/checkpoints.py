@@ -13,10 +13,14 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+
 from mkpdist.errors import InputError
 from mkpdist.execution.events import Checkpoint
+from mkpdist.store.batches import DETAILS
 from mkpdist.store.files import write_text, writing
 from mkpdist.store.layout import FORMAT
+from mkpdist.store.schemas import SCHEMAS
 
 Details = dict[str, dict[str, list[Any]]]  # by table, then by column
 
@@ -88,10 +92,8 @@ class Checkpoints:
             return
         with (self._folder / saved.journal).open("rb") as file:
             while file.tell() < saved.journal_bytes and (line := file.readline()):
-                try:
-                    yield json.loads(line)
-                except ValueError:
-                    continue
+                if details := _entry(line):
+                    yield details
 
     def discard(self, run_id: str) -> None:
         if saved := self.saved.pop(run_id, None):
@@ -101,6 +103,17 @@ class Checkpoints:
 
     def _path(self, run_id: str) -> Path:
         return self._folder / f"{run_id}.json"
+
+
+def _entry(line: bytes) -> Details | None:
+    """None for a damaged line, which would otherwise keep its run's result from being stored."""
+    try:
+        details: Details = json.loads(line)
+        for table in DETAILS:
+            pa.table(details[table], pa.schema(map(SCHEMAS[table].field, details[table]))).column("seconds")
+    except (ValueError, KeyError, TypeError, OverflowError):
+        return None
+    return details
 
 
 def _checksum(body: str) -> str:

@@ -183,6 +183,14 @@ def test_a_sweep_can_run_on_any_thread(tmp_path):
     assert len(table(tmp_path)) == 1
 
 
+def test_a_wrong_letter_in_a_journal_does_not_cost_the_proof(tmp_path):
+    interrupted_proof(tmp_path)
+    (journal,) = (tmp_path / "out" / "checkpoints").glob("*.jsonl")
+    journal.write_bytes(journal.read_bytes().replace(b'"trace"', b'"trice"', 1))
+    sweep(tmp_path, "exhaustive", algorithm__gate_at=40)
+    assert list(table(tmp_path).status) == ["optimal"]
+
+
 def test_a_default_that_numpy_computed_is_stored_as_a_number(tmp_path):
     (tmp_path / "my.py").write_text("import numpy\ndef f(instance, rate=numpy.sqrt(4)): return []\n")
     sweep(tmp_path, algorithm=tmp_path / "my.py:f")
