@@ -8,6 +8,8 @@ import threading
 import time
 from statistics import mean
 
+from parts import parse_with_parts
+
 import mkpdist
 from mkpdist.algorithms import core_search, greedy
 from mkpdist.execution.pools import InlinePool
@@ -60,14 +62,11 @@ def fresh(seconds):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
     parser.add_argument("--seconds", type=float, help="for each instance; by default 3")
     parser.add_argument("--every", type=int, help="take every Nth instance of a set; by default every fifth")
     parser.add_argument("--full", action="store_true", help="every instance, for 10 s each")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"unknown part {min(unknown)!r}")
+    arguments = parse_with_parts(parser, PARTS)
     every, seconds = arguments.every or (1 if arguments.full else 5), arguments.seconds or (10 if arguments.full else 3)
     core_search.warm_up()
-    for part in arguments.parts or PARTS:
+    for part in arguments.parts:
         fresh(seconds) if part == "fresh" else public(part, every, seconds)

@@ -6,6 +6,8 @@ python benchmarks/dp_tabu.py [phases] [short] [large] [starts] [variants] [--ful
 import argparse
 from statistics import mean
 
+from parts import parse_with_parts
+
 import mkpdist
 from mkpdist.problem.catalogue import best_known
 
@@ -112,10 +114,7 @@ def variants(full):
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (phases, short, large, starts, variants)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default the first three")
     parser.add_argument("--full", action="store_true", help="all 30 instances of each set, and no limit on large ones")
-    arguments = parser.parse_args()
-    for name in arguments.parts or list(parts)[:3]:
-        if name not in parts:
-            parser.error(f"unknown part {name!r}")
+    arguments = parse_with_parts(parser, parts, list(parts)[:3])
+    for name in arguments.parts:
         parts[name](arguments.full)

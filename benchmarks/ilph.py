@@ -6,6 +6,8 @@ python benchmarks/ilph.py [quality] [short] [subsolvers] [variants] [--full]
 import argparse
 from statistics import mean
 
+from parts import parse_with_parts
+
 import mkpdist
 from mkpdist.problem.catalogue import best_known
 
@@ -79,10 +81,7 @@ def variants(full):
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (quality, short, subsolvers, variants)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--full", action="store_true", help="all 30 instances of each set")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"unknown part {min(unknown)!r}")
-    for name in arguments.parts or parts:
+    arguments = parse_with_parts(parser, parts)
+    for name in arguments.parts:
         parts[name](arguments.full)

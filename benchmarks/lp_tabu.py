@@ -6,6 +6,8 @@ python benchmarks/lp_tabu.py [speed] [classical] [table2] [short] [--seeds N] [-
 import argparse
 from statistics import mean
 
+from parts import parse_with_parts
+
 import mkpdist
 from mkpdist.problem.catalogue import best_known
 from mkpdist.problem.sources import resolve_instances
@@ -60,12 +62,9 @@ def short(arguments):
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (speed, classical, table2, short)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--seeds", type=int, help="in table2; by default 2")
     parser.add_argument("--hyperplanes", type=int, help="in table2; by default the 3 with the best bounds")
     parser.add_argument("--full", action="store_true", help="ten seeds, all hyperplanes, and all instances of a set")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"unknown part {min(unknown)!r}")
-    for name in arguments.parts or parts:
+    arguments = parse_with_parts(parser, parts)
+    for name in arguments.parts:
         parts[name](arguments)

@@ -11,6 +11,8 @@ import sys
 import tempfile
 import time
 
+from parts import parse_with_parts
+
 import mkpdist
 from mkpdist.problem.catalogue import best_known
 from mkpdist.problem.sources import resolve_instances
@@ -72,9 +74,8 @@ def commands(algorithm):
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (sets, workers, limit, commands)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--algorithm", default="enumeration")
-    arguments = parser.parse_args()
+    arguments = parse_with_parts(parser, parts)
     mkpdist.solve(mkpdist.load_instance("cb5.100_0"), arguments.algorithm)  # compiles
     for name in arguments.parts:
         parts[name](arguments.algorithm)

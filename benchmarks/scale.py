@@ -18,6 +18,7 @@ from pathlib import Path
 
 import pandas as pd
 import psutil
+from parts import parse_with_parts
 
 from mkpdist.execution.cluster.pool import overhead_of_round
 from mkpdist.sweep.compose import plan_sweep
@@ -164,10 +165,9 @@ def estimate(scratch, instance):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["overhead", "speedup", "estimate"])
     parser.add_argument("--full", action="store_true")
     parser.add_argument("--instance", help="the proof to take instead")
-    options = parser.parse_args()
+    options = parse_with_parts(parser, ["overhead", "speedup", "estimate"])
     instance = options.instance or ("cb10.250_7" if options.full else "cb10.250_10")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
