@@ -17,6 +17,8 @@ SHAPES = {
     "sparse": [(200, 50), (1000, 100), (2000, 1000), (20_000, 50)],
     "unequal_tightness": [(250, 10), (5000, 30)],
     "identical_items": [(300, 5), (5000, 2), (100_000, 10)],
+    "half_sparse": [(100, 30), (300, 100)],
+    "very_tight": [(200, 30), (2000, 5)],
     "small_numbers": [(200, 10), (3000, 5)],
 }
 
@@ -28,7 +30,11 @@ def generate(family: str, n: int, m: int, seed: int) -> mkpdist.Instance:
     tightness = rng.uniform(0.05, 0.95, m) if family == "unequal_tightness" else np.full(m, 0.4)
     if family == "sparse":
         weights *= rng.random((m, n)) < 3 / m
-    if family in ("unequal_tightness", "identical_items"):
+    if family == "half_sparse":
+        weights *= rng.random((m, n)) < 0.5
+    if family == "very_tight":
+        tightness = np.full(m, 6 / n)
+    if family in ("very_tight", "unequal_tightness", "identical_items"):
         profits = weights.sum(axis=0) // m + profits // 2
     if family == "strongly_correlated":
         profits = weights.sum(axis=0) // m + 100

@@ -2,7 +2,7 @@ description: What each of the three propagations and the branching rule are wort
 title: The worth of the propagations and the branching rule of Vimont, Boussier and Vasquez (2008)
 caption: >-
   The paper has no such table. "all" is its method, the next seven switch off some of its three propagations, and
-  "default" is our rule, which branches on a basic item by its penalties. All share our default start, which CPU
+  "default" is our rule, which branches on the basic item that is dearest to move. All share our default start, which CPU
   includes and nodes do not. Both are means, and each ratio is to the mean of "all". The only published figures are
   the optima, which every variant must prove.
 

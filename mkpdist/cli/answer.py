@@ -12,6 +12,7 @@ from mkpdist.algorithms.perform import RunSpec
 from mkpdist.execution.result import Result
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import printable
+from mkpdist.words import counted
 
 WIDTH = 100
 _INDENT = 15
@@ -47,7 +48,7 @@ def as_text(spec: RunSpec, result: Result) -> str:
         "time": f"{result.seconds:.2f} s with {printable(spec.algorithm.name)}",
         "chosen": _chosen(instance, result.items),
     }
-    lines = [f"{printable(instance.name)}: {_count(instance.n, 'item')}, {_count(instance.m, 'resource')}"]
+    lines = [f"{printable(instance.name)}: {counted(instance.n, 'item')}, {counted(instance.m, 'resource')}"]
     lines += [f"  {name}".ljust(_INDENT) + fact for name, fact in facts.items()]
     if instance.resource_names:
         lines += ["", *_resource_table(instance, result)]
@@ -64,10 +65,10 @@ def _chosen(instance: Instance, items: Sequence[int]) -> str:
     if not items:
         return "nothing"
     if instance.item_names:
-        lines = [_count(len(items), "item") + ":", *(printable(instance.item_names[item]) for item in items)]
+        lines = [counted(len(items), "item") + ":", *(printable(instance.item_names[item]) for item in items)]
     else:
         numbers = textwrap.wrap(" ".join(map(str, items)), WIDTH - _INDENT)
-        lines = [_count(len(items), "item") + ", numbered from 0:", *numbers]
+        lines = [counted(len(items), "item") + ", numbered from 0:", *numbers]
     return ("\n" + " " * _INDENT).join(lines)
 
 
@@ -93,7 +94,3 @@ def _gap(value: float, upper_bound: float) -> str:
 
 def _number(value: float) -> str:
     return str(value) if isinstance(value, int) else np.format_float_positional(value, trim="-")
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

@@ -19,23 +19,24 @@ ROWS_IN_A_DOCUMENT = 500
 
 
 def write_report(
-    source: Report | Folder | Sequence[Folder],
-    output: Folder | None = None,
-    *,
-    instances: Sequence[str] = (),
-    lead: Sequence[Table] = (),
+    source: Report | Folder | Sequence[Folder], output: Folder | None = None, *, instances: Sequence[str] = ()
 ) -> Path:
     """Write the page, tables and plots into `output`, by default the first folder; returns the page's path.
 
-    `instances` are those whose single runs are plotted. The `lead` tables come before the report's own.
+    `instances` are those whose single runs are plotted.
     """
-    from mkpdist.report.plots import draw_plots  # matplotlib is slow to import, and DataFrames do not need it
-
     if isinstance(source, str | os.PathLike):
         source = [source]
     report = source if isinstance(source, Report) else read_report(*source)
-    plots = draw_plots(report.runs, [instances] if isinstance(instances, str) else instances)
     folder = report.folders[0] if output is None else path_from(Path(), os.fspath(output))
+    return write_document(report, folder, [instances] if isinstance(instances, str) else instances)
+
+
+def write_document(report: Report, folder: Path, instances: Sequence[str] = (), lead: Sequence[Table] = ()) -> Path:
+    """The `lead` tables come before the report's own."""
+    from mkpdist.report.plots import draw_plots  # matplotlib is slow to import, and DataFrames do not need it
+
+    plots = draw_plots(report.runs, instances)
     tables = all_tables(report)
     for table in lead:
         write_table(table, folder)

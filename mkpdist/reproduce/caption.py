@@ -8,13 +8,14 @@ from mkpdist.reproduce.measure import Measurements
 from mkpdist.sweep.dry_run import worst_case_cpu_hours
 from mkpdist.sweep.experiment import Experiment
 from mkpdist.sweep.plan import Plan
+from mkpdist.words import counted
 
 
 def cost(experiment: Experiment, layout: Layout, plan: Plan) -> str:
     hours = worst_case_cpu_hours(plan.runs)
     limit = f", at most {hours:,.2f} CPU hours by their time limits" if 0 < hours < math.inf else ""
     scale = f" at scale={experiment.scale}" if experiment.scale else ""
-    return f"{experiment.name}{scale}: {_count(len(plan.runs), 'run')}{limit}. {layout.cost}".strip()
+    return f"{experiment.name}{scale}: {counted(len(plan.runs), 'run')}{limit}. {layout.cost}".strip()
 
 
 def caption(experiment: Experiment, layout: Layout, plan: Plan, measurements: Measurements, changes: list[str]) -> str:
@@ -34,19 +35,15 @@ def caption(experiment: Experiment, layout: Layout, plan: Plan, measurements: Me
 
 def _extent(experiment: Experiment, layout: Layout, plan: Plan, measurements: Measurements) -> str:
     rows = {row["instances"]: measurements.instances_of(row) for row in layout.rows}.values()
-    subset = f"{sum(map(len, rows))} of {_count(layout.row_size * len(rows), 'instance')}"
+    subset = f"{sum(map(len, rows))} of {counted(layout.row_size * len(rows), 'instance')}"
     if of_partial_rows := [name for names in rows if len(names) < layout.row_size for name in names]:
         subset += f" (in incomplete rows, {_listed(of_partial_rows)})"
     seeds = sorted({spec.seed for spec in plan.runs})
     facts = [subset, f"seed {seeds[0]}" if len(seeds) == 1 else f"the best of seeds {_listed(seeds)}"]
     if limits := sorted({spec.time_limit for spec in plan.runs if spec.time_limit is not None}):
         facts.append(f"time limit {limits[0]:g}{f' to {limits[-1]:g}' * (len(limits) > 1)} s")
-    facts.append(f"{_count(max(spec.workers for spec in plan.runs), 'worker')} a run")
+    facts.append(f"{counted(max(spec.workers for spec in plan.runs), 'worker')} a run")
     return f"This run{f' (scale={experiment.scale})' * bool(experiment.scale)}: {'; '.join(facts)}."
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _listed(things: Iterable[object]) -> str:

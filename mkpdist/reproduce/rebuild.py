@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mkpdist.errors import InputError, unknown
+from mkpdist.report.analysis import read_report
 from mkpdist.report.table import Table
-from mkpdist.report.writing import write_report
+from mkpdist.report.writing import write_document
 from mkpdist.reproduce.caption import caption
 from mkpdist.reproduce.comparison import compare
 from mkpdist.reproduce.layout import Layout, read_layout
@@ -58,7 +59,7 @@ def tabulate(reproduction: Reproduction) -> tuple[Table, Verdict]:
         columns=comparison.columns,
         summary_rows=comparison.summary_rows,
     )
-    write_report([reproduction.output], lead=[table])
+    write_document(read_report(reproduction.output), reproduction.output, lead=[table])
     return table, comparison.verdict
 
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from mkpdist import InputError
 from mkpdist.report import read_report, write_report
 from mkpdist.report.table import Table
+from mkpdist.report.writing import write_document
 from tests.report.folders import run, store
 
 ODD_INSTANCE, ODD_METHOD = '../<b>$x^{%é中 #1~"`|', r"_\input{y}$\bad$ & [z]"
@@ -37,7 +38,11 @@ def written(tmp_path_factory):
     figures, save = [], Figure.savefig
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Figure, "savefig", lambda self, *a, **k: (figures.append(self), save(self, *a, **k)))
-        write_report(folder, lead=[Table("table", "A paper's table", pd.DataFrame({"z": [1]}), verdict="1 match")])
+        write_document(
+            read_report(folder),
+            folder,
+            lead=[Table("table", "A paper's table", pd.DataFrame({"z": [1]}), verdict="1 match")],
+        )
     names = re.findall(r"\(plots/(.*?)\.svg\)", (folder / "report.md").read_text(encoding="utf-8"))
     kinds = [re.sub(r"-\.\..*", "-of-instance", name) for name in names]
     return folder, dict(zip(kinds, dict.fromkeys(figures), strict=True))

@@ -22,7 +22,7 @@ class Rest(NamedTuple):
     b: Integers
     items: Integers  # their numbers in the whole problem
     profit: int  # of the items fixed at 1
-    count: int
+    taken: int  # how many those are
     floor: Integers  # in cell 0: only a solution of the rest that is worth more is of interest
     best: Fixings
     trial: Fixings

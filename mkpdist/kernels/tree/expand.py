@@ -43,7 +43,7 @@ def expand(
     fixed = fixings.copy()
     feasible = presolve(A, b, fixed)
     rest = rest_of(c, A, b, fixed, floor)
-    fewest, most = max(0, fewest - rest.count), min(len(rest.c), most - rest.count)
+    fewest, most = max(0, fewest - rest.taken), min(len(rest.c), most - rest.taken)
     children, nodes, spent = _no_children(rest), 1, 20 + A.size // 100
     if feasible and fewest <= most:
         children, nodes, pivots = _explore(rest, fewest, most, reach, propagations, allowed)
@@ -53,8 +53,8 @@ def expand(
     whole, limits = np.empty((len(children[0]), len(c)), np.int8), children[1]
     for child in range(len(whole)):
         _merge(fixed, rest, children[0][child], whole[child])
-        limits[child, 0] += rest.count
-        limits[child, 1] += rest.count
+        limits[child, 0] += rest.taken
+        limits[child, 1] += rest.taken
         limits[child, 2] += rest.profit
     return whole, limits, rest.floor[0] + rest.profit, nodes, spent
 
