@@ -112,6 +112,8 @@ class _Lines(Watcher):
         return f"[{self._outcome.total - self._outcome.remaining}/{self._outcome.total}]"
 
     def _activity(self) -> str:
+        if not (self._running or self._outcome.finished or self._outcome.failed):
+            return "starting"
         text = f"{len(self._running)} running" + (f", {self._outcome.failed} failed" if self._outcome.failed else "")
         spec, best = next(iter(self._running.values()), (None, None))  # the one that has been at it longest
         return f"{text}; {spec.instance.name}: {_bounds(best)}" if spec and best else text
