@@ -92,3 +92,19 @@ def test_a_bound_of_highs_that_a_solution_refutes_proves_nothing():
     run.offer([0])
     Highs(run, 0).absorb(0, Answer(np.array([1]), 4, 0.0))
     assert not run.proved
+
+
+def test_a_proof_that_only_looked_short_makes_way_for_passes():
+    rng = np.random.default_rng([1, 300, 100])
+    weights, profits = rng.integers(1, 1001, (100, 300)), rng.integers(1, 1001, 300)
+    weights *= rng.random((100, 300)) < 0.5
+    instance, labels = mkpdist.Instance(profits, weights, weights.sum(axis=1) * 2 // 5), []
+
+    def a_pass_has_run(event):
+        if isinstance(event, UnitRecord) and event.kind in ("hyperplane", "subtree"):
+            labels.append(event.label)
+        return len(labels) > 100 or any(label.startswith("above=") for label in labels)
+
+    watched("auto", instance, a_pass_has_run)
+    assert labels[0].startswith("k=")
+    assert any(label.startswith("above=") for label in labels)

@@ -12,7 +12,7 @@ from mkpdist.execution.run import Run
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 
-_LP_SECONDS = 0.25
+_LP_SECONDS, _MOST_ROWS = 0.25, 400  # with more rows it is no use waiting for our LP
 _FIRST_SECONDS = 1.8  # what it proves in a second, with its start-up and some to spare
 
 
@@ -27,7 +27,7 @@ def start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation:
         return run.upper_bound <= goal_for(run, gap)
 
     if _is_sparse(instance):
-        with run.limited(_LP_SECONDS):
+        with run.limited(_LP_SECONDS if instance.m <= _MOST_ROWS else 0.01):
             root = greedy.start(instance, run)
             if not run.should_stop():
                 return root

@@ -13,6 +13,8 @@ _FIRST_STEP, _STEP = 0.02, 0.12  # the most that a pass asks less than the last,
 _GROWTH = 6  # of the work, from one pass to the next
 _LAST_STEP = 40  # the proof itself begins when it should cost at most this many times the latest pass
 _TELLING = 30_000  # pivots; smaller passes are mostly overhead and foretell little
+_SMALLEST_PASS = 3_000
+_FALSE_START = 5_000_000  # a proof that was begun at once and takes longer than this makes way for passes
 _CURVE = 0.7  # log(work) is close to linear in this power of the distance below the LP bound
 
 
@@ -35,7 +37,12 @@ class Proof:
 
     def submit(self, seconds: float) -> int | None:
         frontier = self._frontier
-        if frontier and frontier.finished and not frontier.running:
+        if frontier and self.is_final and not self._passes and frontier.work > _FALSE_START:
+            if frontier.running:
+                return None
+            self._passes.append([math.floor(self._root.bound), _SMALLEST_PASS])
+            self._nodes, self._frontier, self.is_final = self._nodes + frontier.nodes, None, False
+        elif frontier and frontier.finished and not frontier.running:
             self._passes.append([frontier.floor, frontier.work])
             self._nodes, self._frontier = self._nodes + frontier.nodes, None
         self._frontier = frontier = self._frontier or self._next_pass()
@@ -66,7 +73,7 @@ class Proof:
     def _slope(self, passes: list[list[int]]) -> float | None:
         if not passes or passes[-1][1] < _TELLING:
             return None
-        (earlier, less), (later, more) = [(self._root.bound, _TELLING // 10), *passes[-2:]][-2:]
+        (earlier, less), (later, more) = [(self._root.bound, _SMALLEST_PASS), *passes[-2:]][-2:]
         return math.log(max(1.5, more / max(less, 1))) / max(self._position(later) - self._position(earlier), 1e-9)
 
     def _work_foretold(self, passes: list[list[int]]) -> float:

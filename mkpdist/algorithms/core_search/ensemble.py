@@ -15,7 +15,9 @@ from mkpdist.arrays import Floats
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 
-MOST_ITEMS, MOST_ROWS = 1500, 100  # the fit sees the items of least reduced cost, and the tightest rows
+# The fit sees the items of least reduced cost, and the tightest rows. From 100 unknowns on, OpenBLAS would solve
+# with threads of its own, which is a hundred times slower when the cores are busy.
+MOST_ITEMS, MOST_ROWS = 1500, 98
 NEWTON_STEPS = 30
 COLDEST = 1e-3  # profits are integers, so a lower temperature tells nothing more
 CERTAIN = 1e4  # log odds that no duals outweigh
