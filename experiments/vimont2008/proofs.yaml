@@ -17,7 +17,7 @@ scales:
   full:
     table:
       cost: >-
-        Expect about 20 CPU minutes, most of them on cb10.250 (a rough estimate, from shorter runs on an AMD EPYC).
+        Expect about 12 CPU minutes on an AMD EPYC, most of them on cb10.250.
 
 table:
   optimum: z_opt

@@ -1,13 +1,17 @@
 import itertools
 import json
+import threading
 
 import numpy as np
 import pytest
 
 import mkpdist
+from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto.handover import Highs
+from mkpdist.algorithms.auto.proof import Proof
 from mkpdist.algorithms.peers.highs import Answer
 from mkpdist.execution.events import Checkpoint, Improvement, Notice, UnitRecord
+from mkpdist.execution.pools import local_pool
 from tests.oracles import FAMILIES, awkward_instance, brute_force, highs_optimum
 from tests.watching import after_units, new_run, watched
 
@@ -95,16 +99,13 @@ def test_a_bound_of_highs_that_a_solution_refutes_proves_nothing():
 
 
 def test_a_proof_that_only_looked_short_makes_way_for_passes():
-    rng = np.random.default_rng([1, 300, 100])
-    weights, profits = rng.integers(1, 1001, (100, 300)), rng.integers(1, 1001, 300)
-    weights *= rng.random((100, 300)) < 0.5
-    instance, labels = mkpdist.Instance(profits, weights, weights.sum(axis=1) * 2 // 5), []
-
-    def a_pass_has_run(event):
-        if isinstance(event, UnitRecord) and event.kind in ("hyperplane", "subtree"):
-            labels.append(event.label)
-        return len(labels) > 100 or any(label.startswith("above=") for label in labels)
-
-    watched("auto", instance, a_pass_has_run)
+    instance, stop, events = mkpdist.load_instance("gen:cb:n500:m10:t0.25"), threading.Event(), []
+    run = mkpdist.Run(instance, local_pool(instance, stop, 1), stop, listener=events.append)
+    proof = Proof(run, greedy.start(instance, run), 0.0, None)
+    proof.is_final = True
+    for _ in range(100):
+        if proof.is_final and proof.submit(0.25) is not None:
+            proof.absorb(*run.next_result())
+    labels = [event.label for event in events if isinstance(event, UnitRecord)]
     assert labels[0].startswith("k=")
-    assert any(label.startswith("above=") for label in labels)
+    assert labels[-1].startswith("above=")
