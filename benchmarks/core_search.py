@@ -11,11 +11,12 @@ from statistics import mean
 from parts import parse_with_parts
 
 import mkpdist
-from mkpdist.algorithms import core_search, greedy
-from mkpdist.execution.pools import InlinePool
-from mkpdist.execution.run import Run
+from mkpdist.algorithms import greedy
+from mkpdist.algorithms.auto import core_search
 from mkpdist.problem.catalogue import best_known
 from mkpdist.problem.sources import resolve_instances
+from mkpdist.run.pool import InlinePool
+from mkpdist.run.run import Run
 
 PARTS = ("cb30.500", "cb30.250", "cb10.500", "mk_gk", "fresh")
 FRESH = ("gen:cb:n500:m30:t0.25:s0-1", "gen:cb:n500:m30:t0.75:s0-1", "gen:cb:n1000:m50:t0.5:s0-1")

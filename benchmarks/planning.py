@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-PLAN = "import sys; from mkpdist.sweep.compose import plan_sweep; assert len(plan_sweep(sys.argv[1:]).runs) == 10_000"
+PLAN = "import sys; from mkpdist.config.compose import plan_sweep; assert len(plan_sweep(sys.argv[1:]).runs) == 10_000"
 CASES = {
     "plan 10,000 runs over seeds": (
         ["-c", PLAN, "instances=gen:cb:n50:s0-9", "algorithm=lp_tabu", "seed=range(0,1000)"],

@@ -20,8 +20,8 @@ import pandas as pd
 import psutil
 from parts import parse_with_parts
 
-from mkpdist.execution.cluster.pool import overhead_of_round
-from mkpdist.sweep.compose import plan_sweep
+from mkpdist.config.compose import plan_sweep
+from mkpdist.executors.ray.pool import overhead_of_round
 from mkpdist.sweep.driver import run_sweep
 from mkpdist.sweep.watcher import Watcher
 

@@ -7,12 +7,12 @@ from mkpdist.errors import InputError
 from mkpdist.version import __version__
 
 if TYPE_CHECKING:
-    from mkpdist.algorithms.solve import Interrupted, solve
-    from mkpdist.execution.result import Result
-    from mkpdist.execution.run import Run
-    from mkpdist.execution.units import Unit
+    from mkpdist.api import Interrupted, solve
     from mkpdist.problem.instance import Instance
     from mkpdist.problem.sources import load_instance, read_instances
+    from mkpdist.run.result import Result
+    from mkpdist.run.run import Run
+    from mkpdist.run.units import Unit
 
 __all__ = [
     "InputError",
@@ -30,13 +30,13 @@ __all__ = [
 # Imported on first use, so that `mkpdist --help` does not wait for numpy and numba.
 _HOMES = {
     "Instance": "problem.instance",
-    "Interrupted": "algorithms.solve",
-    "Result": "execution.result",
-    "Run": "execution.run",
-    "Unit": "execution.units",
+    "Interrupted": "api",
+    "Result": "run.result",
+    "Run": "run.run",
+    "Unit": "run.units",
     "load_instance": "problem.sources",
     "read_instances": "problem.sources",
-    "solve": "algorithms.solve",
+    "solve": "api",
 }
 
 

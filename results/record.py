@@ -8,13 +8,13 @@ The words are those of `mkpdist run`, and stored runs are reused. It writes runs
 import sys
 from pathlib import Path
 
+from mkpdist.cli.sweep_display import run_with_progress
+from mkpdist.config.compose import plan_sweep
 from mkpdist.errors import InputError
 from mkpdist.report import read_report
 from mkpdist.report.presentation import all_tables
 from mkpdist.report.writing import write_table
 from mkpdist.store.tables import read_table
-from mkpdist.sweep.compose import plan_sweep
-from mkpdist.sweep.display import run_with_progress
 
 COLUMNS = [
     "instance",

@@ -13,12 +13,12 @@ import shutil
 import sys
 from pathlib import Path
 
+from mkpdist.cli.sweep_display import run_with_progress
 from mkpdist.errors import InputError
 from mkpdist.reproduce.caption import cost
 from mkpdist.reproduce.measure import Measurements
 from mkpdist.reproduce.rebuild import Reproduction, prepare, tabulate
 from mkpdist.reproduce.verdict import Verdict
-from mkpdist.sweep.display import run_with_progress
 
 RESULTS = Path(__file__).parent
 INDEX = RESULTS / "README.md"

@@ -3,11 +3,12 @@
 import itertools
 import threading
 
-from mkpdist.algorithms.perform import RunSpec, perform
 from mkpdist.algorithms.registry import find_algorithm
-from mkpdist.execution.events import UnitRecord
-from mkpdist.execution.pools import local_pool
-from mkpdist.execution.run import Run
+from mkpdist.executors.threads import local_pool
+from mkpdist.run.events import UnitRecord
+from mkpdist.run.perform import perform
+from mkpdist.run.run import Run
+from mkpdist.run.spec import RunSpec
 
 
 def new_run(instance, stop=None, **options):

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.execution.run import Run
 from mkpdist.kernels.packing import pack
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation import lp
 from mkpdist.relaxation.lp import Relaxation, frozen, relax
+from mkpdist.run.run import Run
 
 
 def greedy(instance: Instance, relaxation: Relaxation) -> NDArray[np.bool_]:

@@ -5,23 +5,23 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from mkpdist.algorithms.algorithm import Algorithm
-from mkpdist.algorithms.own.function import from_file, from_function
+from mkpdist.algorithms.external.own.function import from_file, from_function
 from mkpdist.errors import unknown
+from mkpdist.run.algorithm import Algorithm
 
 DEFAULT = "auto"
 MODULES = {
     "auto": "auto",
-    "enumeration": "enumeration",
-    "lp_tabu": "lp_tabu",
-    "ilph": "ilph",
-    "dp_tabu": "dp_tabu",
-    "pure_tabu": "pure_tabu",
-    "highs": "peers.highs",
-    "scip": "peers.scip",
-    "cpsat": "peers.cpsat",
-    "cplex": "peers.cplex",
-    "command": "command",
+    "enumeration": "papers.enumeration",
+    "lp_tabu": "papers.lp_tabu",
+    "ilph": "papers.ilph",
+    "dp_tabu": "papers.dp_tabu",
+    "pure_tabu": "papers.pure_tabu",
+    "highs": "external.peers.highs",
+    "scip": "external.peers.scip",
+    "cpsat": "external.peers.cpsat",
+    "cplex": "external.peers.cplex",
+    "command": "external.command",
 }
 
 

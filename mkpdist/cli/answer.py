@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from mkpdist.algorithms.perform import RunSpec
-from mkpdist.execution.result import Result
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import printable
-from mkpdist.words import counted
+from mkpdist.problem.words import counted
+from mkpdist.run.result import Result
+from mkpdist.run.spec import RunSpec
 
 WIDTH = 100
 _INDENT = 15

@@ -41,12 +41,12 @@ def convert(
     """
     from dataclasses import fields
 
+    from mkpdist.config.keys import single_values
+    from mkpdist.config.layers import command_line
     from mkpdist.errors import unknown
     from mkpdist.problem.options import ReadOptions
     from mkpdist.problem.sources import resolve_instances
     from mkpdist.problem.writing import export
-    from mkpdist.sweep.keys import single_values
-    from mkpdist.sweep.layers import command_line
 
     given, known = command_line(keys or []), [field.name for field in fields(ReadOptions)]
     for key in given.keys() - known:

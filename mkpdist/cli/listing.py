@@ -58,7 +58,7 @@ def instances(
 
 def experiments() -> None:
     """The bundled experiments, for `mkpdist run experiment=NAME` and `mkpdist reproduce NAME`."""
-    from mkpdist.sweep.experiment import bundled_experiments, load_experiment
+    from mkpdist.config.experiment import bundled_experiments, load_experiment
 
     loaded = map(load_experiment, bundled_experiments())
     rows = [(it.name, ", ".join(it.scales), str(it.sections.get("description", ""))) for it in loaded]
@@ -67,14 +67,14 @@ def experiments() -> None:
 
 def keys() -> None:
     """The keys of `solve`, `run` and experiment files, with their defaults."""
-    from mkpdist.sweep.keys import DECLARED, OTHER_KEYS
+    from mkpdist.config.keys import DECLARED, OTHER_KEYS
 
     _print_rows([*OTHER_KEYS.items(), *(row for declared in DECLARED for row in _declared(declared))])
 
 
 def _declared(declared: type) -> list[Row]:
     """A row for each field of a dataclass: its name with its default, and its meaning."""
-    from mkpdist.algorithms.parameters import choices_of, fields_of, hints
+    from mkpdist.run.parameters import choices_of, fields_of, hints
 
     rows: list[Row] = []
     for name, field in fields_of(declared).items():

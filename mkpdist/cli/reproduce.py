@@ -20,11 +20,11 @@ def reproduce(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what it would cost.")] = False,
 ) -> None:
     """Rebuild a table of vimont2008, vasquez2001, hanafi2009 or wilbaut2006, or all tables of one."""
+    from mkpdist.cli.sweep_display import run_with_progress
     from mkpdist.problem.messages import printable
     from mkpdist.report.terminal import print_table
     from mkpdist.reproduce.caption import cost
     from mkpdist.reproduce.rebuild import prepare, tabulate
-    from mkpdist.sweep.display import run_with_progress
 
     reproductions = prepare(name, overrides or [])
     for it in reproductions:

@@ -28,11 +28,11 @@ def run(
 
     # The signals are counted, because an extension module that is being imported may swallow a KeyboardInterrupt.
     with StopSignals() as signals, signals.breaking_in():
+        from mkpdist.cli.dry_run import describe
+        from mkpdist.cli.sweep_display import run_with_progress
+        from mkpdist.cli.sweep_summary import summary_lines
+        from mkpdist.config.compose import plan_sweep
         from mkpdist.problem.messages import printable
-        from mkpdist.sweep.compose import plan_sweep
-        from mkpdist.sweep.display import run_with_progress
-        from mkpdist.sweep.dry_run import describe
-        from mkpdist.sweep.summary import summary_lines
 
         plan = plan_sweep(overrides or [])
     if signals.count:

@@ -11,10 +11,10 @@ import typer
 
 from mkpdist.cli.streams import answers_only
 from mkpdist.errors import InputError
-from mkpdist.paths import exists, path_from
+from mkpdist.problem.paths import exists, path_from
 
 if TYPE_CHECKING:
-    from mkpdist.sweep.plan import Plan
+    from mkpdist.config.plan import Plan
 
 
 def register(app: typer.Typer) -> None:
@@ -44,7 +44,7 @@ def solve(
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     with answers_only() as answers:
         from mkpdist.cli.solve_display import SolveDisplay
-        from mkpdist.sweep.compose import plan_solve
+        from mkpdist.config.compose import plan_solve
         from mkpdist.sweep.driver import run_sweep
 
         source, words = _source_and_settings([instance, *(settings or [])])

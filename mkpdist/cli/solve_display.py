@@ -7,13 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from mkpdist.algorithms.perform import RunSpec
 from mkpdist.cli.answer import as_json, as_text, bounds_line
-from mkpdist.execution.events import Improvement
-from mkpdist.execution.jobs import Failure
-from mkpdist.execution.result import Result
+from mkpdist.config.plan import Plan
+from mkpdist.executors.jobs import Failure
 from mkpdist.problem.messages import printable
-from mkpdist.sweep.plan import Plan
+from mkpdist.run.events import Improvement
+from mkpdist.run.result import Result
+from mkpdist.run.spec import RunSpec
 from mkpdist.sweep.watcher import Outcome, Watcher
 
 LINE_SECONDS = 1.0  # between two lines of a log, at least

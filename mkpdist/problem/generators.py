@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from mkpdist.arrays import Integers
 from mkpdist.errors import InputError, unknown
+from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.limits import MAX_PROBLEMS, MAX_WEIGHTS, check_size
 

@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mkpdist.arrays import Floats, Integers
 from mkpdist.errors import InputError
+from mkpdist.problem.arrays import Floats, Integers
 from mkpdist.problem.scaling import ROUNDING_UNITS, meant, scale_constraint, scale_profits
 from mkpdist.problem.validation import checked_names, checked_numbers, storable
 

@@ -8,13 +8,13 @@ from itertools import groupby
 from pathlib import Path
 
 from mkpdist.errors import InputError, unknown
-from mkpdist.paths import is_file, path_from
 from mkpdist.problem.catalogue import Entry, entries, public_names, sets
 from mkpdist.problem.formats.draft import Draft
 from mkpdist.problem.formats.tokens import numbers_in
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.limits import check_bytes
 from mkpdist.problem.messages import MissingInput, located, note, printable
+from mkpdist.problem.paths import is_file, path_from
 
 _ADDRESSES = {
     "orlib": "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/",

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mkpdist.arrays import Floats, Integers
+from mkpdist.problem.arrays import Floats, Integers
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.scaling import ROUNDING_UNITS, as_decimals, meant
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.arrays import Floats, Integers
 from mkpdist.errors import InputError
+from mkpdist.problem.arrays import Floats, Integers
 from mkpdist.problem.limits import EXACT_BELOW
 
 # A rounded row sums to about 2**42. The eleven bits left in a double keep the rounding errors of an LP below one unit.

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from mkpdist.errors import InputError, unknown
-from mkpdist.paths import exists, expanduser, is_file
 from mkpdist.problem import catalogue, generators
 from mkpdist.problem.catalogue import public_names
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import MissingInput, located, printable
 from mkpdist.problem.options import ReadOptions
+from mkpdist.problem.paths import exists, expanduser, is_file
 from mkpdist.problem.public import UNPUBLISHED, load_public, unpublished_file
 
 _NOT_INSTANCES = re.compile(r"\.|~\$|(readme|licen[cs]e)(\.|$)|.*\.md$", re.IGNORECASE)

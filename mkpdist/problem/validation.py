@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.arrays import Floats
 from mkpdist.errors import InputError
+from mkpdist.problem.arrays import Floats
 from mkpdist.problem.limits import EXACT_BELOW, check_size
 
 

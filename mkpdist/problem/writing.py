@@ -13,7 +13,7 @@ from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance, Items
 from mkpdist.problem.messages import located, printable
 from mkpdist.problem.options import FORMATS, ReadOptions
-from mkpdist.words import counted
+from mkpdist.problem.words import counted
 
 STANDARD_OUTPUT = "-"
 _BY_EXTENSION = {f".{format}": format for format in FORMATS} | {".txt": "orlib", ".dat": "orlib"}

@@ -11,7 +11,7 @@ import numpy as np
 from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus, kHighsInf
 from numpy.typing import NDArray
 
-from mkpdist.arrays import Floats
+from mkpdist.problem.arrays import Floats
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.highs_model import highs_model, run_highs
 from mkpdist.relaxation.lp import Relaxation, relax

@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from mkpdist.arrays import Floats
+from mkpdist.problem.arrays import Floats
 from mkpdist.relaxation.cut_lp import EMPTY, CutLp, LpPoint
 
 

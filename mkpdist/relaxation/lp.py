@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.arrays import Floats, Integers
 from mkpdist.kernels.simplex import (
     UNFINISHED,
     Basis,
@@ -19,6 +18,7 @@ from mkpdist.kernels.simplex import (
     program_of,
     slack_basis,
 )
+from mkpdist.problem.arrays import Floats, Integers
 
 _CELLS_BETWEEN_CHECKS = 20_000_000
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.arrays import Floats, Integers
 from mkpdist.kernels.simplex import Basis, program_of, slack_basis
+from mkpdist.problem.arrays import Floats, Integers
 from mkpdist.relaxation.lp import Relaxation, frozen, solve_and_certify
 
 

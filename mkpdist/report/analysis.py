@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from mkpdist.errors import InputError
-from mkpdist.paths import path_from
+from mkpdist.problem.paths import path_from
 from mkpdist.report import summaries
 from mkpdist.report.cautions import cautions
 from mkpdist.report.comparisons import compare

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from mkpdist.problem.words import counted, listed
 from mkpdist.report.scores import exceeds
-from mkpdist.words import counted, listed
 
 
 def cautions(runs: pd.DataFrame) -> list[str]:

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from mkpdist.problem.words import counted, listed
 from mkpdist.report.analysis import Report
 from mkpdist.report.comparisons import LEVEL, MOST_METHODS_IN_PAIRS, MOST_RIVALS
 from mkpdist.report.table import Column, Table
-from mkpdist.words import counted, listed
 
 _HIDDEN = Column("", hidden=True)
 

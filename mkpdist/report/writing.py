@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from mkpdist.paths import path_from
+from mkpdist.problem.paths import path_from
 from mkpdist.report.analysis import Folder, Report, read_report
 from mkpdist.report.document import Document
 from mkpdist.report.latex import latex_document, latex_table

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterable
 
+from mkpdist.config.experiment import Experiment
+from mkpdist.config.plan import Plan, worst_case_cpu_hours
+from mkpdist.problem.words import counted
 from mkpdist.reproduce.layout import Layout
 from mkpdist.reproduce.measure import Measurements
-from mkpdist.sweep.dry_run import worst_case_cpu_hours
-from mkpdist.sweep.experiment import Experiment
-from mkpdist.sweep.plan import Plan
-from mkpdist.words import counted
 
 
 def cost(experiment: Experiment, layout: Layout, plan: Plan) -> str:

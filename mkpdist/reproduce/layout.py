@@ -5,10 +5,10 @@ import re
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from mkpdist.algorithms.parameters import build, parameter
+from mkpdist.config.experiment import Experiment, load_experiment
 from mkpdist.errors import InputError, unknown
 from mkpdist.reproduce.formula import names_in, parse
-from mkpdist.sweep.experiment import Experiment, load_experiment
+from mkpdist.run.parameters import build, parameter
 
 Cell = int | float | str | None
 Row = dict[str, str]  # cells as printed, since their decimals say how close a match must be

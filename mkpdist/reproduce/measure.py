@@ -8,12 +8,12 @@ from functools import partial
 from statistics import fmean
 from typing import Any
 
+from mkpdist.config.plan import Plan
 from mkpdist.problem.catalogue import entry_of
 from mkpdist.reproduce.formula import evaluate, is_number
 from mkpdist.reproduce.layout import Quantity, Row, cell
 from mkpdist.store.identity import run_id
 from mkpdist.store.tables import read_table
-from mkpdist.sweep.plan import Plan
 
 Record = dict[str, Any]
 

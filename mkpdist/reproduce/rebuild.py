@@ -4,6 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from mkpdist.config.compose import plan_sweep
+from mkpdist.config.experiment import Experiment, bundled_experiments, load_experiment
+from mkpdist.config.plan import Plan
 from mkpdist.errors import InputError, unknown
 from mkpdist.report.analysis import read_report
 from mkpdist.report.table import Table
@@ -13,9 +16,6 @@ from mkpdist.reproduce.comparison import compare
 from mkpdist.reproduce.layout import Layout, read_layout
 from mkpdist.reproduce.measure import Measurements
 from mkpdist.reproduce.verdict import Verdict
-from mkpdist.sweep.compose import plan_sweep
-from mkpdist.sweep.experiment import Experiment, bundled_experiments, load_experiment
-from mkpdist.sweep.plan import Plan
 
 _CHANGES_A_RUN = re.compile(r"\+*(instances|algorithm|seed|time_limit|workers)\b")
 

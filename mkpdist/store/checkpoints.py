@@ -16,7 +16,7 @@ from typing import Any
 import pyarrow as pa
 
 from mkpdist.errors import InputError
-from mkpdist.execution.events import Checkpoint
+from mkpdist.run.events import Checkpoint
 from mkpdist.store.batches import DETAILS
 from mkpdist.store.files import write_text, writing
 from mkpdist.store.layout import FORMAT

@@ -6,7 +6,7 @@ import json
 from pathlib import PurePath
 from typing import Any
 
-from mkpdist.algorithms.perform import RunSpec
+from mkpdist.run.spec import RunSpec
 
 _ID_LENGTH = 20
 

@@ -1,1 +1,1 @@
-"""From Hydra configs to a list of runs, and the driver that performs them."""
+"""The driver: from a list of runs to a result folder. It prints nothing."""

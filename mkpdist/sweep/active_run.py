@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from mkpdist.algorithms.algorithm import Algorithm
-from mkpdist.algorithms.perform import RunSpec, perform
-from mkpdist.execution.events import Checkpoint, Improvement, Listener, UnitRecord
-from mkpdist.execution.jobs import Began, Failure, Job
-from mkpdist.execution.pools import Pool
-from mkpdist.execution.result import Result
+from mkpdist.executors.jobs import Began, Failure, Job
 from mkpdist.problem.instance import Instance
+from mkpdist.run.algorithm import Algorithm
+from mkpdist.run.events import Checkpoint, Improvement, Listener, UnitRecord
+from mkpdist.run.perform import perform
+from mkpdist.run.pool import Pool
+from mkpdist.run.result import Result
+from mkpdist.run.spec import RunSpec
 
 # A run counts as hung when it is this far past its time limit.
 GRACE_SECONDS, GRACE_SHARE = 10.0, 0.05

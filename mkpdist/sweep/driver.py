@@ -5,17 +5,17 @@ from collections import deque
 from contextlib import AbstractContextManager, ExitStack, closing
 from itertools import count
 
-from mkpdist.algorithms.perform import RunSpec
-from mkpdist.execution.cluster.connection import ray_backend
-from mkpdist.execution.cores import all_cores
-from mkpdist.execution.events import Checkpoint, Improvement, Notice, UnitRecord
-from mkpdist.execution.jobs import DEATHS_ALLOWED, Backend, Began, Death, Failure, Job, Report, Returned
-from mkpdist.execution.local_backend import LocalBackend
-from mkpdist.execution.result import Result
+from mkpdist.config.plan import Plan
+from mkpdist.executors.cores import all_cores
+from mkpdist.executors.jobs import DEATHS_ALLOWED, Backend, Began, Death, Failure, Job, Report, Returned
+from mkpdist.executors.local_backend import LocalBackend
+from mkpdist.executors.ray.connection import ray_backend
+from mkpdist.run.events import Checkpoint, Improvement, Notice, UnitRecord
+from mkpdist.run.result import Result
+from mkpdist.run.spec import RunSpec
 from mkpdist.store.identity import run_id
 from mkpdist.sweep.active_run import ActiveRun, AlgorithmWork
 from mkpdist.sweep.ledger import Ledger
-from mkpdist.sweep.plan import Plan
 from mkpdist.sweep.signals import StopSignals
 from mkpdist.sweep.watcher import Outcome, Watcher
 

@@ -10,12 +10,13 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from mkpdist.algorithms.perform import RunSpec
-from mkpdist.execution.events import Checkpoint, UnitRecord
-from mkpdist.execution.jobs import Failure
-from mkpdist.execution.result import Result
+from mkpdist.config.plan import Plan
+from mkpdist.executors.jobs import Failure
 from mkpdist.problem.catalogue import best_known
 from mkpdist.problem.validation import storable
+from mkpdist.run.events import Checkpoint, UnitRecord
+from mkpdist.run.result import Result
+from mkpdist.run.spec import RunSpec
 from mkpdist.store.batches import Row
 from mkpdist.store.checkpoints import Details
 from mkpdist.store.folder import ResultFolder
@@ -25,7 +26,6 @@ from mkpdist.store.schemas import SCHEMAS
 from mkpdist.store.tables import read_arrow
 from mkpdist.sweep.active_run import ActiveRun
 from mkpdist.sweep.ledger import Ledger
-from mkpdist.sweep.plan import Plan
 
 _ANNOUNCE_SECONDS = 0.5
 

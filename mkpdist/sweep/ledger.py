@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterable
 
-from mkpdist.execution.events import Checkpoint
-from mkpdist.execution.jobs import Failure
-from mkpdist.execution.result import Result
+from mkpdist.executors.jobs import Failure
+from mkpdist.run.events import Checkpoint
+from mkpdist.run.result import Result
 from mkpdist.sweep.active_run import ActiveRun
 
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from mkpdist.algorithms.perform import RunSpec
-from mkpdist.execution.events import Improvement
-from mkpdist.execution.jobs import Failure
-from mkpdist.execution.result import Result
+from mkpdist.executors.jobs import Failure
+from mkpdist.run.events import Improvement
+from mkpdist.run.result import Result
+from mkpdist.run.spec import RunSpec
 
 
 @dataclass

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import mkpdist
-from mkpdist.execution.events import Checkpoint
+from mkpdist.run.events import Checkpoint
 from tests.watching import watched
 
 SAVED = json.loads(Path(__file__).with_name("checkpoints_1.json").read_text())

@@ -2,7 +2,7 @@ from typer.testing import CliRunner
 
 from mkpdist.algorithms.registry import MODULES
 from mkpdist.cli.app import app
-from mkpdist.sweep.experiment import bundled_experiments
+from mkpdist.config.experiment import bundled_experiments
 
 
 def listed(*words):

@@ -6,10 +6,10 @@ from statistics import fmean
 import pandas as pd
 import pytest
 
+from mkpdist.config.experiment import load_experiment
+from mkpdist.config.yaml_file import read_yaml
 from mkpdist.problem.catalogue import entries, sets
 from mkpdist.reproduce.layout import cell, read_layout
-from mkpdist.sweep.experiment import load_experiment
-from mkpdist.sweep.yaml_file import read_yaml
 
 
 @cache

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from mkpdist.sweep.experiment import bundled_experiments
+from mkpdist.config.experiment import bundled_experiments
 
 RESULTS = Path(__file__).parents[2] / "results"
 

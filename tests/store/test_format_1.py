@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 
 from mkpdist import Instance, load_instance
-from mkpdist.algorithms.algorithm import Algorithm
-from mkpdist.algorithms.perform import RunSpec
+from mkpdist.config.plan import Executor, Plan
+from mkpdist.run.algorithm import Algorithm
+from mkpdist.run.spec import RunSpec
 from mkpdist.store.standing import standing
 from mkpdist.store.tables import read_table
 from mkpdist.store.verification import verify
 from mkpdist.sweep.driver import run_sweep
-from mkpdist.sweep.plan import Executor, Plan
 
 PLANNER = Instance([120.5, 80, 95], [[40, 25, 30], [3, 4, 2]], [70, 6], name="plan", origin="file")
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 from mkpdist import Instance
-from mkpdist.algorithms.algorithm import Algorithm
-from mkpdist.algorithms.parameters import parameter
-from mkpdist.algorithms.perform import RunSpec
 from mkpdist.algorithms.registry import find_algorithm
+from mkpdist.run.algorithm import Algorithm
+from mkpdist.run.parameters import parameter
+from mkpdist.run.spec import RunSpec
 from mkpdist.store.identity import params_json, proof_id, run_id
 
 RELEASED = Path(__file__).with_name("released_parameters.json")

@@ -12,7 +12,7 @@ import pandas as pd
 import psutil
 
 import mkpdist
-from mkpdist.sweep.compose import plan_sweep
+from mkpdist.config.compose import plan_sweep
 from mkpdist.sweep.driver import run_sweep
 from mkpdist.sweep.watcher import Watcher
 from tests.oracles import brute_force

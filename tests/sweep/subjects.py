@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-import mkpdist.execution.run
+import mkpdist.run.run
 
 PREFIX_ITEMS = 6
 
@@ -57,7 +57,7 @@ def _commit(instance, fault, unit):
 
 def exhaustive(instance, run, folder: str, gate_at=2**PREFIX_ITEMS):
     """A proof by brute force, one unit for each prefix. Units from `gate_at` on wait until the file `open` exists."""
-    usual, mkpdist.execution.run.CHECKPOINT_SECONDS = mkpdist.execution.run.CHECKPOINT_SECONDS, 0
+    usual, mkpdist.run.run.CHECKPOINT_SECONDS = mkpdist.run.run.CHECKPOINT_SECONDS, 0
     todo = run.saved_state["todo"] if run.saved_state else list(range(2**PREFIX_ITEMS))
     out = {}
     try:
@@ -74,7 +74,7 @@ def exhaustive(instance, run, folder: str, gate_at=2**PREFIX_ITEMS):
                 run.offer(items)
             run.checkpoint(lambda: {"todo": sorted([*todo, *out.values()])})
     finally:
-        mkpdist.execution.run.CHECKPOINT_SECONDS = usual
+        mkpdist.run.run.CHECKPOINT_SECONDS = usual
     if not todo:
         run.bound(run.value)
 

@@ -7,7 +7,7 @@ import threading
 import pytest
 
 import mkpdist
-from mkpdist.execution.events import Checkpoint
+from mkpdist.run.events import Checkpoint
 from mkpdist.store.checkpoints import Checkpoints
 from mkpdist.sweep import active_run
 from tests.sweep.harness import SMALL, SUBJECTS, Diary, assert_proved_once, sweep, table, waiting_units

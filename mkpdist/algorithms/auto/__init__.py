@@ -1,7 +1,7 @@
 """The default: our methods side by side, each with the share of time that the instance and its progress call for."""
 
-from mkpdist.algorithms.algorithm import Algorithm
 from mkpdist.algorithms.auto.method import AutoParams, auto, warm_up
+from mkpdist.run.algorithm import Algorithm
 
 ALGORITHM = Algorithm(
     "auto",

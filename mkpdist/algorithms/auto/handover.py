@@ -6,11 +6,11 @@ import numpy as np
 
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto.proof import goal_for
-from mkpdist.algorithms.peers.highs import PEER, Answer, Handover, hand_to_highs
-from mkpdist.algorithms.peers.process import SolverDied
-from mkpdist.execution.run import Run
+from mkpdist.algorithms.external.peers.highs import PEER, Answer, Handover, hand_to_highs
+from mkpdist.algorithms.external.peers.process import SolverDied
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
+from mkpdist.run.run import Run
 
 _LP_SECONDS, _MOST_ROWS = 0.25, 400  # with more rows it is no use waiting for our LP
 _FIRST_SECONDS = 1.8  # what it proves in a second, with its start-up and some to spare

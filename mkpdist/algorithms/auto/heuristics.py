@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from mkpdist.algorithms.core_search import CoreSearch
-from mkpdist.algorithms.enumeration.frontier import Frontier
-from mkpdist.algorithms.enumeration.scouting import PASSES, Pass, scouting_frontier, work_for_pass
-from mkpdist.execution.run import Run
+from mkpdist.algorithms.auto.core_search import CoreSearch
+from mkpdist.algorithms.tree.frontier import Frontier
+from mkpdist.algorithms.tree.scouting import PASSES, Pass, scouting_frontier, work_for_pass
 from mkpdist.relaxation.lp import Relaxation
+from mkpdist.run.run import Run
 
 _OPENING_WORK = 150_000
 _LADDER = (*PASSES, *(Pass(PASSES[-1].core, reach) for reach in (0.42, 0.5, 0.6)))

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from mkpdist.algorithms import core_search
+from mkpdist.algorithms.auto import core_search
 from mkpdist.algorithms.auto.handover import Highs, share_for_highs, start_or_hand_over
 from mkpdist.algorithms.auto.heuristics import Scouting, Swapping
 from mkpdist.algorithms.auto.proof import Proof
 from mkpdist.algorithms.auto.turns import Turns
-from mkpdist.algorithms.enumeration import subtree
-from mkpdist.algorithms.parameters import parameter
-from mkpdist.execution.run import Run
+from mkpdist.algorithms.tree import subtree
 from mkpdist.problem.instance import Instance
+from mkpdist.run.parameters import parameter
+from mkpdist.run.run import Run
 
 _OUT_OF_REACH = 3600.0  # seconds
 _BEFORE_PROOF = 0.15  # of a proof's cost is first spent on solutions: a poor one can triple it

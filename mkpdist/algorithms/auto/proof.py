@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-from mkpdist.algorithms.enumeration.frontier import Frontier, Part
-from mkpdist.algorithms.enumeration.hyperplanes import describe, proof_by_hyperplanes
-from mkpdist.algorithms.enumeration.subtree import Rule, whole, work_in
-from mkpdist.execution.run import Run
+from mkpdist.algorithms.tree.frontier import Frontier, Part
+from mkpdist.algorithms.tree.hyperplanes import describe, proof_by_hyperplanes
+from mkpdist.algorithms.tree.subtree import Rule, whole, work_in
 from mkpdist.relaxation.lp import Relaxation
+from mkpdist.run.run import Run
 
 _FIRST_STEP, _STEP = 0.02, 0.12  # the most that a pass asks less than the last, as a share of the gap
 _GROWTH = 6  # of the work, from one pass to the next

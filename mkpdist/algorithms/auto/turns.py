@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any, Protocol
 
-from mkpdist.execution.run import Run
+from mkpdist.run.run import Run
 
 
 class Engine(Protocol):

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from mkpdist.arrays import Floats
 from mkpdist.errors import InputError
+from mkpdist.problem.arrays import Floats
 from mkpdist.problem.validation import first_unusable
 
 _PLAIN = re.compile(r"[0-9]++(?:\.[0-9]{1,2}+|\.[0-9]{4,}+)?")  # has one meaning, or is wrong

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mkpdist.arrays import Floats, Integers
 from mkpdist.errors import InputError
+from mkpdist.problem.arrays import Floats, Integers
 from mkpdist.problem.formats.draft import Draft
 from mkpdist.problem.formats.tokens import Tokens
 from mkpdist.problem.limits import MAX_PROBLEMS, check_size
 from mkpdist.problem.messages import located
-from mkpdist.words import counted
+from mkpdist.problem.words import counted
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mkpdist.arrays import Floats
 from mkpdist.errors import InputError
+from mkpdist.problem.arrays import Floats
 from mkpdist.problem.formats.layouts import Problem, Reading
 from mkpdist.problem.formats.tokens import Tokens
 

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from mkpdist.problem.messages import printable
+from mkpdist.problem.words import counted
 from mkpdist.report.document import Plot
 from mkpdist.report.plots.details import details_of
 from mkpdist.report.plots.style import COLOURS, GREY, Palette, add_legend, file_stem, finish, new_figure
-from mkpdist.words import counted
 
 LONGEST_PAUSE_SECONDS = 60.0
 MOST_LABELS = 24

@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from mkpdist.algorithms.dp_tabu.remainder import Remainder
-from mkpdist.algorithms.dp_tabu.state_list import build_list
 from mkpdist.algorithms.greedy import greedy
+from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
+from mkpdist.algorithms.papers.dp_tabu.state_list import build_list
 from mkpdist.kernels.dp_tabu.complement import begin_complement, continue_complement, empty_complement
 from mkpdist.kernels.dp_tabu.first_fit import empty_query
 from mkpdist.kernels.dp_tabu.moves import complete

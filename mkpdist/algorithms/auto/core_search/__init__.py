@@ -1,0 +1,22 @@
+"""The heuristic of `auto`: best-first search by swaps, on cores drawn from a relaxation with entropy."""
+
+import threading
+from functools import cache
+
+from mkpdist.algorithms import greedy
+from mkpdist.algorithms.auto.core_search.search import CoreSearch
+from mkpdist.problem.instance import Instance
+from mkpdist.run.pool import InlinePool
+from mkpdist.run.run import Run
+
+__all__ = ["CoreSearch", "warm_up"]
+
+
+@cache
+def warm_up() -> None:
+    greedy.warm_up()
+    example, stop = Instance([2, 2], [[2, 2]], [3]), threading.Event()
+    run = Run(example, InlinePool(example, stop), stop)
+    function, episode, label = CoreSearch(example, greedy.start(example, run), run).next_unit(0)
+    run.submit(function, episode, kind="episode", label=label)
+    run.next_result()

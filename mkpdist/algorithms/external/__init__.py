@@ -1,0 +1,1 @@
+"""General solvers, programs and users' functions."""

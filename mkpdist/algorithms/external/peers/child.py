@@ -1,0 +1,45 @@
+"""The child process: loads one solver, then takes pickled jobs on standard input until that closes."""
+
+import os
+import pickle
+import sys
+import threading
+from importlib import import_module
+from queue import SimpleQueue
+
+from mkpdist.algorithms.external.peers.job import Certified, Job, Message, Ready, Reporter
+from mkpdist.algorithms.external.peers.lp_bound import lp_bound
+
+LP_SHARE_OF_TIME = 0.2
+
+
+def serve(name: str) -> None:
+    line = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a solver's banner must not land among the messages
+    jobs: SimpleQueue[Job] = SimpleQueue()
+
+    def send(message: Message) -> None:
+        pickle.dump(message, line)
+        line.flush()
+
+    def listen() -> None:
+        try:
+            with os.fdopen(os.dup(0), "rb") as requests:
+                while True:
+                    jobs.put(pickle.load(requests))
+        finally:
+            os._exit(0)  # the parent is gone, however it died: do not solve on for no one
+
+    threading.Thread(target=listen, daemon=True).start()
+    peer = import_module(f"mkpdist.algorithms.external.peers.{name}").PEER
+    send(Ready(peer.load()))
+    while True:
+        job = jobs.get()
+        reporter = Reporter(job, send)
+        if not peer.believed_on(job.program):
+            send(Certified(lp_bound(job.program, LP_SHARE_OF_TIME * reporter.seconds_left)))
+        send(peer.search(job, reporter))
+
+
+if __name__ == "__main__":
+    serve(sys.argv[1])

@@ -1,0 +1,104 @@
+"""The unit: one reduced problem, solved exactly."""
+
+import time
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from mkpdist.algorithms.papers.ilph.params import IlphParams
+from mkpdist.algorithms.tree.subproblem import best_above
+from mkpdist.problem.arrays import Integers, Mask
+from mkpdist.problem.instance import Instance
+from mkpdist.relaxation.highs_model import highs_model, run_highs
+from mkpdist.relaxation.lp import relax
+from mkpdist.run.units import Unit
+
+Outcome = Literal["solved", "pruned", "open"]
+
+
+@dataclass(frozen=True)
+class Job:
+    """A reduced problem, with what the run knew of the whole instance when it was handed out."""
+
+    free: Mask
+    ones: Mask
+    best_value: int
+    upper_bound: int
+    counts: range | None
+    params: IlphParams
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Unless it is "open", the reduced problem holds nothing better than `solution` and the job's best value."""
+
+    outcome: Outcome
+    solution: Mask | None = None
+    nodes: int = 0
+    cpu_seconds: float = 0.0
+
+
+def solve_reduced(instance: Instance, job: Job, unit: Unit) -> Answer:
+    began = time.thread_time()
+    outcome, x = _search(instance, job, unit)
+    unit.outcome, solution = outcome, None
+    if x is not None:
+        solution = job.ones.copy()
+        solution[job.free] = x
+    return Answer(outcome, solution, unit.work, time.thread_time() - began)
+
+
+def _search(instance: Instance, job: Job, unit: Unit) -> tuple[Outcome, Mask | None]:
+    if unit.should_stop():
+        return "open", None
+    c, A, b = _program(instance, job)
+    in_hand = int(instance.c[job.ones].sum())
+    to_beat, at_most = job.best_value - in_hand, job.upper_bound - in_hand
+    floor, ceiling = (max(-1, to_beat), at_most) if job.params.value_bounds else (-1, None)  # (12)
+    if (np.minimum(A, 0).sum(axis=1) > b).any():  # an LP point may fit only within HiGHS's tolerance
+        return "solved", None
+    if not c.size:
+        return "solved", np.zeros(0, bool) if floor < 0 else None
+    if job.params.pruning:
+        relaxation = relax(c, A, b, should_stop=unit.should_stop)
+        if relaxation is None or relaxation.bound < to_beat + 1:
+            return "pruned", None
+    # HiGHS decides within tolerances, so its optimum counts only once the enumeration finds nothing above it.
+    proposed = _highs_solution(c, A, b, floor, ceiling, unit) if job.params.subsolver == "highs" else None
+    # The ceiling excludes no solution, and as a row it would flatten the bounds by which the enumeration branches.
+    found = best_above(c, A, b, floor if proposed is None else int(c @ proposed), unit.should_stop)
+    unit.work += found.nodes
+    return "solved" if found.proved else "open", proposed if found.x is None else found.x
+
+
+def _program(instance: Instance, job: Job) -> tuple[Integers, Integers, Integers]:
+    """The free items' profits, rows and limits, with constraints (13)."""
+    c, each = instance.c[job.free], np.ones(job.free.sum(), np.int64)
+    rows, limits = [instance.A[:, job.free]], [instance.b - instance.A[:, job.ones].sum(axis=1)]
+    if job.counts is not None:
+        taken = job.ones.sum()
+        rows += [each, -each]
+        limits += [job.counts.stop - 1 - taken, taken - job.counts.start]
+    return c, np.vstack(rows), np.hstack(limits)
+
+
+def _highs_solution(c: Integers, A: Integers, b: Integers, floor: int, ceiling: int | None, unit: Unit) -> Mask | None:
+    """HiGHS's best solution, if in exact arithmetic it fits and is worth more than `floor`."""
+
+    def interrupt_if_due(event: Any) -> None:
+        if unit.should_stop():
+            event.interrupt()
+
+    model = highs_model(c, A, b, integer=True)
+    if ceiling is not None:
+        model.addRow(floor + 1, ceiling, len(c), np.arange(len(c), dtype=np.int32), c.astype(float))
+    model.setOptionValue("time_limit", unit.seconds_left)
+    model.cbMipInterrupt.subscribe(interrupt_if_due)
+    run_highs(model)
+    unit.work += max(0, model.getInfo().mip_node_count)
+    solution = model.getSolution()
+    if not solution.value_valid:
+        return None
+    x = np.array(solution.col_value) > 0.5
+    return x if (A @ x <= b).all() and c @ x > floor else None

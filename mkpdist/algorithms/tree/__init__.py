@@ -1,0 +1,1 @@
+"""The frontier, subtrees and scouting that `enumeration` and `auto` share."""

@@ -1,0 +1,49 @@
+"""Small 0-1 programs solved inside a unit of another algorithm."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mkpdist.algorithms.tree import subtree
+from mkpdist.algorithms.tree.scouting import PASSES, work_for_pass
+from mkpdist.algorithms.tree.subtree import Rule, explore, whole
+from mkpdist.problem.arrays import Integers
+from mkpdist.relaxation import lp
+
+_FIRST_TRY = 20_000  # pivots; most small problems end within them, and need no scouting
+
+
+@dataclass(frozen=True)
+class Outcome:
+    x: NDArray[np.bool_] | None
+    proved: bool  # nothing is better than `x`, or than the floor
+    nodes: int
+
+
+def best_above(
+    c: Integers,
+    A: Integers,
+    b: Integers,
+    floor: int,
+    should_stop: Callable[[], bool] = lambda: False,
+    pivot_limit: int = 2**62,
+) -> Outcome:
+    """The best solution of A x <= b worth more than `floor`. Entries may have any sign."""
+    proof = explore(c, A, b, [whole(len(c))], int(floor), Rule(), min(pivot_limit, _FIRST_TRY), should_stop)
+    steps = [proof]
+    if proof.left and (relaxation := lp.relax(c, A, b, should_stop=should_stop)):
+        for scout in PASSES:
+            spent = sum(step.work for step in steps)
+            allowed = min(pivot_limit - spent, work_for_pass(spent))
+            steps.append(explore(c, A, b, [scout.root(relaxation)], steps[-1].floor, scout.rule, allowed, should_stop))
+    allowed = pivot_limit - sum(step.work for step in steps)
+    steps.append(explore(c, A, b, proof.left, steps[-1].floor, Rule(), allowed, should_stop))
+    found = [step.x for step in steps if step.x is not None]
+    return Outcome(found[-1] if found else None, not steps[-1].left, sum(step.nodes for step in steps))
+
+
+def warm_up() -> None:
+    lp.warm_up()
+    subtree.warm_up()

@@ -1,9 +1,0 @@
-"""Where `conf/` and `experiments/` are: inside an installed wheel, beside the package in a checkout."""
-
-from pathlib import Path
-
-_PACKAGE = Path(__file__).parent
-_ROOT = _PACKAGE if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent
-
-CONF = _ROOT / "conf"
-EXPERIMENTS = _ROOT / "experiments"

@@ -1,0 +1,57 @@
+"""What a sweep would do, and what that may cost."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from mkpdist.config.plan import Plan, worst_case_cpu_hours
+from mkpdist.run.spec import RunSpec
+from mkpdist.store.identity import params_json, run_id
+from mkpdist.store.labels import spelled
+from mkpdist.store.layout import MARKER
+
+
+def describe(plan: Plan) -> Iterator[str]:
+    """The grid and its cost, as lines of text. Nothing is written or started."""
+    specs = {run_id(spec): spec for spec in plan.runs}
+    by_algorithm: dict[str, list[RunSpec]] = {}
+    for spec in specs.values():
+        by_algorithm.setdefault(spec.algorithm.name, []).append(spec)
+    for name, runs in by_algorithm.items():
+        yield f"{name}: {len(runs):,} runs"
+        axes: dict[str, list[Any]] = {
+            "instances": [spec.instance.name for spec in runs],
+            "seed": [spec.seed for spec in runs],
+            "time_limit": [spec.time_limit for spec in runs],
+            "workers": [spec.workers for spec in runs],
+        }
+        for params in dict.fromkeys(params_json(spec.params) for spec in runs):
+            for key, value in json.loads(params).items():
+                axes.setdefault(f"algorithm.{key}", []).append(value)
+        width = max(map(len, axes))
+        yield from (f"  {key:<{width}}  {_listed(values)}" for key, values in axes.items())
+    stored = _stored(plan)
+    missing = [spec for key, spec in specs.items() if key not in stored or spec.algorithm.name in plan.rerun]
+    yield f"{len(specs):,} runs in all: {len(specs) - len(missing):,} stored in {plan.output}, {len(missing):,} to run."
+    limited = [spec for spec in missing if spec.time_limit is not None]
+    hours = worst_case_cpu_hours(limited)
+    cost = f"{hours:,.2f} CPU hours" if hours >= 0.1 else f"{hours:.2g} CPU hours"
+    if unlimited := len(missing) - len(limited):
+        others = f"; the others take at most {cost}" if limited else ""
+        yield f"Worst case: unbounded CPU hours, as {unlimited:,} runs have no time_limit{others}."
+    else:
+        yield f"Worst case: {cost}."
+
+
+def _stored(plan: Plan) -> set[str]:
+    if plan.output is None or not (plan.output / MARKER).exists():
+        return set()
+    from mkpdist.store.tables import read_arrow
+
+    return set(read_arrow(plan.output, "runs", ["run_id"])["run_id"].to_pylist())
+
+
+def _listed(values: list[Any], most: int = 30) -> str:
+    words = [*dict.fromkeys(map(spelled, values))]
+    shown = words if len(words) <= most else [*words[:5], "...", words[-1]]
+    return ", ".join(shown) + (f" ({len(words):,})" if len(words) > 3 else "")

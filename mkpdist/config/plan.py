@@ -1,0 +1,34 @@
+"""A sweep, checked and ready for the driver."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from mkpdist.run.spec import RunSpec
+
+
+@dataclass(frozen=True)
+class Executor:
+    name: Literal["inline", "threads", "ray"] = "ray"
+    address: str | None = None  # of a Ray cluster to join
+
+
+@dataclass(frozen=True)
+class Plan:
+    runs: list[RunSpec]
+    output: Path | None  # None keeps nothing, as in a plain `solve`
+    executor: Executor = Executor()
+    memory_limit: int | None = None  # bytes a run
+    fail_fast: bool = False
+    dry_run: bool = False
+    rerun: tuple[str, ...] = ()  # algorithms whose stored results are to be replaced
+    config: dict[str, Any] = field(default_factory=dict)  # as resolved, to be kept beside the results
+    grids: dict[str, list[int]] = field(default_factory=dict)  # for each label, its positions in `runs`
+    missing: dict[str, str] = field(default_factory=dict)  # optional instances that were not found, and why
+
+
+def worst_case_cpu_hours(specs: Iterable[RunSpec]) -> float:
+    """If every run kept all its workers busy up to its time limit; infinite if one has none."""
+    return sum(math.inf if spec.time_limit is None else spec.time_limit * spec.workers for spec in specs) / 3600

@@ -1,1 +1,0 @@
-"""A run, its budget, its units, and the pools they execute on."""

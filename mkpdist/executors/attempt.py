@@ -1,0 +1,97 @@
+"""A job at work on a thread of its own, wherever that is. Whoever started it collects its reports."""
+
+import json
+import math
+import threading
+import traceback
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from mkpdist.executors.jobs import Ending, Failure, Job, Report, Returned, Work
+from mkpdist.executors.memory import MemoryWatch
+from mkpdist.problem.instance import Instance
+from mkpdist.run.answer import WrongAnswer
+from mkpdist.run.events import Checkpoint, Event, UnitRecord
+from mkpdist.run.pool import Pool
+
+
+class Failed(BaseException):
+    """Ends a run for a failure that happened elsewhere. No `except Exception` in an algorithm can hide it."""
+
+    def __init__(self, failure: Failure) -> None:
+        self.failure = failure
+
+
+def failure_from(error: BaseException) -> Failure:
+    if isinstance(error, Failed):
+        return error.failure
+    text = "".join(traceback.format_exception(error))
+    message = f"{type(error).__name__}: {error}".removesuffix(": ")
+    if isinstance(error, WrongAnswer):
+        return Failure("wrong_answer", str(error), text)
+    return Failure("memory" if isinstance(error, MemoryError) else "raised", message, text)
+
+
+class Attempt:
+    def __init__(self, job: Job, work: Work, instance: Instance, pool: Pool, stop: threading.Event) -> None:
+        self.job, self.stop = job, stop
+        self.began = False
+        self.ended = threading.Event()
+        self._work, self._instance, self._pool = work, instance, pool
+        self._events: deque[Event] = deque()
+        self._ending: Ending | None = None
+        self._memory: MemoryWatch | None = None
+
+    def perform(self, then: Callable[[], None] = lambda: None) -> None:
+        try:
+            self._work.warm_up()
+            self._memory = MemoryWatch(self.job.memory_limit) if self.job.memory_limit else None
+            self.began = True
+            result = self._work.perform(self.job, self._instance, self._pool, self.stop, self._listen)
+            interrupted = self.stop.is_set() and result.status != "optimal"
+            self._ending = Returned(replace(result, stats=plain(result.stats)), interrupted)
+        except BaseException as error:  # also a user's sys.exit()
+            self._ending = failure_from(error)
+        self.ended.set()
+        then()
+
+    @property
+    def has_news(self) -> bool:
+        return bool(self._events)
+
+    def excess(self) -> Failure | None:
+        return self._memory.excess() if self._memory else None
+
+    def report(self) -> Report:
+        ending = self._ending  # read first, so that no event can follow it
+        events = [self._events.popleft() for _ in range(len(self._events))]
+        return Report(self.job.key, [*events], self.excess() or ending)
+
+    def _listen(self, event: Event) -> None:
+        if isinstance(event, Checkpoint):  # a copy, because the algorithm goes on changing its state
+            event = replace(event, state=json.loads(json.dumps(event.state, default=_listed)))
+        if self.job.records_units or not isinstance(event, UnitRecord):
+            self._events.append(event)
+
+
+def _listed(value: Any) -> Any:
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"a checkpoint takes JSON data, not {type(value).__name__}")
+    return value.tolist()
+
+
+def plain(value: Any) -> Any:
+    """The nearest strict JSON data: a result is not to be lost over an odd statistic."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple | set | frozenset | deque):
+        return [plain(entry) for entry in value]
+    return str(value)

@@ -1,0 +1,98 @@
+"""What the driver of a sweep and the place where its runs execute say to each other."""
+
+import threading
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from mkpdist.problem.instance import Instance
+from mkpdist.run.events import Checkpoint, Event, Listener
+from mkpdist.run.machine import Machine
+from mkpdist.run.pool import Pool
+from mkpdist.run.result import Result
+
+DEATHS_ALLOWED = 3  # a run or a unit whose process dies this often counts as crashed
+
+
+@dataclass(frozen=True)
+class Job:
+    """One attempt at a run. Its `Work` and its instance are shared with other runs, so they travel apart, once."""
+
+    key: int
+    seed: int
+    time_limit: float | None
+    workers: int
+    resume: Checkpoint | None = None
+    memory_limit: int | None = None
+    records_units: bool = True
+
+
+class Work(Protocol):
+    """An algorithm with its parameters."""
+
+    def warm_up(self) -> None: ...
+
+    def perform(
+        self, job: Job, instance: Instance, pool: Pool, stop: threading.Event, listener: Listener
+    ) -> Result: ...
+
+
+@dataclass(frozen=True)
+class Began:
+    """All is warm, and the run's clock starts."""
+
+    machine: Machine
+    cores: int
+
+
+@dataclass(frozen=True)
+class Returned:
+    result: Result
+    interrupted: bool
+
+
+@dataclass(frozen=True)
+class Failure:
+    kind: Literal["raised", "wrong_answer", "crashed", "hung", "memory"]
+    error: str
+    traceback: str = ""
+
+
+@dataclass(frozen=True)
+class Death:
+    """The run's process is gone; the run may be started again."""
+
+    reason: str
+
+
+Ending = Returned | Failure | Death
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a job has done since its previous report."""
+
+    key: int
+    events: list[Event | Began]
+    ending: Ending | None = None
+
+
+class Backend(Protocol):
+    """Executes jobs: in this process, or on Ray. The driver calls it from one thread."""
+
+    def expect(self, cores: int) -> None:
+        """The jobs still to be started could use this many cores."""
+
+    def has_room(self, workers: int) -> bool: ...
+
+    def start(self, job: Job, work: Work, instance: Instance) -> None:
+        """Only straight after `has_room` said yes."""
+
+    def wait(self, seconds: float) -> list[Report]:
+        """Returns early when a job ends or room is made."""
+        ...
+
+    def interrupt(self) -> None:
+        """Ask all jobs to end with what they have."""
+
+    def abandon(self, key: int) -> None:
+        """End a job by force; nothing more is heard of it."""

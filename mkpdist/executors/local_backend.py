@@ -1,0 +1,68 @@
+"""Runs in the driver's own process: quick to start, but a crash takes the driver along."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+
+from mkpdist.executors.attempt import Attempt
+from mkpdist.executors.jobs import Began, Job, Report, Work
+from mkpdist.executors.threads import local_pool
+from mkpdist.problem.instance import Instance
+from mkpdist.run.machine import this_machine
+
+
+class LocalBackend:
+    """With `inline`, one run at a time does its own units; otherwise runs share `cores` as threads."""
+
+    def __init__(self, cores: int, notify: Callable[[str], None], *, inline: bool, one_by_one: bool) -> None:
+        self._cores, self._notify, self._inline = cores, notify, inline
+        self._one_by_one = inline or one_by_one
+        self._machine = this_machine()
+        self._attempts: dict[int, Attempt] = {}
+        self._announced: set[int] = set()
+        self._endings: SimpleQueue[None] = SimpleQueue()
+
+    def expect(self, cores: int) -> None:
+        pass
+
+    def has_room(self, workers: int) -> bool:
+        busy = sum(attempt.job.workers for attempt in self._attempts.values())
+        return not busy or (not self._one_by_one and busy + workers <= self._cores)
+
+    def start(self, job: Job, work: Work, instance: Instance) -> None:
+        if job.workers > 1 and self._inline:
+            self._notify(f"workers={job.workers} was asked for, but executor=inline uses one core")
+        elif job.workers > self._cores:
+            self._notify(f"workers={job.workers} is more than there are cores ({self._cores}); the threads share them")
+        stop = threading.Event()
+        pool = local_pool(instance, stop, 1 if self._inline else job.workers)
+        self._attempts[job.key] = attempt = Attempt(job, work, instance, pool, stop)
+        threading.Thread(target=attempt.perform, args=[lambda: self._endings.put(None)], daemon=True).start()
+
+    def wait(self, seconds: float) -> list[Report]:
+        with suppress(Empty):
+            self._endings.get(timeout=seconds)
+        reports = []
+        for key, attempt in list(self._attempts.items()):
+            report = attempt.report()
+            if attempt.began and key not in self._announced:
+                self._announced.add(key)
+                cores = 1 if self._inline else min(attempt.job.workers, self._cores)
+                report.events.insert(0, Began(self._machine, cores))
+            if report.ending:
+                self.abandon(key)
+            reports.append(report)
+        return reports
+
+    def interrupt(self) -> None:
+        for attempt in self._attempts.values():
+            attempt.stop.set()
+
+    def abandon(self, key: int) -> None:
+        """A thread cannot be killed; one that ignores this lingers until the process ends."""
+        self._attempts.pop(key).stop.set()
+        self._announced.discard(key)
+
+    def close(self) -> None:
+        self.interrupt()

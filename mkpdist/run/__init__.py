@@ -1,0 +1,1 @@
+"""All that an algorithm sees: its run, units, parameters and result."""

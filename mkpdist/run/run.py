@@ -1,0 +1,247 @@
+"""The one object through which an algorithm meets the world."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mkpdist.problem.arrays import Integers
+from mkpdist.problem.instance import Instance
+from mkpdist.run.answer import Answer, WrongAnswer, item_numbers
+from mkpdist.run.events import Checkpoint, Improvement, Listener, Notice
+from mkpdist.run.pool import Pool
+from mkpdist.run.result import Result
+from mkpdist.run.units import Task, Unit, UnitFunction, seeded_rng
+
+CHECKPOINT_SECONDS = 10.0
+_FITTING = "_fitting_items"  # in a checkpoint's state, if the best solution of rounded weights does not fit
+
+
+class Run:
+    """Holds the best solution and bound, keeps the time, and farms out units. Use it from one thread.
+
+    `value` and `upper_bound` are integers in the units of `instance.c`. `stats` takes JSON data.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        pool: Pool,
+        stop: threading.Event,
+        *,
+        seed: int = 0,
+        time_limit: float | None = None,
+        listener: Listener | None = None,
+        resume: Checkpoint | None = None,
+    ) -> None:
+        self.instance, self.seed, self.time_limit = instance, seed, time_limit
+        self.stats: dict[str, Any] = {}
+        self.items: Integers = np.empty(0, np.int64)
+        self.value = 0
+        self.upper_bound = int(instance.c.sum())
+        self.saved_state = dict(resume.state) if resume else None
+        self.answer, self._bounds_hold = Answer(instance), True
+        self._pool, self._stop, self._listener = pool, stop, listener
+        self._began = time.perf_counter() - (resume.seconds if resume else 0.0)
+        self._deadline = math.inf if time_limit is None else time_limit
+        self._thread, self._cpu_began = threading.get_native_id(), time.thread_time()
+        self._cpu_elsewhere = resume.cpu_seconds if resume else 0.0
+        self._seconds_to_best = 0.0
+        self._checkpointed_at = self.seconds
+        self._tickets = count()
+        self._queued: deque[tuple[int, UnitFunction, Any, str, str]] = deque()
+        self._in_pool = 0
+        if resume:
+            if self.saved_state and _FITTING in self.saved_state:
+                self.offer(self.saved_state.pop(_FITTING))
+            self.offer(resume.items)
+            self.bound(resume.bound)
+            self._seconds_to_best = resume.seconds_to_best
+
+    # Solutions and bounds
+
+    def offer(self, items: ArrayLike) -> bool:
+        """Check a solution, given as item numbers or as a boolean mask, and keep it if it is the best so far."""
+        chosen = item_numbers(items, self.instance.n)
+        excess = self.instance.A.take(chosen, axis=1).sum(axis=1) - self.instance.b
+        if excess.max() > 0:
+            raise WrongAnswer(f"infeasible solution: it exceeds the capacity of constraint {int(excess.argmax())}")
+        value = int(self.instance.c[chosen].sum())
+        if value > self.upper_bound:
+            raise WrongAnswer(f"a solution of value {value} lies above the claimed bound {self.upper_bound}")
+        if self.answer.improve(chosen, value):
+            self._seconds_to_best = self.seconds
+            self._announce()
+        if value <= self.value:
+            return False
+        self.items, self.value = chosen, value
+        return True
+
+    def bound(self, upper_bound: float) -> None:
+        """State that no solution is worth more than this, or than the best one offered."""
+        if upper_bound < self.upper_bound and not self.proved:
+            self.upper_bound = math.floor(max(upper_bound, self.value))
+            if self._bounds_hold:
+                self.answer.bound = max(self.upper_bound, self.answer.value)
+                self._announce()
+
+    @property
+    def proved(self) -> bool:
+        return self.value + self.instance.profit_noise >= self.upper_bound
+
+    def start_over(self, instance: Instance, *, relaxation: bool) -> None:
+        """For `perform`: go on with other constraints. Only the bounds of a relaxation hold for the user's problem."""
+        while self.pending:
+            self.next_result()
+        self.instance, self.saved_state, self._bounds_hold = instance, None, relaxation
+        self.items, self.value, self.upper_bound = np.empty(0, np.int64), 0, self.answer.bound
+        if relaxation:
+            self.offer(self.answer.items)
+
+    def rng(self, label: str = "") -> np.random.Generator:
+        return seeded_rng(self.seed, label)
+
+    def notify(self, text: str) -> None:
+        if self._listener:
+            self._listener(Notice(text))
+
+    # Time
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        """Infinite without a limit; zero once interrupted."""
+        return 0.0 if self._stop.is_set() else max(0.0, self._deadline - self.seconds)
+
+    def should_stop(self) -> bool:
+        """Time is up, the user interrupted, or the optimum is proved."""
+        return self.proved or self.seconds_left == 0.0
+
+    @contextmanager
+    def limited(self, seconds: float) -> Iterator[None]:
+        """Give the enclosed phase at most this long."""
+        deadline = self._deadline
+        self._deadline = min(deadline, self.seconds + seconds)
+        try:
+            yield
+        finally:
+            self._deadline = deadline
+
+    @property
+    def shortest_slice(self) -> float:
+        """Seconds a unit should last, at least, so that handing units out keeps all workers busy."""
+        return 10 * self.workers * self._pool.overhead_seconds
+
+    def checkpoint(self, state: Callable[[], dict[str, Any]]) -> None:
+        """Call often. Saves `state()` when it is due or the run is ending; a resumed run finds it in `saved_state`."""
+        is_due = self.seconds_left == 0.0 or self.seconds >= self._checkpointed_at + CHECKPOINT_SECONDS
+        # A resumed run begins with the user's instance, so the state of a search in another is of no use to it.
+        if self._listener and is_due and self.instance is self.answer.instance:
+            self._checkpointed_at = self.seconds
+            fitting = {} if self.answer.value == self.value else {_FITTING: self.answer.items.tolist()}
+            times = self.seconds, self._cpu_seconds(), self._seconds_to_best
+            self._listener(Checkpoint(*times, tuple(self.items.tolist()), self.upper_bound, state() | fitting))
+
+    # Units
+
+    def map(
+        self,
+        function: UnitFunction,
+        arguments: Iterable[Any],
+        *,
+        kind: str = "unit",
+        label: Callable[[Any], str] | None = None,
+    ) -> Iterator[Any]:
+        """Yield `function(instance, argument, unit)` for each argument, in order, until the run should stop.
+
+        An argument is drawn only when a worker is free for it. Units are labelled 0, 1, ... unless `label` names them.
+        """
+        numbered = enumerate(arguments)
+        order: deque[int] = deque()
+        results: dict[int, Any] = {}
+        try:
+            while True:
+                while self.idle_workers and not self.should_stop() and (drawn := next(numbered, None)):
+                    name = label(drawn[1]) if label else str(drawn[0])
+                    order.append(self.submit(function, drawn[1], kind=kind, label=name))
+                if not order:
+                    return
+                ticket, results[ticket] = self.next_result()
+                while order and order[0] in results:
+                    yield results.pop(order.popleft())
+        except GeneratorExit:
+            while self.pending and not self._stop.is_set():  # a later map must not receive these
+                self.next_result()
+            raise
+
+    def submit(self, function: UnitFunction, argument: Any, *, kind: str, label: str) -> int:
+        """Start `function(instance, argument, unit)` when a worker is free; returns a ticket for `next_result`."""
+        if self.instance is not self.answer.instance:  # the pool knows the first instance only
+            function = partial(_on_instance, self.instance, function)
+        ticket = next(self._tickets)
+        self._queued.append((ticket, function, argument, kind, label))
+        self._feed_pool()
+        return ticket
+
+    def next_result(self) -> tuple[int, Any]:
+        """Wait for any pending unit; returns its ticket and its result."""
+        if not self.pending:
+            raise RuntimeError("no unit is pending")
+        done = self._pool.next_done()
+        self._in_pool -= 1
+        if done.record.thread != self._thread:
+            self._cpu_elsewhere += done.record.cpu_seconds
+        if self._listener:
+            self._listener(done.record)
+        self._feed_pool()
+        return done.ticket, done.result
+
+    @property
+    def workers(self) -> int:
+        """On a cluster this may change, as nodes come and go."""
+        return self._pool.workers
+
+    @property
+    def pending(self) -> int:
+        return self._in_pool + len(self._queued)
+
+    @property
+    def idle_workers(self) -> int:
+        return max(0, self.workers - self.pending)
+
+    def add_cpu_seconds(self, seconds: float) -> None:
+        """Count work done outside the run's thread and its units, such as in a child process."""
+        self._cpu_elsewhere += seconds
+
+    def result(self) -> Result:
+        answer, times = self.answer, (self.seconds, self._seconds_to_best, self._cpu_seconds())
+        stats = self.stats | ({"precision": answer.instance.precision} if answer.instance.precision else {})
+        status: Any = "optimal" if answer.optimal else "feasible"
+        return Result(status, *answer.in_user_units(), answer.items.tolist(), *times, stats)
+
+    def _feed_pool(self) -> None:
+        while self._queued and self._in_pool < self.workers:
+            self._pool.submit(Task(*self._queued.popleft(), self.seed, self.seconds, self.seconds_left))
+            self._in_pool += 1
+
+    def _cpu_seconds(self) -> float:
+        return time.thread_time() - self._cpu_began + self._cpu_elsewhere
+
+    def _announce(self) -> None:
+        if self._listener:
+            self._listener(Improvement(self.seconds, *self.answer.in_user_units(), tuple(self.answer.items.tolist())))
+
+
+def _on_instance(instance: Instance, function: UnitFunction, _: Instance, argument: Any, unit: Unit) -> Any:
+    return function(instance, argument, unit)

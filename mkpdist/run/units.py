@@ -1,0 +1,96 @@
+"""A unit: a piece of a run that needs nothing from the others, and is a function of plain data."""
+
+import hashlib
+import os
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from mkpdist.problem.instance import Instance
+from mkpdist.problem.validation import storable
+from mkpdist.run.events import UnitRecord
+from mkpdist.run.machine import node_name
+
+
+def seeded_rng(seed: int, label: str) -> np.random.Generator:
+    """Random numbers that depend on the seed and the label, and so never on the schedule."""
+    return np.random.default_rng(int.from_bytes(hashlib.sha256(f"{seed}/{label}".encode()).digest()))
+
+
+class Flag(Protocol):
+    def is_set(self) -> bool: ...
+
+
+class Unit:
+    """What a unit's function may ask while it works. It sets `work` and `outcome` for the `units` table."""
+
+    def __init__(self, task: "Task", stop: Flag) -> None:
+        self.label = task.label
+        self.work = 0
+        self.outcome = "done"
+        self._seed = task.seed
+        self._deadline = time.perf_counter() + task.seconds_left
+        self._stop = stop
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return seeded_rng(self._seed, self.label)
+
+    @property
+    def seconds_left(self) -> float:
+        return 0.0 if self._stop.is_set() else max(0.0, self._deadline - time.perf_counter())
+
+    def should_stop(self) -> bool:
+        return self.seconds_left == 0.0
+
+
+UnitFunction = Callable[[Instance, Any, Unit], Any]
+
+
+@dataclass(frozen=True)
+class Task:
+    """A unit on its way to a worker. The instance travels apart, once."""
+
+    ticket: int
+    function: UnitFunction
+    argument: Any
+    kind: str
+    label: str
+    seed: int
+    submitted_at: float
+    seconds_left: float
+
+
+@dataclass(frozen=True)
+class Done:
+    """A unit on its way back."""
+
+    ticket: int
+    result: Any
+    record: UnitRecord
+
+
+def execute(instance: Instance, task: Task, stop: Flag) -> Done:
+    """Perform one unit, on whichever thread or machine this is."""
+    unit = Unit(task, stop)
+    began, cpu_began = time.perf_counter(), time.thread_time()
+    result = task.function(instance, task.argument, unit)
+    # Whatever a user's algorithm has put in must fit the table, or it would cost other runs their results.
+    record = UnitRecord(
+        kind=storable(task.kind),
+        label=storable(task.label),
+        node=node_name(),
+        pid=os.getpid(),
+        thread=threading.get_native_id(),
+        start=task.submitted_at,
+        seconds=time.perf_counter() - began,
+        cpu_seconds=time.thread_time() - cpu_began,
+        work=min(max(int(unit.work), 0), 2**63 - 1),
+        outcome=storable(unit.outcome),
+    )
+    return Done(task.ticket, result, record)

@@ -1,0 +1,201 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from importlib.util import find_spec
+
+import numpy as np
+import psutil
+import pytest
+from scipy.optimize import linprog
+
+from mkpdist import InputError, Instance, load_instance, solve
+from mkpdist.algorithms.external.peers.highs import PEER, Handover, hand_to_highs
+from mkpdist.algorithms.external.peers.job import Bounded, Ended, Found
+from mkpdist.algorithms.external.peers.peer import Inquiry
+from mkpdist.algorithms.external.peers.process import SolverDied, close_waiting
+from mkpdist.algorithms.external.peers.program import Program
+from mkpdist.run.events import Improvement
+from tests.oracles import FAMILIES, awkward_instance, brute_force
+from tests.watching import new_run
+
+OUT_OF_REACH = awkward_instance("correlated", 0, 250, 30)
+
+
+@pytest.fixture(scope="module", params=["highs", "scip", "cpsat", "cplex"])
+def peer(request):
+    found = import_module(f"mkpdist.algorithms.external.peers.{request.param}").PEER
+    if find_spec(found.module) is None:
+        pytest.skip(f"{found.package} is not installed")
+    yield found
+    close_waiting()
+
+
+def highs_can_prove(instance):
+    return PEER.believed_on(Program.of(instance))
+
+
+def solvers_of(process):
+    solvers = []
+    for child in process.children():
+        with suppress(psutil.NoSuchProcess):  # as one that has just been killed is
+            if "mkpdist.algorithms.external.peers.child" in child.cmdline():
+                solvers.append(child)
+    return solvers
+
+
+def near_ties(size, seed):
+    """Where tolerances fail first: all numbers within 2 of `size`, and capacities met or missed by one."""
+    rng = np.random.default_rng([size, seed])
+    n, m = int(rng.integers(8, 13)), int(rng.choice([1, 2, 3, 5]))
+    c, A = size - rng.integers(0, 3, n), size - rng.integers(0, 3, (m, n))
+    return Instance(c, A, np.maximum(0, A @ (rng.random(n) < 0.5) + rng.integers(-1, 2, m)))
+
+
+def test_answers_agree_with_brute_force_on_every_family(peer):
+    for instance in (awkward_instance(family, seed) for family in FAMILIES for seed in range(4)):
+        result, optimum = solve(instance, peer.name, workers=1), brute_force(instance)
+        assert instance.fits(result.items)
+        assert result.value <= optimum <= result.upper_bound, instance.name
+        if peer.exact or max(instance.c.max(), instance.A.max()) < 10**4:
+            assert result.status == "optimal", instance.name
+
+
+def test_near_ties_are_resolved_at_the_largest_size_that_is_believed(peer):
+    for instance in (near_ties(22_000, seed) for seed in range(10)):
+        result = solve(instance, peer.name, workers=1)
+        assert (result.status, result.value) == ("optimal", brute_force(instance))
+
+
+def test_no_bound_is_wrong_where_solvers_prove_wrong_optima(peer):
+    # Taken at their word, HiGHS 1.16 errs on the first two, CPLEX 22.2 on the next two, and CP-SAT 9.15 on the last.
+    for size, seed in ((10**5, 21), (10**9, 2), (10**5, 182), (10**9, 1), (10**9, 69)):
+        instance = near_ties(size, seed)
+        result = solve(instance, peer.name, workers=1, time_limit=5)
+        assert result.value <= brute_force(instance) <= result.upper_bound
+
+
+def test_arbitrary_decimals_are_scaled_so_that_the_optimum_is_found(peer):
+    rng = np.random.default_rng(3)
+    profits, weights = rng.random(16), rng.random((5, 16))
+    instance = Instance(profits, weights, weights.sum(axis=1) / 2)
+    result = solve(instance, peer.name, workers=1)
+    assert instance.c[result.items].sum() == brute_force(instance)
+    assert result.value <= result.upper_bound < 1.15 * result.value
+
+
+def test_two_threads_and_a_huge_seed_reach_the_optimum(peer):
+    instance = awkward_instance("correlated", 2, 16, 5)
+    result = solve(instance, peer.name, workers=2, seed=2**62)
+    assert (result.status, result.value) == ("optimal", brute_force(instance))
+
+
+def test_improvements_are_streamed_and_an_interrupt_keeps_them(peer):
+    stop, seen = threading.Event(), []
+
+    def listen(event):
+        if isinstance(event, Improvement):
+            seen.append(event)
+            if event.value > 0.9 * event.upper_bound:
+                stop.set()
+
+    run = new_run(OUT_OF_REACH, stop, listener=listen)
+    peer.solve(OUT_OF_REACH, None, run)  # with no limit, only the interrupt can end this
+    assert 0.9 * run.upper_bound < run.value == seen[-1].value < run.upper_bound
+    assert run.result().cpu_seconds > 0
+
+
+def test_the_time_limit_ends_a_presolve_that_would_take_minutes():
+    instance = awkward_instance("correlated", 0, 100_000, 5)
+    run = new_run(instance, time_limit=1)
+    (answer,) = run.map(hand_to_highs, [Handover([1, 2, 3])])
+    assert instance.fits(answer.items)
+    assert instance.value_of([1, 2, 3]) <= instance.value_of(answer.items) < answer.bound
+
+
+def test_a_handover_proves_what_it_may_and_no_more():
+    small, large = awkward_instance("plain", 4, 14, 3), awkward_instance("near_billion", 4, 14, 3)
+    assert [highs_can_prove(small), highs_can_prove(large)] == [True, False]
+    (answer,) = new_run(small).map(hand_to_highs, [Handover()])
+    assert small.value_of(answer.items) == answer.bound == brute_force(small)
+    (answer,) = new_run(large).map(hand_to_highs, [Handover()])
+    relaxed = -linprog(-large.c / 1e9, large.A / 1e9, large.b / 1e9, bounds=(0, 1)).fun * 1e9
+    assert brute_force(large) < answer.bound == pytest.approx(relaxed)
+
+
+def test_bounds_are_believed_on_the_public_instances_with_the_largest_numbers(public_data):
+    assert all(highs_can_prove(load_instance(name)) for name in ("weing7", "cb30.500_29", "mk_gk11"))
+
+
+def test_common_factors_do_not_count_as_size():
+    plain = awkward_instance("plain", 4, 14, 3)
+    result = solve(Instance(plain.c * 10**7, plain.A * 10**7, plain.b * 10**7 + 5), "highs")
+    assert (result.status, result.value) == ("optimal", brute_force(plain) * 10**7)
+
+
+def test_an_overweight_solution_is_repaired_and_a_refuted_bound_dropped():
+    instance = Instance([9, 1, 8, 7], [[5, 5, 5, 99]], [14])
+    inquiry = Inquiry(PEER, Program.of(instance))
+    for message in (Found(np.ones(3, bool)), Bounded(17.9999), Ended("optimal", 10, 1)):
+        inquiry.take(message)
+    assert (inquiry.items.tolist(), inquiry.bound, inquiry.stats["repaired"]) == ([0, 2], 18, 1)
+
+
+def test_a_crash_is_an_error_that_names_the_solver():
+    def kill_solver(event):
+        for child in solvers_of(psutil.Process()):
+            child.kill()
+
+    run = new_run(OUT_OF_REACH, listener=lambda event: event.value and kill_solver(event))
+    with pytest.raises(SolverDied, match="highs ended with exit code"):
+        PEER.solve(OUT_OF_REACH, None, run)
+    assert run.value > 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
+def test_the_solver_does_not_outlive_a_killed_parent():
+    script = (
+        "import mkpdist.algorithms.external.peers.highs as highs, tests.algorithms.peers.test_peers as t\n"
+        "run = t.new_run(t.OUT_OF_REACH, listener=lambda event: event.value and print(flush=True))\n"
+        "highs.PEER.solve(t.OUT_OF_REACH, None, run)"
+    )
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, env=environment) as parent:
+        parent.stdout.readline()
+        (solver,) = solvers_of(psutil.Process(parent.pid))
+        parent.send_signal(signal.SIGKILL)
+    deadline = time.monotonic() + 60
+    with suppress(psutil.NoSuchProcess):
+        while solver.status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+
+
+def test_a_missing_peer_says_how_to_install_it():
+    missing = replace(PEER, name="other", module="no_such_solver", package="OtherSolver").algorithm()
+    with pytest.raises(InputError, match=r"other is not installed.*pip install OtherSolver"):
+        missing.check(OUT_OF_REACH, None)
+
+
+@pytest.mark.skipif(find_spec("cplex") is None, reason="cplex is not installed")
+def test_the_size_limit_of_the_community_edition_is_explained():
+    def equal_items(n):
+        return Instance([1] * n, [[2] * (n - 1) + [3]], [8], name="wide")
+
+    assert solve(equal_items(1000), "cplex", workers=1).value == 4
+    try:
+        assert solve(equal_items(1001), "cplex", workers=1).value == 4  # a licensed edition
+    except InputError as error:
+        assert "up to 1,000 items" in str(error)
+        assert "wide has 1,001" in str(error)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_running_out_of_time_proves_nothing(peer, workers):
+    result = solve(OUT_OF_REACH, peer.name, workers=workers, time_limit=0.4)
+    assert result.status == "feasible" and result.upper_bound > result.value

@@ -1,0 +1,89 @@
+"""Sweeps on a cluster that is joined, whose nodes come, go and differ."""
+
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+import psutil
+import pytest
+
+import mkpdist
+from mkpdist.store.checkpoints import Checkpoints
+from mkpdist.store.standing import standing
+from tests.executors.ray.loopback_cluster import LoopbackCluster, kill_tree
+from tests.sweep.harness import assert_proved_once, command, is_alive, table, waiting_units, words
+
+HIDE = "import sys\nsys.path[:] = [it for it in sys.path if it != {!r}]\n"
+WITHOUT_NUMBA = "import sys\nsys.modules['numba'] = None\n"
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    """A head with one CPU. Its folder is not pytest's, whose path is too long for Ray's sockets."""
+    with (
+        tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as home,
+        closing(LoopbackCluster(home)) as cluster,
+    ):
+        cluster.head = cluster.add_node()
+        yield cluster
+
+
+def with_another_version(folder):
+    (folder / "old" / "mkpdist").mkdir(parents=True)
+    (folder / "old" / "mkpdist" / "__init__.py").write_text("raise ImportError('the old version was used')")
+    return f"import sys\nsys.path.insert(0, {str(folder / 'old')!r})\n"
+
+
+def without_mkpdist():
+    """Hides a checkout; a copy among the installed packages stays, and is then used as it is."""
+    root = Path(mkpdist.__file__).parents[1]
+    return "" if root.name == "site-packages" else HIDE.format(str(root))
+
+
+def waits_on(node, folder):
+    return waiting_units(folder).keys() & {process.pid for process in node.children(recursive=True)}
+
+
+def test_one_proof_spreads_over_nodes_that_come_and_go(cluster, tmp_path):
+    arguments = words(tmp_path, "exhaustive", algorithm__gate_at=20, workers=3, executor__address=cluster.address)
+    with command(tmp_path, "run", *arguments, **cluster.environment) as sweep:
+        (victim,) = sweep.until(lambda: waits_on(cluster.head, tmp_path))
+        assert "workers=3 is more than the CPUs available; a run starts with 1" in sweep.output
+        psutil.Process(victim).kill()
+        sweep.until(lambda: waits_on(cluster.head, tmp_path) - {victim})
+        sweep.until(lambda: "a worker died" in sweep.output)
+
+        # The run's own process dies, and it starts again from its checkpoint with a node that has joined meanwhile.
+        late = cluster.add_node(with_another_version(tmp_path))
+        sweep.until(lambda: "Sending this version" in sweep.output and Checkpoints(tmp_path / "out", print).saved)
+        psutil.Process(standing(tmp_path / "out").running[0]["pid"]).kill()
+        sweep.until(lambda: "starting it again from its checkpoint" in sweep.output)
+        sweep.until(lambda: waits_on(cluster.head, tmp_path) and waits_on(late, tmp_path))
+
+        (tmp_path / "open").touch()
+        assert sweep.exit_code() == 0, sweep.output
+    kill_tree(late)
+    assert assert_proved_once(tmp_path).resumed[0]
+    assert table(tmp_path, "units").node.nunique() == 2
+    assert is_alive(cluster.head)
+
+
+def test_runs_of_a_killed_node_are_done_elsewhere_and_an_unfit_node_is_left_out(cluster, tmp_path):
+    doomed, unfit = cluster.add_node(without_mkpdist()), cluster.add_node(WITHOUT_NUMBA)
+    arguments = words(tmp_path, "exhaustive", algorithm__gate_at=20, instances="gen:cb:n14:m3:s0-3")
+    with command(tmp_path, "run", *arguments, RAY_ADDRESS="auto", **cluster.environment) as sweep:
+        sweep.until(lambda: waits_on(doomed, tmp_path) and "lacks numba" in sweep.output)
+        kill_tree(doomed)
+        (tmp_path / "open").touch()
+        assert sweep.exit_code() == 0, sweep.output
+        assert sweep.output.count("its process died") == 1
+    kill_tree(unfit)
+    assert assert_proved_once(tmp_path, 4).node.nunique() == 1
+    assert not (tmp_path / "out" / "failures").exists()
+
+
+def test_a_wrong_token_gets_a_short_message(cluster, tmp_path):
+    environment = cluster.environment | {"RAY_AUTH_TOKEN": "mistyped"}
+    with command(tmp_path, "run", *words(tmp_path, executor__address=cluster.address), **environment) as sweep:
+        assert sweep.exit_code() == 2, sweep.output
+        assert "cannot join" in sweep.output and "Traceback" not in sweep.output
