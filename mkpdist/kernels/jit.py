@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 from platformdirs import user_cache_path
 
@@ -27,12 +29,24 @@ _CALLED_FROM_KERNELS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 def kernel(function: F) -> F:
     """An entry point from Python: cached on disk, and free of the GIL."""
     # numba notices an edit only in the function's own file, so the folder is named for all files it draws on.
+    folder = _cache_root() / _source_digest(Path(inspect.getfile(function)))
     usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root() / _source_digest(Path(inspect.getfile(function))))
+    numba.config.CACHE_DIR = str(folder)
     try:
-        return cast(F, numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+        dispatcher = numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = usual
+    # numba adds a subfolder named for the source's path; without it, equal sources share their code.
+    files = dispatcher._cache._cache_file
+    files._cache_path, files._index_path = str(folder), str(folder / files._index_name)
+    load_or_compile = dispatcher.compile
+
+    def one_process_at_a_time(signature: Any) -> Any:
+        with global_compiler_lock, FileLock(folder / f"{function.__name__}.lock", is_singleton=True):
+            return load_or_compile(signature)
+
+    dispatcher.compile = one_process_at_a_time
+    return cast(F, dispatcher)
 
 
 # Unlike njit, register_jitable does not compile a function again for each constant it is called with.
