@@ -1,14 +1,10 @@
 """max c.x subject to A x <= b, as a HiGHS model."""
 
-import threading
-
 import highspy
 import numpy as np
 from numpy.typing import NDArray
 
 Numbers = NDArray[np.int64] | NDArray[np.float64]
-
-_scheduler = threading.local()
 
 
 def highs_model(c: Numbers, A: Numbers, b: Numbers, *, integer: bool = False, threads: int = 1) -> highspy.Highs:
@@ -42,9 +38,10 @@ def highs_model(c: Numbers, A: Numbers, b: Numbers, *, integer: bool = False, th
 def run_highs(model: highspy.Highs) -> highspy.HighsModelStatus:
     """Solve the model on this thread, and return how that ended."""
     # HiGHS keeps a scheduler for each calling thread, and refuses a model that asks for another size of it.
-    threads = model.getOptionValue("threads")[1]
-    if getattr(_scheduler, "threads", None) != threads:
+    # So the caller's must go, and ours must not stay: their next model then starts one of the size it wants.
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        model.run()
+    finally:
         highspy.Highs.resetGlobalScheduler(True)
-        _scheduler.threads = threads
-    model.run()
     return model.getModelStatus()

@@ -35,6 +35,17 @@ def test_the_number_of_threads_may_change_between_models():
     assert [best_by_highs(1, threads) for threads in (1, 2, 1)] == [best_by_listing(1)] * 3
 
 
+def test_the_callers_own_models_may_ask_for_other_threads_before_and_after():
+    def callers_status():
+        model = highs_model(*signed_problem(1), integer=True, threads=2)
+        model.run()
+        return model.getModelStatus()
+
+    with ThreadPoolExecutor(1) as thread:  # so that its scheduler ends with the test
+        outcomes = [thread.submit(job).result() for job in (callers_status, lambda: best_by_highs(1), callers_status)]
+    assert outcomes == [HighsModelStatus.kOptimal, best_by_listing(1), HighsModelStatus.kOptimal]
+
+
 def test_the_lp_takes_a_fraction_of_the_critical_item():
     model = highs_model(np.array([10, 6, 1]), np.array([[0, 0, 0], [4, 4, 4]]), np.array([0, 6]))
     assert run_highs(model) == HighsModelStatus.kOptimal
