@@ -15,6 +15,7 @@ from mkpdist.problem.instance import Instance
 from mkpdist.run.run import Run
 from mkpdist.run.units import Unit
 
+NO_FLOOR = -(2**60)  # below the value of any solution
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.003, 0.5
 
 
@@ -39,6 +40,13 @@ class Subtree(NamedTuple):
     bound: int
 
 
+class Slice(NamedTuple):
+    """What a unit sends back."""
+
+    explored: Explored
+    cpu_seconds: float
+
+
 def _subtree(part: int, stack: list[OpenNode]) -> Subtree:
     return Subtree(part, stack, max(node.bound for node in stack))
 
@@ -49,7 +57,9 @@ class Frontier:
     Every such solution not yet offered lies in a waiting or running subtree, provided that the rule is a proof.
     """
 
-    def __init__(self, run: Run, parts: list[Part], roots: list[list[OpenNode]], rule: Rule, floor: int = -1) -> None:
+    def __init__(
+        self, run: Run, parts: list[Part], roots: list[list[OpenNode]], rule: Rule, floor: int = NO_FLOOR
+    ) -> None:
         self.run, self.parts, self.rule, self.least_floor = run, parts, rule, floor
         self.waiting = [_subtree(part, stack) for part, stack in enumerate(roots) if stack]
         self.running: dict[int, Subtree] = {}
@@ -90,7 +100,7 @@ class Frontier:
         self.running[ticket] = subtree
         return ticket
 
-    def absorb(self, ticket: int, result: tuple[Explored, float]) -> None:
+    def absorb(self, ticket: int, result: Slice) -> None:
         number, (explored, seconds) = self.running.pop(ticket).part, result
         part, left = self.parts[number], explored.left
         part.nodes, part.seconds, self.work = (
@@ -140,11 +150,11 @@ class Frontier:
             after_each_slice()
 
 
-def _slice(instance: Instance, task: tuple[list[OpenNode], int, Rule, int], unit: Unit) -> tuple[Explored, float]:
+def _slice(instance: Instance, task: tuple[list[OpenNode], int, Rule, int], unit: Unit) -> Slice:
     began = time.thread_time()
     explored = explore(instance.c, instance.A, instance.b, *task, unit.should_stop)
     unit.work, unit.outcome = explored.nodes, "open" if explored.left else "closed"
-    return explored, time.thread_time() - began
+    return Slice(explored, time.thread_time() - began)
 
 
 def _packed(stack: list[OpenNode]) -> tuple[str, list[list[int]]]:

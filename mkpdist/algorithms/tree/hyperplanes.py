@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mkpdist.algorithms.tree.frontier import Frontier, Part
+from mkpdist.algorithms.tree.frontier import NO_FLOOR, Frontier, Part
 from mkpdist.algorithms.tree.subtree import OpenNode, Rule
 from mkpdist.kernels.tree.exact import FREE, Fixings
 from mkpdist.kernels.tree.paper_search import LOCAL
@@ -16,7 +16,9 @@ _MOST_SINGLE_PLANES = 64
 _CELLS_FOR_PLANE_LPS = 2_000_000
 
 
-def proof_by_hyperplanes(run: Run, root: Relaxation, rule: Rule, floor: int = -1, outside_in: bool = False) -> Frontier:
+def proof_by_hyperplanes(
+    run: Run, root: Relaxation, rule: Rule, floor: int = NO_FLOOR, outside_in: bool = False
+) -> Frontier:
     """The frontier of a proof that nothing is better than both the run's value and `floor`."""
     instance, least = run.instance, max(run.value, floor)
     counts = item_counts(instance.c, instance.A, instance.b, least, run.should_stop)

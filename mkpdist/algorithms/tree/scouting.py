@@ -4,15 +4,23 @@ An optimum spreads its distance from the LP bound over many items, so it rarely 
 a node's gap. Each pass costs a few times the last; all together cost about a tenth of the proof and save half of it.
 """
 
-from typing import NamedTuple
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkpdist.algorithms.tree.frontier import Frontier, Part
+from mkpdist.algorithms.tree.frontier import Frontier, Part, Slice
 from mkpdist.algorithms.tree.subtree import OpenNode, Rule
 from mkpdist.kernels.tree.exact import FREE
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
+
+# Where reduced costs tie, no reach fixes anything. So a pass is given up after this many pivots,
+# plus this many times the pivots of all earlier passes.
+_PIVOTS_FOR_ANY_PASS = 2_000_000
+_GROWTH_ALLOWED = 30
 
 
 class Pass(NamedTuple):
@@ -24,21 +32,96 @@ class Pass(NamedTuple):
         return Rule(self.reach)
 
     def root(self, relaxation: Relaxation) -> OpenNode:
+        """The node in which all items outside the core keep their LP values."""
         fixings = (relaxation.x > 0.5).astype(np.int8)
         size = min(len(fixings), self.core + int(relaxation.basic.sum()))
         costs = np.where(relaxation.basic, -1.0, np.abs(relaxation.reduced_costs))
         fixings[np.argpartition(costs, size - 1)[:size]] = FREE
-        return OpenNode(fixings, 0, len(fixings), int(relaxation.bound))
+        return OpenNode(fixings, 0, len(fixings), math.floor(relaxation.bound))
 
 
 PASSES = (Pass(12, 0.3), Pass(60, 0.1), Pass(120, 0.15), Pass(240, 0.2), Pass(480, 0.27), Pass(900, 0.35))
+_DEEPER_PASSES = (Pass(900, 0.42), Pass(900, 0.5), Pass(900, 0.6))  # these pay only if no proof is in reach
+
+
+@dataclass
+class Ladder:
+    """How far the passes have got, and what the finished ones have cost."""
+
+    begun: int = 0
+    work: int = 0
+    nodes: int = 0
+
+    def next_pass(self, deeper: bool = False) -> Pass | None:
+        passes = PASSES + _DEEPER_PASSES if deeper else PASSES
+        if self.begun >= len(passes):
+            return None
+        self.begun += 1
+        return passes[self.begun - 1]
+
+    @property
+    def allowance(self) -> int:
+        """The pivots that the current pass may spend."""
+        return _PIVOTS_FOR_ANY_PASS + _GROWTH_ALLOWED * self.work
+
+    def charge(self, work: int, nodes: int) -> None:
+        self.work += work
+        self.nodes += nodes
 
 
 def work_for_pass(spent: int) -> int:
-    """Where reduced costs tie, no reach fixes anything; a pass that outgrows the earlier ones this much is given up."""
-    return 2_000_000 + 30 * spent
+    return Ladder(work=spent).allowance
 
 
 def scouting_frontier(run: Run, root: Relaxation, scout: Pass) -> Frontier:
     part = Part(f"core={scout.core},reach={scout.reach:.3g}", 0, run.instance.n, root.bound)
     return Frontier(run, [part], [[scout.root(root)]], scout.rule)
+
+
+class Scouting:
+    """The ladder on a run's workers: all at once with `search`, or a slice at a time with `submit` and `absorb`."""
+
+    def __init__(self, run: Run, root: Relaxation, saved: dict[str, Any] | None = None) -> None:
+        self._run, self._root = run, root
+        self.ladder = Ladder(saved["begun"], saved["work"], saved.get("nodes", 0)) if saved else Ladder()
+        self._frontier = Frontier.restored(run, saved["frontier"]) if saved and saved["frontier"] else None
+
+    @property
+    def nodes(self) -> int:
+        return self.ladder.nodes + (self._frontier.nodes if self._frontier else 0)
+
+    def search(self, after_each_slice: Callable[[], None] = lambda: None, most_work: float = math.inf) -> bool:
+        """Give every worker to the usual passes. True if they all ended within the time and `most_work` pivots."""
+        while not self._run.should_stop():
+            frontier = self._current_pass(deeper=False)
+            if frontier is None:
+                return self.ladder.work < most_work
+            work_left = most_work - self.ladder.work
+            if frontier.work >= work_left:
+                break
+            frontier.search(after_each_slice, min(self.ladder.allowance, work_left))
+        return False
+
+    def submit(self, seconds: float) -> int | None:
+        """Start a slice of at most `seconds`, going on to the deeper passes; None if there is none to start now."""
+        frontier = self._current_pass(deeper=True)
+        return frontier.submit(seconds) if frontier and not self._is_over(frontier) else None
+
+    def absorb(self, ticket: int, result: Slice) -> None:
+        assert self._frontier
+        self._frontier.absorb(ticket, result)
+
+    def saved(self) -> dict[str, Any]:
+        return {**vars(self.ladder), "frontier": self._frontier and self._frontier.saved()}
+
+    def _is_over(self, frontier: Frontier) -> bool:
+        return frontier.finished or frontier.work >= self.ladder.allowance
+
+    def _current_pass(self, deeper: bool) -> Frontier | None:
+        frontier = self._frontier
+        if frontier and self._is_over(frontier) and not frontier.running:
+            self.ladder.charge(frontier.work, frontier.nodes)
+            self._frontier = None
+        if self._frontier is None and (scout := self.ladder.next_pass(deeper)):
+            self._frontier = scouting_frontier(self._run, self._root, scout)
+        return self._frontier

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkpdist.algorithms.tree import subtree
-from mkpdist.algorithms.tree.scouting import PASSES, work_for_pass
+from mkpdist.algorithms.tree.scouting import Ladder
 from mkpdist.algorithms.tree.subtree import Rule, explore, whole
 from mkpdist.problem.arrays import Integers
 from mkpdist.relaxation import lp
@@ -31,15 +31,14 @@ def best_above(
     pivot_limit: int = 2**62,
 ) -> Outcome:
     """The best solution of A x <= b worth more than `floor`. Entries may have any sign."""
-    proof = explore(c, A, b, [whole(len(c))], int(floor), Rule(), min(pivot_limit, _FIRST_TRY), should_stop)
-    steps = [proof]
-    if proof.left and (relaxation := lp.relax(c, A, b, should_stop=should_stop)):
-        for scout in PASSES:
-            spent = sum(step.work for step in steps)
-            allowed = min(pivot_limit - spent, work_for_pass(spent))
+    first_try = explore(c, A, b, [whole(len(c))], int(floor), Rule(), min(pivot_limit, _FIRST_TRY), should_stop)
+    steps, ladder = [first_try], Ladder(work=first_try.work)
+    if first_try.left and (relaxation := lp.relax(c, A, b, should_stop=should_stop)):
+        while ladder.work < pivot_limit and not should_stop() and (scout := ladder.next_pass()):
+            allowed = min(pivot_limit - ladder.work, ladder.allowance)
             steps.append(explore(c, A, b, [scout.root(relaxation)], steps[-1].floor, scout.rule, allowed, should_stop))
-    allowed = pivot_limit - sum(step.work for step in steps)
-    steps.append(explore(c, A, b, proof.left, steps[-1].floor, Rule(), allowed, should_stop))
+            ladder.charge(steps[-1].work, steps[-1].nodes)
+    steps.append(explore(c, A, b, first_try.left, steps[-1].floor, Rule(), pivot_limit - ladder.work, should_stop))
     found = [step.x for step in steps if step.x is not None]
     return Outcome(found[-1] if found else None, not steps[-1].left, sum(step.nodes for step in steps))
 

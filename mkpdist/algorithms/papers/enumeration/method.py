@@ -1,90 +1,62 @@
 """Vimont, Boussier and Vasquez (2008): a start, the range of k, then each hyperplane to the end."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
-
-import numpy as np
-
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.papers.enumeration.parameters import EnumerationParams
+from mkpdist.algorithms.papers.enumeration.progress import Progress
 from mkpdist.algorithms.tree import subtree
-from mkpdist.algorithms.tree.frontier import Frontier
-from mkpdist.algorithms.tree.hyperplanes import describe, proof_by_hyperplanes
-from mkpdist.algorithms.tree.scouting import PASSES, scouting_frontier, work_for_pass
+from mkpdist.algorithms.tree.frontier import NO_FLOOR, Frontier
+from mkpdist.algorithms.tree.hyperplanes import proof_by_hyperplanes
 from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
-from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
 
 _SHARE_FOR_START = {"best_first": 0.5, "outside_in": 0.2}  # of a time limit
 
 
-@dataclass
-class _Progress:
-    """With the current frontier, this is a checkpoint."""
-
-    passes: int = 0
-    start_work: int = 0
-    start_nodes: int = 0
-    start_value: float | None = None  # set once the start is over
-    start_seconds: float = 0.0
-    nodes_below_bound: int = 0
-
-
 def enumeration(instance: Instance, params: EnumerationParams, run: Run) -> None:
+    """The three phases of section 2. `proof_by_hyperplanes` is phase 2, and `paper_search` has Algorithms 1 and 2."""
     root = greedy.start(instance, run)
+    progress = Progress(run, root)
+
+    if not progress.has_started:
+        with run.limited(run.seconds_left * _SHARE_FOR_START[params.order]):
+            _find_lower_bound(instance, params, run, progress)
+        progress.end_start()
+
+    def hyperplanes_above(floor: int) -> Frontier:
+        return proof_by_hyperplanes(run, root, params.rule, floor, outside_in=params.order == "outside_in")
+
+    hyperplanes = progress.hyperplanes or hyperplanes_above(_given_floor(instance, params, run))
+    progress.enumerate(hyperplanes)
+    if hyperplanes.finished and not run.proved:
+        run.notify(f"no solution reaches lower_bound={params.lower_bound:.15g}; searching below it")
+        progress.enumerate(hyperplanes_above(NO_FLOOR))
+    run.stats.update(progress.stats())
+
+
+def _find_lower_bound(instance: Instance, params: EnumerationParams, run: Run, progress: Progress) -> None:
+    """Section 6.1."""
     if params.start_items is not None and instance.fits(params.start_items):  # with weights rounded up, it may not
         run.offer(params.start_items)
-    progress, frontier = _Progress(), None
-    if run.saved_state:
-        progress, frontier = (
-            _Progress(**run.saved_state["progress"]),
-            Frontier.restored(run, run.saved_state["frontier"]),
-        )
-
-    if progress.start_value is None:
-        with run.limited(run.seconds_left * _SHARE_FOR_START[params.order]):
-            _start(params, run, root, progress, frontier)
-        progress.start_value, progress.start_seconds, frontier = instance.value_of(run.items), run.seconds, None
-
-    outside_in = params.order == "outside_in"
-    floor = -1 if params.lower_bound is None else min(instance.attainable(params.lower_bound) - 1, run.upper_bound)
-    frontier = frontier or proof_by_hyperplanes(run, root, params.rule, floor, outside_in)
-    _search(run, frontier, progress)
-    if frontier.finished and not run.proved:
-        run.notify(f"no solution reaches lower_bound={params.lower_bound:.15g}; searching below it")
-        progress.nodes_below_bound = frontier.nodes
-        frontier = proof_by_hyperplanes(run, root, params.rule, outside_in=outside_in)
-        _search(run, frontier, progress)
-    run.stats.update(describe(frontier), nodes=frontier.nodes + progress.nodes_below_bound, **_start_stats(progress))
-
-
-def _start(
-    params: EnumerationParams, run: Run, root: Relaxation, progress: _Progress, resumed: Frontier | None
-) -> None:
-    if params.start == "lp_tabu":
+    if params.start == "scouting":
+        progress.scout()
+    elif params.start == "lp_tabu":
         from mkpdist.algorithms.papers.lp_tabu import tabu_start
 
-        n = run.instance.n
-        tabu_start(
-            run.instance, run, params.start_iterations or (50_000 if n <= 100 else 100_000 if n <= 250 else 200_000)
-        )
-    while params.start == "scouting" and progress.passes < len(PASSES) and not run.should_stop():
-        frontier, resumed = resumed or scouting_frontier(run, root, PASSES[progress.passes]), None
-        _search(run, frontier, progress, work_for_pass(progress.start_work))
-        progress.passes += 1
-        progress.start_work += frontier.work
-        progress.start_nodes += frontier.nodes
+        tabu_start(instance, run, params.start_iterations or _papers_tabu_iterations(instance.n))
 
 
-def _search(run: Run, frontier: Frontier, progress: _Progress, most_work: float = np.inf) -> None:
-    frontier.search(
-        lambda: run.checkpoint(lambda: {"progress": asdict(progress), "frontier": frontier.saved()}), most_work
-    )
+def _papers_tabu_iterations(n: int) -> int:
+    if n <= 100:
+        return 50_000
+    return 100_000 if n <= 250 else 200_000
 
 
-def _start_stats(progress: _Progress) -> dict[str, Any]:
-    return {name: getattr(progress, name) for name in ("start_value", "start_seconds", "start_nodes")}
+def _given_floor(instance: Instance, params: EnumerationParams, run: Run) -> int:
+    """The value just below the user's `lower_bound`."""
+    if params.lower_bound is None:
+        return NO_FLOOR
+    return min(instance.attainable(params.lower_bound) - 1, run.upper_bound)
 
 
 def check_start(instance: Instance, params: EnumerationParams) -> None:
