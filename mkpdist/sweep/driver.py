@@ -24,7 +24,7 @@ STOP_SECONDS = 1.0  # for runs to hand in their last checkpoint
 COMMIT_SECONDS = 0.25
 
 
-def run_sweep(plan: Plan, watcher: Watcher | None = None) -> Outcome:
+def run_sweep(plan: Plan, watcher: Watcher | None = None, *, keep_ray: bool = False) -> Outcome:
     """Ctrl-C and SIGTERM end it early, with all that is finished stored."""
     watcher = watcher or Watcher()
     specs = {run_id(spec): spec for spec in plan.runs}

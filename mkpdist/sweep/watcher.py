@@ -17,6 +17,7 @@ class Outcome:
     finished: int = 0
     failed: int = 0
     interrupted: bool = False
+    phase: str = "starting"  # what the sweep is doing, or waiting for, while no run is at work
 
     @property
     def remaining(self) -> int:
