@@ -1,5 +1,7 @@
 """Independent answers, and the awkward instances to ask them about."""
 
+from fractions import Fraction
+
 import numpy as np
 
 from mkpdist import Instance
@@ -13,7 +15,93 @@ def all_solutions(instance):
 
 
 def brute_force(instance):
-    return int(all_solutions(instance)[1].max())
+    """The best c.x, or None if there is no solution."""
+    values = all_solutions(instance)[1]
+    return int(values.max()) if len(values) else None
+
+
+def _exact(number):
+    """Short decimals stand for themselves, other floats for their binary value."""
+    return Fraction(f"{number:.12g}") if float(f"{number:.12g}") == number else Fraction(number)
+
+
+def _subset_sums(numbers):
+    sums = np.zeros(1, object)
+    for number in numbers.tolist():
+        sums = np.concatenate([sums, sums + (number if isinstance(number, int) else _exact(number))])
+    return sums
+
+
+def selections(instance):
+    """Every solution as (value, items), best first, from the user's own numbers and rules rather than A and b."""
+    x, rules = (np.arange(2**instance.n)[:, None] >> np.arange(instance.n)) & 1, instance.rules
+    holds = [x[:, list(group)].sum(axis=1) <= 1 for group in rules.at_most_one]
+    holds += [x[:, list(group)].sum(axis=1) == 1 for group in rules.exactly_one]
+    holds += [x[:, item] <= x[:, needed] for item, needed in rules.requires]
+    holds += [x[:, item] == 1 for item in rules.include] + [x[:, item] == 0 for item in rules.exclude]
+    limited = [(np.ones(instance.n, int), *rules.count)]
+    limited += zip(instance.weights, instance.minimums, instance.capacities.tolist(), strict=True)
+    for weights, least, most in limited:
+        used = _subset_sums(weights)
+        holds += [] if least is None else [used >= _exact(least)]
+        holds += [] if most is None else [used <= _exact(most)]
+    values = _subset_sums(instance.profits)
+    solutions = np.flatnonzero(np.all([np.ones(len(x), bool), *holds], axis=0))
+    solutions = sorted(solutions, key=values.__getitem__, reverse=instance.sense == "max")
+    return [(float(values[k]), np.flatnonzero(x[k]).tolist()) for k in solutions]
+
+
+def true_optimum(instance):
+    """In the user's units, or None if there is no solution."""
+    return next((value for value, _ in selections(instance)), None)
+
+
+def side_constrained_instance(seed, n=None, numbers="whole"):
+    """A seeded mix of all side constraints, small enough for brute force; `numbers` is whole, decimal or float.
+
+    Most constraints are made to hold for one hidden selection, often with no room to spare. A few are drawn blindly,
+    so that some instances have no solution.
+    """
+    rng = np.random.default_rng([len(numbers), seed])
+    n, m = n or int(rng.integers(1, 12)), int(rng.choice([0, 1, 1, 2, 3, 5]))
+    hidden, largest = rng.random(n) < rng.uniform(0.2, 0.7), int(rng.choice([4, 30, 1000]))
+    unit = {"whole": 1, "decimal": 100, "float": 7}[numbers]
+
+    def row():
+        return rng.integers(rng.choice([0, 0, -largest]), largest, n) * (rng.random(n) < rng.choice([0.5, 1, 1]))
+
+    def scaled(whole):
+        return whole if whole is None or unit == 1 else whole / unit
+
+    def limits(used, room):
+        used += int(rng.integers(-room, room + 1)) * (rng.random() < 0.15)
+        least, most = used - int(rng.integers(room)), used + int(rng.integers(room))
+        return [(None, most), (None, most), (least, None), (least, most), (used, used)][rng.integers(5)]
+
+    def some(draw, holds):
+        drawn = [draw() for _ in range(rng.choice([0, 0, 2, n]))]
+        return [rule for rule in drawn if holds(rule) or rng.random() < 0.03]
+
+    def group():
+        return rng.permutation(n)[: rng.integers(1, 5)].tolist()
+
+    weights = np.array([row() for _ in range(m)], int).reshape(m, n)
+    ranges = [limits(int(used), largest) for used in weights @ hidden]
+    count = limits(int(hidden.sum()), 3) if rng.random() < 0.3 else (None, None)
+    return Instance(
+        scaled(row() * rng.choice([1, 1, 6])),
+        scaled(weights),
+        [scaled(most) for _, most in ranges],
+        minimums=[scaled(least) for least, _ in ranges],
+        sense=rng.choice(["max", "min"]).item(),
+        at_most_one=some(group, lambda items: hidden[items].sum() <= 1),
+        exactly_one=some(group, lambda items: hidden[items].sum() == 1),
+        requires=some(lambda: rng.integers(n, size=2).tolist(), lambda pair: hidden[pair[0]] <= hidden[pair[1]]),
+        include=some(lambda: int(rng.integers(n)), lambda item: hidden[item])[:1],
+        exclude=some(lambda: int(rng.integers(n)), lambda item: not hidden[item])[:2],
+        count=[None if end is None else max(0, end) for end in count],
+        name=f"side_{numbers}_{seed}",
+    )
 
 
 def _numbers(family, rng, shape):
@@ -64,4 +152,4 @@ def highs_optimum(instance):
 
     rows = LinearConstraint(instance.A, ub=instance.b)
     found = milp(-instance.c, constraints=rows, integrality=1, bounds=Bounds(0, 1), options={"mip_rel_gap": 0})
-    return int(instance.c @ found.x.round().astype(np.int64))
+    return None if found.x is None else int(instance.c @ found.x.round().astype(np.int64))

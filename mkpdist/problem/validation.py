@@ -4,35 +4,61 @@ import numbers
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mkpdist.errors import InputError
-from mkpdist.problem.arrays import Floats
+from mkpdist.problem.arrays import Floats, Mask
 from mkpdist.problem.limits import EXACT_BELOW, check_size
 
+_FITS_A_DOUBLE = 1e300
+_INTEGRALITY_TOLERANCE = 1e-5  # general solvers return 0 and 1 no more exactly than this
 
-def checked_numbers(profits: Any, weights: Any, capacities: Any) -> tuple[Floats, Floats, Floats]:
-    """Fresh arrays of shapes (n,), (m, n) and (m,). A single constraint may be given flat."""
+
+class Numbers(NamedTuple):
+    """Fresh arrays of shapes (n,), (m, n), (m,) and (m,). A limit that is not there is infinite."""
+
+    profits: Floats
+    weights: Floats
+    capacities: Floats
+    minimums: Floats
+
+
+def checked_numbers(profits: Any, weights: Any, capacities: Any, minimums: Any, *, has_rules: bool) -> Numbers:
+    """A single resource may be given flat. With rules, there need be none."""
     _check_labels("profits", getattr(profits, "index", None), "columns", getattr(weights, "columns", None))
-    _check_labels("capacities", getattr(capacities, "index", None), "rows", getattr(weights, "index", None))
-    p, w, b = _array("profits", profits), _array("weights", weights), np.atleast_1d(_array("capacities", capacities))
-    for what, array in (("profits", p), ("capacities", b)):
+    for what, limits in (("capacities", capacities), ("minimums", minimums)):
+        _check_labels(what, getattr(limits, "index", None), "rows", getattr(weights, "index", None))
+    p, w = _array("profits", profits), _array("weights", weights)
+    given = {"capacities": capacities, "minimums": minimums}
+    sides = {what: np.atleast_1d(_array(what, limits)) for what, limits in given.items() if limits is not None}
+    if not sides:
+        raise InputError("capacities must be a list of numbers, one for each row of weights, not None")
+    for what, array in {"profits": p, **sides}.items():
         if array.ndim != 1:
             raise InputError(f"{what} must be a flat list of numbers, not of shape {array.shape}")
-    n, m = len(p), len(b)
-    check_size(n, m)
-    if m == 1 and w.ndim == 1:
-        w = w[None]
+    n, m = len(p), len(next(iter(sides.values())))
+    check_size(n, max(m, has_rules))
+    if (m == 1 and w.ndim == 1) or (m == 0 and w.size == 0):
+        w = w.reshape(m, w.size if m else n)
     if w.shape != (m, n):
         hint = ": they look transposed" if w.shape == (n, m) else ""
         raise InputError(
             f"weights must be {m} rows (one for each capacity) of {n} (one for each profit), "
             f"not of shape {w.shape}{hint}"
         )
-    return _doubles("profits", p), _doubles("weights", w), _doubles("capacities", b)
+    if len(sides.get("minimums", w)) != m:
+        raise InputError(
+            f"minimums must hold {m} numbers or Nones, one for each capacity, not {len(sides['minimums'])}"
+        )
+    return Numbers(
+        _doubles("profits", p),
+        _doubles("weights", w),
+        _limits("capacities", sides.get("capacities"), m, absent=np.inf),
+        _limits("minimums", sides.get("minimums"), m, absent=-np.inf),
+    )
 
 
 def checked_names(what: str, names: Iterable[Any] | None, count: int) -> tuple[str, ...] | None:
@@ -46,6 +72,17 @@ def checked_names(what: str, names: Iterable[Any] | None, count: int) -> tuple[s
     return texts
 
 
+def as_mask(selection: NDArray[Any], n: int) -> Mask | None:
+    """The items that a vector of n zeros and ones marks. None for anything else, or if it may be item numbers."""
+    if selection.shape != (n,) or selection.dtype.kind not in "biuf":
+        return None
+    mask: Mask = selection > 0.5
+    if not (np.abs(selection.astype(float) - mask) <= _INTEGRALITY_TOLERANCE).all():
+        return None
+    are_item_numbers = selection.dtype.kind in "iu" and n <= 2 and sorted(selection.tolist()) == list(range(n))
+    return None if are_item_numbers else mask
+
+
 def storable(name: Any) -> str:
     """Text that UTF-8 can hold, which an undecodable file name is not."""
     return str(name).encode(errors="replace").decode()
@@ -53,15 +90,13 @@ def storable(name: Any) -> str:
 
 def first_unusable(values: Floats) -> tuple[int, str] | None:
     """The flat position of the first number that no instance may hold, and what is wrong with it."""
-    usable = (values >= 0) & (values < EXACT_BELOW)
+    usable = (values > -EXACT_BELOW) & (values < EXACT_BELOW)
     if usable.all():
         return None
     position = int(usable.argmin())
     value = values.flat[position]
     if np.isnan(value):
         return position, "expected a number, found NaN (a missing value)"
-    if value < 0:
-        return position, f"expected a number of at least 0, found the negative {value:.15g}"
     return position, f"{value:.6g} is too large to be handled safely; expected a finite number below 2**53 (9.0e15)"
 
 
@@ -83,6 +118,19 @@ def _array(what: str, given: Any) -> NDArray[Any]:
         raise InputError(f"{what} must be rows of numbers, all of the same length") from None
 
 
+def _limits(what: str, array: NDArray[Any] | None, m: int, absent: float) -> Floats:
+    if array is None:
+        return np.full(m, absent)
+    is_absent = np.array([limit is None for limit in array], bool)
+    try:
+        limits = _doubles(what, np.where(is_absent, 0, array) if is_absent.any() else array)
+    except InputError as error:
+        may_mean_none = array.dtype.kind == "f" and not np.isfinite(array).all()
+        raise InputError(f"{error}; None stands for no limit" if may_mean_none else str(error)) from None
+    limits[is_absent] = absent
+    return limits
+
+
 def _doubles(what: str, array: NDArray[Any]) -> Floats:
     def refuse(position: int, reason: str) -> InputError:
         return InputError(f"{what}{''.join(f'[{i}]' for i in np.unravel_index(position, array.shape))}: {reason}")
@@ -91,7 +139,7 @@ def _doubles(what: str, array: NDArray[Any]) -> Floats:
         for position, entry in enumerate(array.flat):
             if not isinstance(entry, numbers.Real | Decimal | np.bool_) or isinstance(entry, np.timedelta64):
                 raise refuse(position, f"expected a number, found {entry!r:.40}")
-            if isinstance(entry, int | Fraction) and not -1e300 < entry < 1e300:
+            if isinstance(entry, int | Fraction) and abs(entry) >= _FITS_A_DOUBLE:
                 raise refuse(position, "too large to be handled safely; expected a number below 2**53 (9.0e15)")
     doubles = np.array(array, np.float64, order="C")
     if flaw := first_unusable(doubles):

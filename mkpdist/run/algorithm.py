@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
 from mkpdist.run.parameters import build
 from mkpdist.run.run import Run
@@ -26,6 +27,31 @@ class Algorithm:
     check: Callable[[Instance, Any], None] | None = None
     # For parameters that name files: the algorithm bound to those files, given the folder of each parameter.
     bind: Callable[["Algorithm", Any, Mapping[str, Path]], "Algorithm"] | None = None
+    # It takes any instance, and not only pure ones: numbers of any sign, and so perhaps no solution at all.
+    side_constraints: bool = False
+    # False for a user's function, whose bounds are not certified and must not lie below a solution.
+    built_in: bool = True
+    # Its `workers` are threads or programs of its own rather than units, so on a cluster they must all be on one node.
+    one_node: bool = False
+
+    def check_run(self, instance: Instance, params: Any) -> None:
+        """Raise InputError if a run on this instance with these parameters cannot work."""
+        if not instance.is_pure and not self.side_constraints:
+            raise InputError(
+                f"{self.name} needs a pure MKP, and {instance.name or 'this instance'} has {_impurity(instance)}; "
+                "auto, enumeration and the general solvers take side constraints"
+            )
+        if self.check:
+            self.check(instance, params)
 
     def parameters(self, given: Mapping[str, Any]) -> Any:
         return build(self.params, given, self.name)
+
+
+def _impurity(instance: Instance) -> str:
+    if instance.c.min() < 0:
+        return "a negative profit" if instance.sense == "max" else "a cost to minimise"
+    row = int(((instance.A.min(axis=1) < 0) | (instance.b < 0)).argmax())
+    source = instance.row_sources[row]
+    cause = "a negative number in " if source.kind == "capacity" else ""
+    return f'{cause}the constraint "{instance.describe(source)}"'

@@ -15,6 +15,7 @@ from mkpdist.errors import InputError, unknown
 
 P = TypeVar("P")
 SEQUENCES = (tuple, list, Sequence)
+MOST_SOLUTIONS = 10_000  # they are all kept in one row of the table `runs`
 
 
 def parameter(
@@ -33,6 +34,11 @@ def parameter(
     if earlier is not dataclasses.MISSING:
         metadata["earlier"] = earlier
     return dataclasses.field(default=default, metadata=metadata)
+
+
+def solutions_parameter() -> Any:
+    """The field `solutions` of an exact algorithm. `perform` acts on it, so the algorithm itself need not."""
+    return parameter(1, "How many of the best selections to find, in order.", least=1, most=MOST_SOLUTIONS, earlier=1)
 
 
 @dataclasses.dataclass(frozen=True)

@@ -6,6 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Any
@@ -15,20 +16,22 @@ from numpy.typing import ArrayLike
 
 from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance
-from mkpdist.run.answer import Answer, WrongAnswer, item_numbers
-from mkpdist.run.events import Checkpoint, Improvement, Listener, Notice
+from mkpdist.run.answer import Incumbent, WrongAnswer, believable_bound, item_numbers, really_fitting
+from mkpdist.run.events import OURS, Checkpoint, Listener, Notice
 from mkpdist.run.pool import Pool
-from mkpdist.run.result import Result
+from mkpdist.run.result import Result, TracePoint
 from mkpdist.run.units import Task, Unit, UnitFunction, seeded_rng
 
 CHECKPOINT_SECONDS = 10.0
+_SLICE_PER_OVERHEAD = 10  # so that handing out units takes at most a tenth of the run's own thread
 _FITTING = "_fitting_items"  # in a checkpoint's state, if the best solution of rounded weights does not fit
 
 
 class Run:
     """Holds the best solution and bound, keeps the time, and farms out units. Use it from one thread.
 
-    `value` and `upper_bound` are integers in the units of `instance.c`. `stats` takes JSON data.
+    `value` and `upper_bound` are integers in the units of `instance.c`, which is always maximised. `stats` takes JSON
+    data to store with the result.
     """
 
     def __init__(
@@ -41,16 +44,19 @@ class Run:
         time_limit: float | None = None,
         listener: Listener | None = None,
         resume: Checkpoint | None = None,
+        author: str = OURS,
+        clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         self.instance, self.seed, self.time_limit = instance, seed, time_limit
         self.stats: dict[str, Any] = {}
-        self.items: Integers = np.empty(0, np.int64)
-        self.value = 0
-        self.upper_bound = int(instance.c.sum())
         self.saved_state = dict(resume.state) if resume else None
-        self.answer, self._bounds_hold = Answer(instance), True
+        # The algorithm's best, and the best for the user's own numbers. They differ only if weights were rounded.
+        self._best, self.answer = Incumbent(instance), Incumbent(instance)
+        self._bounds_hold, self._author = True, author
+        self._trace: list[TracePoint] = []
         self._pool, self._stop, self._listener = pool, stop, listener
-        self._began = time.perf_counter() - (resume.seconds if resume else 0.0)
+        self._clock = clock
+        self._began = clock() - (resume.seconds if resume else 0.0)
         self._deadline = math.inf if time_limit is None else time_limit
         self._thread, self._cpu_began = threading.get_native_id(), time.thread_time()
         self._cpu_elsewhere = resume.cpu_seconds if resume else 0.0
@@ -62,48 +68,76 @@ class Run:
         if resume:
             if self.saved_state and _FITTING in self.saved_state:
                 self.offer(self.saved_state.pop(_FITTING))
-            self.offer(resume.items)
-            self.bound(resume.bound)
+            if resume.items:
+                self.offer(resume.items)
+            self._tighten(resume.bound, resume.bound_by)
             self._seconds_to_best = resume.seconds_to_best
 
     # Solutions and bounds
 
-    def offer(self, items: ArrayLike) -> bool:
-        """Check a solution, given as item numbers or as a boolean mask, and keep it if it is the best so far."""
-        chosen = item_numbers(items, self.instance.n)
-        excess = self.instance.A.take(chosen, axis=1).sum(axis=1) - self.instance.b
-        if excess.max() > 0:
-            raise WrongAnswer(f"infeasible solution: it exceeds the capacity of constraint {int(excess.argmax())}")
-        value = int(self.instance.c[chosen].sum())
-        if value > self.upper_bound:
-            raise WrongAnswer(f"a solution of value {value} lies above the claimed bound {self.upper_bound}")
-        if self.answer.improve(chosen, value):
-            self._seconds_to_best = self.seconds
-            self._announce()
-        if value <= self.value:
-            return False
-        self.items, self.value = chosen, value
-        return True
+    @property
+    def has_solution(self) -> bool:
+        """False until one is offered, unless choosing nothing is a solution."""
+        return self._best.has_solution
 
-    def bound(self, upper_bound: float) -> None:
-        """State that no solution is worth more than this, or than the best one offered."""
-        if upper_bound < self.upper_bound and not self.proved:
-            self.upper_bound = math.floor(max(upper_bound, self.value))
-            if self._bounds_hold:
-                self.answer.bound = max(self.upper_bound, self.answer.value)
-                self._announce()
+    @property
+    def items(self) -> Integers:
+        """The best solution so far; empty if there is none."""
+        return self._best.items
+
+    @property
+    def value(self) -> int:
+        """The value to beat: that of `items`, or, without a solution, less than any that is sought."""
+        return self._best.value
+
+    @property
+    def upper_bound(self) -> int:
+        """No solution is worth more."""
+        return self._best.bound
 
     @property
     def proved(self) -> bool:
-        return self.value + self.instance.profit_noise >= self.upper_bound
+        """Nothing beats `value`: the solution is optimal or, if there is none, the problem is infeasible."""
+        return self._best.proved
+
+    def offer(self, items: ArrayLike) -> bool:
+        """Check a solution, and keep it if it is the best so far, which the result tells.
+
+        It is given as item numbers, a boolean mask or a 0/1 vector. One that breaks a constraint fails the run.
+        """
+        instance = self.instance
+        chosen = item_numbers(items, instance.n)
+        excess = instance.A.take(chosen, axis=1).sum(axis=1) - instance.b
+        if excess.max() > 0:
+            raise WrongAnswer(f"infeasible solution: it {instance.breach_of(int(excess.argmax()))}")
+        value = int(instance.c[chosen].sum())
+        is_best = self._best.improve(chosen, value)
+        if value > self.answer.value:
+            fitting = really_fitting(self.answer.instance, chosen)
+            if fitting is not None and self.answer.improve(fitting, int(instance.c[fitting].sum())):
+                self._seconds_to_best = self.seconds
+                self._announce()
+        return is_best
+
+    def bound(self, upper_bound: float, *, by: str | None = None) -> None:
+        """State that no solution is worth more than this, in the units of `instance.c`; `-math.inf` if there is none.
+
+        A bound that a solution refutes fails the run. Built-in algorithms alone may bound just what they have yet to
+        search. `by` names the general solver whose word the bound is.
+        """
+        if self._author != OURS:
+            upper_bound = believable_bound(upper_bound, self._best)
+        if upper_bound < self.upper_bound:
+            self._tighten(math.floor(max(upper_bound, self.value)), by or self._author)
 
     def start_over(self, instance: Instance, *, relaxation: bool) -> None:
         """For `perform`: go on with other constraints. Only the bounds of a relaxation hold for the user's problem."""
         while self.pending:
             self.next_result()
         self.instance, self.saved_state, self._bounds_hold = instance, None, relaxation
-        self.items, self.value, self.upper_bound = np.empty(0, np.int64), 0, self.answer.bound
-        if relaxation:
+        self._best = Incumbent(instance)
+        self._best.bound, self._best.bound_by = self.answer.bound, self.answer.bound_by
+        if relaxation and self.answer.has_solution:
             self.offer(self.answer.items)
 
     def rng(self, label: str = "") -> np.random.Generator:
@@ -117,7 +151,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._began
+        return self._clock() - self._began
 
     @property
     def seconds_left(self) -> float:
@@ -141,7 +175,7 @@ class Run:
     @property
     def shortest_slice(self) -> float:
         """Seconds a unit should last, at least, so that handing units out keeps all workers busy."""
-        return 10 * self.workers * self._pool.overhead_seconds
+        return _SLICE_PER_OVERHEAD * self.workers * self._pool.overhead_seconds
 
     def checkpoint(self, state: Callable[[], dict[str, Any]]) -> None:
         """Call often. Saves `state()` when it is due or the run is ending; a resumed run finds it in `saved_state`."""
@@ -149,9 +183,11 @@ class Run:
         # A resumed run begins with the user's instance, so the state of a search in another is of no use to it.
         if self._listener and is_due and self.instance is self.answer.instance:
             self._checkpointed_at = self.seconds
-            fitting = {} if self.answer.value == self.value else {_FITTING: self.answer.items.tolist()}
-            times = self.seconds, self._cpu_seconds(), self._seconds_to_best
-            self._listener(Checkpoint(*times, tuple(self.items.tolist()), self.upper_bound, state() | fitting))
+            has_two = self.answer.has_solution and self.answer.value != self.value
+            fitting = {_FITTING: self.answer.items.tolist()} if has_two else {}
+            times = self.seconds, self.cpu_seconds, self._seconds_to_best
+            items = tuple(self.items.tolist())
+            self._listener(Checkpoint(*times, items, self.upper_bound, state() | fitting, self._best.bound_by))
 
     # Units
 
@@ -224,23 +260,31 @@ class Run:
         """Count work done outside the run's thread and its units, such as in a child process."""
         self._cpu_elsewhere += seconds
 
+    @property
+    def cpu_seconds(self) -> float:
+        """The processor time so far, of the run's own thread and of its finished units."""
+        return time.thread_time() - self._cpu_began + self._cpu_elsewhere
+
     def result(self) -> Result:
-        answer, times = self.answer, (self.seconds, self._seconds_to_best, self._cpu_seconds())
-        stats = self.stats | ({"precision": answer.instance.precision} if answer.instance.precision else {})
-        status: Any = "optimal" if answer.optimal else "feasible"
-        return Result(status, *answer.in_user_units(), answer.items.tolist(), *times, stats)
+        standing = self.answer.standing(self.seconds)
+        result = Result.of(self.answer.instance, standing, seconds=self.seconds, seconds_to_best=self._seconds_to_best)
+        return replace(result, cpu_seconds=self.cpu_seconds, stats=self.stats | result.stats, trace=list(self._trace))
 
     def _feed_pool(self) -> None:
         while self._queued and self._in_pool < self.workers:
             self._pool.submit(Task(*self._queued.popleft(), self.seed, self.seconds, self.seconds_left))
             self._in_pool += 1
 
-    def _cpu_seconds(self) -> float:
-        return time.thread_time() - self._cpu_began + self._cpu_elsewhere
+    def _tighten(self, bound: int, by: str | None) -> None:
+        if self._best.tighten(bound, by) and self._bounds_hold:
+            self.answer.bound, self.answer.bound_by = max(self.upper_bound, self.answer.value), self._best.bound_by
+            self._announce()
 
     def _announce(self) -> None:
+        standing = self.answer.standing(self.seconds)
+        self._trace.append(TracePoint(standing.seconds, standing.value, standing.bound))
         if self._listener:
-            self._listener(Improvement(self.seconds, *self.answer.in_user_units(), tuple(self.answer.items.tolist())))
+            self._listener(standing)
 
 
 def _on_instance(instance: Instance, function: UnitFunction, _: Instance, argument: Any, unit: Unit) -> Any:

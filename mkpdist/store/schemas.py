@@ -1,6 +1,13 @@
 """The columns of the stored tables. A later release may add columns; it never removes or retypes one."""
 
+import json
+from collections.abc import Mapping
+from typing import Any
+
 import pyarrow as pa
+
+from mkpdist.problem.instance import Instance
+from mkpdist.run.result import Result
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
 _MOMENT = pa.timestamp("us", tz="UTC")
@@ -30,6 +37,9 @@ _RESULT = {
     "seconds_to_best": _REAL,
     "cpu_seconds": _REAL,
     "stats": _TEXT,
+    "sense": _TEXT,
+    "lower_bound": _REAL,
+    "bound_by": _TEXT,
 }
 _CIRCUMSTANCES = {
     "resumed": pa.bool_(),
@@ -41,6 +51,7 @@ _CIRCUMSTANCES = {
     "cpu_model": _TEXT,
     "versions": _TEXT,
     "started_at": _MOMENT,
+    "faults": _TEXT,
 }
 _UNIT = {
     "run_id": _TEXT,
@@ -59,9 +70,28 @@ _UNIT = {
 SCHEMAS = {
     "runs": pa.schema(_IDENTITY | _RESULT | _CIRCUMSTANCES),
     "units": pa.schema(_UNIT),
-    "trace": pa.schema({"run_id": _TEXT, "seconds": _REAL, "value": _REAL, "upper_bound": _REAL}),
+    "trace": pa.schema({"run_id": _TEXT, "seconds": _REAL, "value": _REAL, "upper_bound": _REAL, "lower_bound": _REAL}),
     "failures": pa.schema(
         _IDENTITY | {"kind": _TEXT, "error": _TEXT, "traceback": _TEXT, "node": _TEXT, "failed_at": _MOMENT}
     ),
     "planned": pa.schema(_IDENTITY),
 }
+RESULT_COLUMNS = tuple(_RESULT)
+_IN_USER_UNITS = ("value", "lower_bound", "upper_bound")
+
+
+def result_row(result: Result) -> dict[str, Any]:
+    """The columns of `runs` that hold a result."""
+    row = {name: getattr(result, name) for name in RESULT_COLUMNS}
+    numbers = {name: float(row[name]) for name in _IN_USER_UNITS if row[name] is not None}
+    return row | numbers | {"stats": json.dumps(result.stats)}
+
+
+def stored_result(instance: Instance, row: Mapping[str, Any]) -> Result:
+    """The result in a row of `runs`, without its trace."""
+    fields = {name: row[name] for name in RESULT_COLUMNS} | {"stats": json.loads(row["stats"])}
+    if fields["sense"] is None:  # format 1, in which every problem is maximised and has a solution
+        fields |= {"sense": "max", "lower_bound": fields["value"]}
+    if isinstance(instance.value_of([]), int):  # whole numbers again, if they were
+        fields |= {name: int(it) for name in _IN_USER_UNITS if (it := fields[name]) is not None and it % 1 == 0}
+    return Result(**fields)

@@ -64,7 +64,9 @@ def test_it_leaves_the_callers_arrays_alone():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (([1, -2], [[1, 1]], [1]), r"profits\[1\].*negative -2"),
+        (([2**52, -(2**52)], [[1, 1]], [1]), "profits are too large"),
+        (([1, 2], [[1, 1]], None), "capacities must be a list"),
+        (([1, 2], [], []), "one constraint"),
         (([1, 2], [[1, np.nan]], [1]), r"weights\[0\]\[1\].*NaN"),
         (([1, 2], np.ma.array([[1, 2]], mask=[[0, 1]]), [1]), r"weights\[0\]\[1\].*missing"),
         (([1, None], [[1, 1]], [1]), r"profits\[1\].*None"),

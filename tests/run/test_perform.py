@@ -14,17 +14,18 @@ from mkpdist.run.events import Improvement, Notice
 from mkpdist.run.parameters import NoParams
 from mkpdist.run.perform import perform
 from mkpdist.run.spec import RunSpec
-from tests.oracles import all_solutions
+from tests.oracles import all_solutions, selections, side_constrained_instance
 
 
 def best_mask(instance, _, unit):
     x, values = all_solutions(instance)
-    return x[values.argmax()].astype(bool)
+    return x[values.argmax()].astype(bool) if len(x) else None
 
 
 def exhaustive(instance, params, run):
     for mask in run.map(best_mask, [None]):
-        run.offer(mask)
+        if mask is not None:
+            run.offer(mask)
     run.bound(run.value)
 
 
@@ -106,3 +107,22 @@ def test_a_later_search_keeps_the_units_of_the_profits():
     # Item 0 fills the capacity alone, so with weights rounded up it never fits; the other profits must not grow for it.
     result, _ = performed(Instance([1e6 / 3, 1 / 3, 1 / 7], [[1 / 3, 1e-20, 1e-20]], [1 / 3]), unproved)
     assert result.items == [0]
+
+
+@pytest.mark.parametrize("numbers", ["whole", "decimal", "float"])
+def test_side_constraints_give_the_true_optimum_or_a_true_infeasibility(numbers):
+    statuses = set()
+    for seed in range(120):
+        instance = side_constrained_instance(seed, numbers=numbers)
+        solutions = selections(instance)
+        result, _ = performed(instance, exhaustive)
+        statuses.add(result.status)
+        assert result.flaw(instance) is None
+        if solutions:
+            optimum = solutions[0][0]
+            assert result.status == "optimal"
+            assert result.items in [items for _, items in solutions]
+            assert result.lower_bound - 1e-12 <= optimum <= result.upper_bound + 1e-12
+        else:
+            assert (result.status, result.value, result.items, result.bound) == ("infeasible", None, [], None)
+    assert statuses == {"optimal", "infeasible"}

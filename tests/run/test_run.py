@@ -46,7 +46,7 @@ def test_improvements_are_kept_and_told_in_the_users_units(make_run):
         ([0, 1], "constraint 1"),
         ([3], "from 0 to 2"),
         ([-1], "from 0 to 2"),
-        ([1, 0, 1], "twice"),
+        ([2, 0, 2], "twice"),
         ([0.0, 2.0], "item numbers"),
         ([True], "mask of 3"),
         ([[0], [1, 2]], "item numbers"),

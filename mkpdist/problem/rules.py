@@ -1,0 +1,153 @@
+"""Rules on which items may go together: groups, dependencies, forced and barred items, and the count."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from mkpdist.errors import InputError, unknown
+from mkpdist.problem.limits import EXACT_BELOW
+
+Item = int | str  # its number or its name
+Kind = Literal["capacity", "minimum", "count", "at_most_one", "exactly_one", "requires", "include", "exclude"]
+
+
+class Constraint(NamedTuple):
+    """One of the user's constraints: entry `index` of the argument that `kind` stands for, or all of it if None."""
+
+    kind: Kind
+    index: int | None  # type: ignore[assignment]  # hides tuple.index, which nothing needs
+
+
+class RuleRow(NamedTuple):
+    """The chosen items among `plus`, less those among `minus`, number at most `limit`."""
+
+    source: Constraint
+    plus: Sequence[int]
+    minus: Sequence[int]
+    limit: int
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Items are given by number. `count` is the least and the most items to choose, each None if there is no limit."""
+
+    at_most_one: tuple[tuple[int, ...], ...] = ()
+    exactly_one: tuple[tuple[int, ...], ...] = ()
+    requires: tuple[tuple[int, int], ...] = ()
+    include: tuple[int, ...] = ()
+    exclude: tuple[int, ...] = ()
+    count: tuple[int | None, int | None] = (None, None)
+
+    def __bool__(self) -> bool:
+        return self != Rules()
+
+    def as_keywords(self) -> dict[str, Any]:
+        """The rules that there are, as JSON data."""
+        given = (field.name for field in fields(self) if getattr(self, field.name) != field.default)
+        return {name: _as_lists(getattr(self, name)) for name in given}
+
+    def rows(self, n: int) -> Iterator[RuleRow]:
+        """The rules as inequalities. All forced items share one, as do all barred ones."""
+        least, most = self.count
+        if most is not None:
+            yield RuleRow(Constraint("count", 1), range(n), (), most)
+        if least:
+            yield RuleRow(Constraint("count", 0), (), range(n), -least)
+        for index, group in enumerate(self.at_most_one):
+            yield RuleRow(Constraint("at_most_one", index), group, (), 1)
+        for index, group in enumerate(self.exactly_one):
+            yield RuleRow(Constraint("exactly_one", index), group, (), 1)
+            yield RuleRow(Constraint("exactly_one", index), (), group, -1)
+        for index, (item, needed) in enumerate(self.requires):
+            yield RuleRow(Constraint("requires", index), (item,), (needed,), 0)
+        if self.include:
+            yield RuleRow(Constraint("include", None), (), self.include, -len(self.include))
+        if self.exclude:
+            yield RuleRow(Constraint("exclude", None), self.exclude, (), 0)
+
+
+def checked_rules(given: Mapping[str, Any], n: int, item_names: Sequence[str] | None) -> Rules:
+    """`given` holds the user's value, or None, for each field of `Rules`."""
+    if all(value is None for value in given.values()):
+        return Rules()
+    finder = _ItemFinder(n, item_names)
+
+    def entries(key: str, expected: str) -> Iterator[tuple[str, Any]]:
+        listed = [] if given[key] is None else _entries(given[key], key, expected)
+        return ((f"{key}[{index}]", entry) for index, entry in enumerate(listed))
+
+    def groups(key: str) -> tuple[tuple[int, ...], ...]:
+        return tuple(finder.group(*entry) for entry in entries(key, "a list of groups, each a list of items"))
+
+    def items(key: str) -> tuple[int, ...]:
+        return tuple(sorted({finder.number(*entry) for entry in entries(key, "a list of items")}))
+
+    pairs = tuple(finder.pair(*entry) for entry in entries("requires", "a list of pairs (item, the item it needs)"))
+    count = _checked_count(given["count"])
+    return Rules(groups("at_most_one"), groups("exactly_one"), pairs, items("include"), items("exclude"), count)
+
+
+class _ItemFinder:
+    """Turns names and numbers into numbers. `place` says in an error where they stood."""
+
+    def __init__(self, n: int, names: Sequence[str] | None) -> None:
+        self._n = n
+        self._numbers: dict[str, list[int]] = defaultdict(list)
+        for number, name in enumerate(names or ()):
+            self._numbers[name].append(number)
+
+    def group(self, place: str, members: Any) -> tuple[int, ...]:
+        return tuple(sorted({self.number(place, item) for item in _entries(members, place, "a list of items")}))
+
+    def pair(self, place: str, pair: Any) -> tuple[int, int]:
+        expected = "a pair (item, the item it needs)"
+        if isinstance(pair, set | frozenset) or len(both := _entries(pair, place, expected)) != 2:
+            raise InputError(f"{place} must be {expected}, not {pair!r:.60}")
+        return self.number(place, both[0]), self.number(place, both[1])
+
+    def number(self, place: str, item: Any) -> int:
+        if isinstance(item, str):
+            return self._named(place, str(item))
+        if not _is_whole(item):
+            raise InputError(f"{place}: expected an item's name or number, found {item!r:.40}")
+        if not 0 <= item < self._n:
+            raise InputError(f"{place}: item numbers run from 0 to {self._n - 1}; got {item}")
+        return int(item)
+
+    def _named(self, place: str, name: str) -> int:
+        if not self._numbers:
+            raise InputError(f"{place} names {name!r:.40}, but the items have no names; give item_names, or a number")
+        if name not in self._numbers:
+            raise InputError(f"{place}: {unknown('item', name, self._numbers)}")
+        number, *namesakes = self._numbers[name]
+        if namesakes:
+            raise InputError(f"{place}: items {number} and {namesakes[0]} are both named {name!r:.40}; give a number")
+        return number
+
+
+def _checked_count(count: Any) -> tuple[int | None, int | None]:
+    expected = "a whole number of items, or a pair (least, most) of which either may be None"
+    ends = [count, count] if count is None or isinstance(count, Real) else _entries(count, "count", expected)
+    are_counts = all(end is None or (_is_whole(end) and 0 <= end < EXACT_BELOW) for end in ends)
+    if len(ends) != 2 or not are_counts or isinstance(count, set | frozenset | range):
+        raise InputError(f"count must be {expected}, not {count!r:.60}")
+    least, most = (None if end is None else int(end) for end in ends)
+    return least, most
+
+
+def _entries(given: Any, place: str, expected: str) -> list[Any]:
+    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0:
+        raise InputError(f"{place} must be {expected}, not {given!r:.60}")
+    return list(given)
+
+
+def _is_whole(number: Any) -> bool:
+    return isinstance(number, Real) and not isinstance(number, bool | np.bool_) and number % 1 == 0
+
+
+def _as_lists(value: Any) -> Any:
+    return list(map(_as_lists, value)) if isinstance(value, tuple) else value
