@@ -4,7 +4,15 @@ from typing import Annotated
 
 import typer
 
-ROWS_ON_A_TERMINAL = {"summary": 300, "overall": 100, "comparisons": 30, "failures": 10, "new_best": 100}
+ROWS_ON_A_TERMINAL = {
+    "summary": 300,
+    "overall": 100,
+    "ranks": 30,
+    "comparisons": 30,
+    "values": 30,
+    "failures": 10,
+    "new_best": 100,
+}
 
 
 def report(
@@ -14,6 +22,9 @@ def report(
     ] = None,
     instance: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Plot the runs on this instance; may be repeated.")
+    ] = None,
+    stat: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Show this number of the runs' stats; may be repeated.")
     ] = None,
 ) -> None:
     """Summarise sweeps: tables, tests and plots, as HTML, Markdown, CSV and LaTeX."""
@@ -25,7 +36,7 @@ def report(
     from mkpdist.report.terminal import print_table, print_text
 
     outputs = [word.removeprefix("output=") for word in folders if word.startswith("output=")]
-    found = read_report(*(word for word in folders if not word.startswith("output=")))
+    found = read_report(*(word for word in folders if not word.startswith("output=")), stats=stat or ())
     console = Console()
     print_text(console, printable(overview(found)) + "\n")
     for table in main_tables(all_tables(found)):

@@ -3,25 +3,42 @@
 import json
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from mkpdist.problem.words import counted, listed
-from mkpdist.report.scores import exceeds
+from mkpdist.report.scores import best_on_instance, exceeds
+
+OVERRUN_FACTOR, OVERRUN_SECONDS = 1.1, 1.0
+LEAST_CPU_SHARE = 0.7  # of one core; a run that got less waited for the machine
+SHORTEST_JUDGED_SECONDS = 0.5  # in a shorter run, one wait for a process or a disk outweighs the work
 
 
 def cautions(runs: pd.DataFrame) -> list[str]:
     tried = runs[runs["tried"]]
     finished = tried[~tried["failed"]]
-    return [*_contradictions(finished), *_unfinished(runs), *_budgets(tried), *_machines(finished), *_coverage(tried)]
+    return [
+        *_contradictions(finished),
+        *_unfinished(runs),
+        *_budgets(tried),
+        *_machines(finished),
+        *_coverage(tried),
+        *_twins(tried),
+    ]
+
+
+def _named(runs: pd.DataFrame) -> str:
+    return listed(runs["method"] + " on " + runs["instance"])
 
 
 def _contradictions(runs: pd.DataFrame) -> Iterator[str]:
-    attained = runs.assign(found=runs.groupby("instance")["value"].transform("max"))[["found", "best_known"]]
-    wrong = runs[exceeds(attained.max(axis=1), runs["upper_bound"])]
+    found = runs["sign"] * best_on_instance(runs, runs["value"])
+    attained = np.fmax(found, runs["best_known"])
+    wrong = runs[exceeds(attained, runs["sign"] * runs["bound"]) | (runs["infeasible"] & attained.notna())]
     if len(wrong):
         yield (
-            f"In {counted(len(wrong), 'run')} the upper bound or proved optimum lies below a value that is known to "
-            f"be attainable, so it is wrong: {listed(wrong['method'] + ' on ' + wrong['instance'])}."
+            f"In {counted(len(wrong), 'run')} the bound or proof rules out a value that is known to be attainable, "
+            f"so it is wrong: {_named(wrong)}."
         )
 
 
@@ -33,7 +50,7 @@ def _unfinished(runs: pd.DataFrame) -> Iterator[str]:
     if len(empty := runs[runs["empty_handed"]]):
         yield (
             f"{counted(len(empty), 'run')} ended before finding any solution, which counts as a gap of 100% and may "
-            f"outweigh the rest of a mean: {listed(empty['method'] + ' on ' + empty['instance'])}."
+            f"outweigh the rest of a mean: {_named(empty)}."
         )
 
 
@@ -43,15 +60,22 @@ def _budgets(runs: pd.DataFrame) -> Iterator[str]:
             values = runs.loc[uneven, column].drop_duplicates().sort_values()
             shown = listed("none" if pd.isna(value) else f"{value:g}" for value in values)
             yield f"Runs on the same instance had different budgets, with these {what}: {shown}."
-    if late := int((runs["seconds"] > 1.1 * runs["time_limit"] + 1).sum()):
+    if late := int((runs["seconds"] > OVERRUN_FACTOR * runs["time_limit"] + OVERRUN_SECONDS).sum()):
         yield f"{counted(late, 'run')} overran the time limit by more than a tenth and a second."
 
 
 def _machines(runs: pd.DataFrame) -> Iterator[str]:
     if len(models := runs["cpu_model"].dropna().unique()) > 1:
         yield f"Runs were timed on different CPUs: {listed(sorted(models))}."
-    if starved := int((runs["cores"] < runs["workers"]).sum()):
-        yield f"{counted(starved, 'run')} had fewer CPUs than workers."
+    if crowded := int((runs["cores"] < runs["workers"]).sum()):
+        yield f"{counted(crowded, 'run')} had fewer CPUs than workers."
+    share = (runs["cpu_seconds"] / runs["seconds"]).where(runs["seconds"] >= SHORTEST_JUDGED_SECONDS)
+    if len(starved := runs[share < LEAST_CPU_SHARE]):
+        yield (
+            f"{counted(len(starved), 'run')} got much less CPU time than wall time, as little as {share.min():.0%}. "
+            "If the machine was busy, their times are too long and a time limit gave them too little: "
+            f"{_named(starved)}."
+        )
     if resumed := int(runs["resumed"].eq(True).sum()):
         yield f"{counted(resumed, 'run')} went on from a checkpoint, perhaps with other workers or on another CPU."
     releases = {json.loads(versions).get("mkpdist") for versions in runs["versions"].dropna().unique()} - {None}
@@ -68,3 +92,11 @@ def _coverage(runs: pd.DataFrame) -> Iterator[str]:
         )
     elif (runs.groupby("method")["set"].nunique() < runs["set"].nunique()).any():
         yield "Not all methods ran on the same sets, so their means over all sets do not compare."
+
+
+def _twins(runs: pd.DataFrame) -> Iterator[str]:
+    instances = runs[runs["digest"] != ""].drop_duplicates("instance")
+    twins = instances[instances.duplicated("digest", keep=False)]
+    if len(twins):
+        names = twins.groupby("digest")["instance"].agg(lambda names: " = ".join(sorted(names)))
+        yield f"One instance is here under several names, and counts once for each in means and tests: {listed(names)}."

@@ -1,5 +1,6 @@
 """Tables as LaTeX that needs booktabs alone, and whole reports as a document for pdflatex."""
 
+import math
 import re
 import unicodedata
 
@@ -40,7 +41,9 @@ def _letter(letter: str) -> str:
     return f"{{[U+{ord(letter):04X}]}}"  # pdflatex has no glyph for it
 
 
-def _cell(text: str) -> str:
+def _cell(text: str, bold: bool) -> str:
+    if bold:
+        return rf"\textbf{{{_cell(text, False)}}}"
     if re.fullmatch(r"-[\d.,]+", text):
         return f"$-${text[1:]}"
     return "-{}-".join(map(escape, text.split("--")))  # two hyphens would fuse into a dash
@@ -49,11 +52,11 @@ def _cell(text: str) -> str:
 def latex_table(table: Table) -> str:
     """One float for each page's worth of rows."""
     columns = table.shown()
-    rows = [" & ".join(map(_cell, row)) + r" \\" for row in rows_of(columns)]
+    rows = [" & ".join(row) + r" \\" for row in rows_of(columns, _cell)]
     if table.summary_rows and table.body_rows:
         rows[table.body_rows] = "\\midrule\n" + rows[table.body_rows]
-    pages = max(1, -(-len(rows) // ROWS_A_PAGE))
-    size = -(-len(rows) // pages)
+    pages = max(1, math.ceil(len(rows) / ROWS_A_PAGE))
+    size = math.ceil(len(rows) / pages)
     lines = [r"% Needs \usepackage{booktabs}; with graphicx too, a wide table is shrunk to fit."]
     for page in range(pages):
         lines += [r"\begin{table}[htbp]", r"\centering\small\setlength{\tabcolsep}{4pt}"]

@@ -12,8 +12,8 @@ _IDENTITY = [
     "time_limit", "code_digest",
 ]  # fmt: skip
 _RESULT = [
-    "status", "value", "upper_bound", "seconds", "seconds_to_best", "cpu_seconds", "resumed", "cores", "host", "node",
-    "pid", "executor", "cpu_model", "versions", "started_at",
+    "status", "sense", "value", "lower_bound", "upper_bound", "seconds", "seconds_to_best", "cpu_seconds", "resumed",
+    "cores", "host", "node", "pid", "executor", "cpu_model", "versions", "started_at",
 ]  # fmt: skip
 
 
@@ -35,6 +35,18 @@ def load_runs(folders: Sequence[Path]) -> tuple[pd.DataFrame, list[str]]:
         warnings.append(f"Different instances share a name, such as {example}; a digest after it tells them apart.")
         runs["instance"] = runs["instance"].mask(namesakes, runs["instance"] + " (" + runs["digest"].str[:6] + ")")
     return runs, warnings
+
+
+def details_of(runs: pd.DataFrame, table: str, columns: list[str]) -> pd.DataFrame:
+    """The rows of a stored table that belong to these runs, with each one's `method` and, as `run`, its index."""
+    keys = runs[["folder", "run_id", "method"]].assign(run=runs.index)
+    pieces = [
+        read_table(folder, table, ["run_id", *columns], list(own["run_id"])).merge(own)
+        for folder, own in keys.groupby("folder")
+    ]
+    if not pieces:
+        return keys.reindex(columns=[*keys, *columns])
+    return pd.concat(pieces, ignore_index=True)
 
 
 def _folder_runs(folder: Path) -> pd.DataFrame:

@@ -14,13 +14,16 @@ def escape(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", printable(text)).replace("&", "&amp;").replace("<", "&lt;")
 
 
+def _cell(text: str, bold: bool) -> str:
+    return f"**{escape(text)}**" if bold and text else escape(text)
+
+
 def markdown_table(table: Table) -> str:
     columns = table.shown()
     head = [escape(f"{column.group}: {column.heading}" if column.group else column.heading) for column in columns]
     rows = [head, ["--:" if column.numeric else "---" for column in columns]]
-    for number, row in enumerate(rows_of(columns)):
-        is_summary = number >= table.body_rows
-        rows.append([f"**{escape(cell)}**" if is_summary and cell else escape(cell) for cell in row])
+    rows += rows_of(columns, _cell)[: table.body_rows]
+    rows += rows_of(columns, lambda text, _: _cell(text, True))[table.body_rows :]
     grid = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     verdict = [f"**{escape(line)}**" for line in table.verdict_lines]
     return "\n\n".join([f"## {escape(table.title)}", grid, *map(escape, table.paragraphs), *verdict]) + "\n"

@@ -4,6 +4,7 @@ import pandas as pd
 
 from mkpdist.report.methods import natural_order
 from mkpdist.report.scores import exceeds
+from mkpdist.report.stats import stat_columns
 
 _COUNTS = {
     "runs": "tried",
@@ -11,10 +12,13 @@ _COUNTS = {
     "failed": "failed",
     "timed_out": "timed_out",
     "proved": "proved",
+    "infeasible": "infeasible",
+    "unknown": "unknown",
     "hits": "hit",
 }
 _MEANS = {
     "mean_gap": "gap",
+    "primal_integral": "primal_integral",
     "seconds_to_best": "seconds_to_best",
     "seconds_to_proof": "seconds_to_proof",
     "seconds": "seconds",
@@ -22,12 +26,19 @@ _MEANS = {
 
 
 def by_instance(runs: pd.DataFrame) -> pd.DataFrame:
+    """`lower_bound` is given where the instance is minimised, and `upper_bound` where it is maximised."""
+    maximises = runs["sign"] > 0
+    best = (runs["sign"] * runs["value"]).groupby([runs["instance"], runs["method"]]).transform("max") * runs["sign"]
+    bounds = {"upper_bound": runs["bound"].where(maximises), "lower_bound": runs["bound"].mask(maximises)}
     return _aggregate(
-        runs,
+        runs.assign(best_value=best, **bounds),
         ["set", "instance"],
         best_known=("best_known", "max"),
-        best_value=("value", "max"),
+        best_value=("best_value", "first"),
+        mean_value=("value", "mean"),
+        std_value=("value", "std"),
         upper_bound=("upper_bound", "min"),
+        lower_bound=("lower_bound", "max"),
         best_gap=("gap", "min"),
     )
 
@@ -57,7 +68,8 @@ def _aggregate(runs: pd.DataFrame, within: list[str], **more: tuple[str, str]) -
     groups = runs.assign(pending=~runs["tried"]).groupby(keys, sort=False)
     counts = {name: (column, "sum") for name, column in _COUNTS.items()}
     means = {name: (column, "mean") for name, column in _MEANS.items()}
-    figures = groups.agg(**counts, **more, **means)
+    stats = {name: (name, "mean") for name in stat_columns(runs)}
+    figures = groups.agg(**counts, **more, **means, **stats)
     swept = groups[["time_limit", "workers", *(name for name in runs if name.startswith("algorithm."))]]
     common = swept.first().where(swept.nunique(dropna=False) == 1)
     return _sorted(figures.join(common).reset_index(), [*within, "method"])

@@ -21,7 +21,8 @@ class Column:
     format: str = ""
     hidden: bool = False  # kept for the CSV file only
     longest: int | None = None  # letters shown of a cell
-    at_least: Callable[[pd.DataFrame], pd.Series] | None = None  # the rows whose figure is only a lower bound
+    at_least: pd.Series | None = None  # true, by the frame's index, where the figure is only a lower bound
+    bold: pd.Series | None = None  # likewise
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class ShownColumn:
     group: str
     numeric: bool
     cells: list[str]
+    bold: list[bool]
 
 
 @dataclass(frozen=True)
@@ -72,11 +74,13 @@ class Table:
         cells = [cell_text(value, column.format) for value in plain]
         if longest := column.longest:
             cells = [cell if len(cell) <= longest else cell[: longest - 3] + "..." for cell in cells]
-        if column.at_least:
-            marks = column.at_least(self.frame)
-            cells = [f">{cell}" if mark and cell else cell for cell, mark in zip(cells, marks, strict=True)]
+        marks = self._flags(column.at_least)
+        cells = [f">{cell}" if mark and cell else cell for cell, mark in zip(cells, marks, strict=True)]
         numeric = bool(column.format) or any(is_number(value) and not pd.isna(value) for value in plain)
-        return ShownColumn(printable(column.heading), printable(column.group), numeric, cells)
+        return ShownColumn(printable(column.heading), printable(column.group), numeric, cells, self._flags(column.bold))
+
+    def _flags(self, flags: pd.Series | None) -> list[bool]:
+        return [False] * len(self.frame) if flags is None else flags.loc[self.frame.index].tolist()
 
 
 def is_number(value: Any) -> bool:
@@ -105,5 +109,6 @@ def groups_of(columns: list[ShownColumn]) -> list[tuple[str, int]]:
     return spans if any(group for group, _ in spans) else []
 
 
-def rows_of(columns: list[ShownColumn]) -> list[tuple[str, ...]]:
-    return list(zip(*(column.cells for column in columns), strict=True))
+def rows_of(columns: list[ShownColumn], write: Callable[[str, bool], Any] = lambda text, _: text) -> list[Any]:
+    """Each row as a tuple of `write(text, is_bold)`."""
+    return list(zip(*(map(write, column.cells, column.bold) for column in columns), strict=True))

@@ -16,7 +16,7 @@ NOON = datetime(2024, 1, 1, 12, tzinfo=UTC)
 def run(instance="p0", algorithm="a", value=1000, *, proved=False, params=None, stats=None, started=0, **more):
     """A row for `runs`, `failures` or `planned`; each table takes the columns it has."""
     row = {
-        "instance": instance, "set": "s", "digest": "d", "best_known": 1000, "algorithm": algorithm,
+        "instance": instance, "set": "s", "digest": instance, "best_known": 1000, "algorithm": algorithm,
         "params": json.dumps(params or {}), "seed": 0, "workers": 1, "cores": 1, "time_limit": 10.0, "code_digest": "",
         "status": "optimal" if proved else "feasible", "value": value, "upper_bound": value if proved else 1100,
         "seconds": 10.0, "seconds_to_best": 1.0, "stats": json.dumps(stats or {}), "cpu_model": "Zen", "node": "n",

@@ -69,6 +69,9 @@ def test_a_value_given_for_each_instance_makes_no_method_of_its_own(tmp_path):
         ({"workers": 2, "cores": 2}, "numbers of workers: 1, 2"),
         ({"cpu_model": "Xeon"}, "different CPUs: Xeon, Zen"),
         ({"cores": 0}, "fewer CPUs than workers"),
+        ({"cpu_seconds": 2.5}, "much less CPU time than wall time, as little as 25%"),
+        ({"instance": "copy", "digest": "p0"}, "several names, and counts once for each in means and tests: copy = p0"),
+        ({"status": "infeasible", "value": None, "upper_bound": None}, "so it is wrong: b on p0"),
         ({"resumed": True}, "from a checkpoint"),
         ({"seconds": 13.0}, "overran"),
         ({"versions": '{"mkpdist": "2"}'}, "releases of mkpdist: 1, 2"),
@@ -109,3 +112,39 @@ def test_finding_nothing_is_no_hit_even_where_nothing_better_is_known(tmp_path):
     report = read_report(store(tmp_path, rows))
     assert (list(report.summary["hits"]), list(report.summary["mean_gap"])) == ([1], [50])
     assert [text for text in report.warnings if text.startswith("1 run ended before") and text.endswith("a on hard.")]
+
+
+def test_a_minimised_instance_is_won_by_the_least_value(tmp_path):
+    def cost(algorithm, value, **more):
+        return run("p", algorithm, value, **{"lower_bound": 30} | more, sense="min", best_known=None, upper_bound=value)
+
+    rows = [cost("a", 40), cost("a", 50, seed=1, lower_bound=35), cost("b", 44), cost("c", 4000)]
+    report = read_report(store(tmp_path / "right", rows))
+    figures = report.by_instance[["best_value", "lower_bound", "hits", "best_gap", "mean_gap"]]
+    assert figures.to_numpy().tolist() == [[40, 35, 1, 0, 12.5], [44, 30, 0, 10, 10], [4000, 30, 0, 100, 100]]
+    assert report.warnings == []
+    wrong = read_report(store(tmp_path / "wrong", [*rows, cost("d", 41, lower_bound=41)]))
+    assert [text.endswith("so it is wrong: d on p.") for text in wrong.warnings] == [True]
+
+
+def test_a_loss_has_a_positive_gap_too(tmp_path):
+    rows = [run("p", name, value, best_known=None) for name, value in (("a", -20), ("b", -25))]
+    assert read_report(store(tmp_path, rows)).summary["mean_gap"].tolist() == [0, 25]
+
+
+def test_a_proof_of_infeasibility_is_kept_apart_from_finding_nothing(tmp_path):
+    rows = [run(name, "quitter", None, status="unknown", best_known=None) for name in ("none", "some")]
+    rows.append(run("none", "prover", None, status="infeasible", upper_bound=None, best_known=None, seconds=1.0))
+    rows.append(run("some", "prover", 7, proved=True, best_known=None, seconds=3.0))
+    summary = read_report(store(tmp_path, rows)).summary
+    columns = ["proved", "infeasible", "unknown", "timed_out", "hits", "mean_gap", "seconds_to_proof"]
+    assert summary[columns].to_numpy().tolist() == [[1, 1, 0, 0, 1, 0, 2], [0, 0, 2, 2, 0, 100, 10]]
+
+
+def test_numbers_from_stats_are_averaged_on_request(tmp_path):
+    kept = [{"moves": 10, "by": {"swap": 1}}, {"moves": 20, "by": {"swap": "many"}, "note": "x", "huge": 10**400}]
+    store(tmp_path, [*(run(seed=seed, stats=stats) for seed, stats in enumerate(kept)), run(algorithm="b")])
+    figures = read_report(tmp_path, stats=["moves", "stats.by.swap"]).by_instance[["stats.moves", "stats.by.swap"]]
+    assert figures.iloc[0].tolist() == [15, 1] and figures.iloc[1].isna().all()
+    with pytest.raises(InputError, match=r"'note'; choose from by\.swap, moves$"):
+        read_report(tmp_path, stats=["note"])

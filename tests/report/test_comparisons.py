@@ -1,3 +1,4 @@
+import math
 from itertools import product
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 from mkpdist.report import read_report
 from mkpdist.report.comparisons import holm
+from mkpdist.report.presentation import all_tables
 from tests.report.folders import run, store
 
 
@@ -47,3 +49,32 @@ def test_giving_up_early_does_not_beat_a_slow_proof(tmp_path):
 def test_many_methods_are_compared_with_the_best_only(tmp_path):
     rows = [run(f"p{k}", f"m{j}", 1000 - abs(j - 7) * (k + 1)) for k in range(3) for j in range(15)]
     assert read_report(store(tmp_path, rows)).comparisons["first"].tolist() == ["m7"] * 14
+
+
+def test_three_methods_are_ranked_on_the_instances_that_all_ran_on(tmp_path):
+    orders = ["abc", "abc", "acb", "bac", "abc"]
+    rows = [run(f"p{k}", name, 990 - place) for k, order in enumerate(orders) for place, name in enumerate(order)]
+    ranks = read_report(store(tmp_path, [*rows, run("lonely", "c")])).ranks.query("measure == 'gap'")
+    assert ranks[["method", "mean_rank", "instances"]].to_numpy().tolist() == [
+        ["a", 1.2, 5],
+        ["b", 2, 5],
+        ["c", 2.8, 5],
+    ]
+    statistic = 12 * 5 / (3 * 4) * (0.8**2 + 0 + 0.8**2)
+    assert ranks["p"].tolist() == pytest.approx([math.exp(-statistic / 2)] * 3)  # chi-squared, two degrees of freedom
+
+
+def test_methods_that_always_tie_do_not_differ(tmp_path):
+    ranks = read_report(store(tmp_path, [run(f"p{k}", name) for k in range(2) for name in "abc"])).ranks
+    assert (set(ranks["mean_rank"]), set(ranks["p"])) == ({2}, {1})
+
+
+@pytest.mark.parametrize(("methods", "needed"), [(2, 6), (3, 7), (4, 8)])
+def test_the_number_of_instances_said_to_be_needed_is_the_least_that_decides(tmp_path, methods, needed):
+    def paired_tests(instances):
+        rows = [run(f"p{k}", f"m{j}", 1000 - j * (k + 1)) for k in range(instances) for j in range(methods)]
+        return all_tables(read_report(store(tmp_path / str(instances), rows)))["comparisons"]
+
+    too_few, enough = paired_tests(needed - 1), paired_tests(needed)
+    assert f"at least {needed} are needed" in too_few.verdict and not too_few.frame["better"].any()
+    assert not enough.verdict and enough.frame["better"].all()

@@ -22,7 +22,7 @@ FIGURES = Table(
     pd.DataFrame({"set": ["a", "b", "mean"], "z": [12345678.0, None, 8706.1], "t": [-1.234, 2, 3], "id": [7, 8, 9]}),
     columns={
         "z": Column("value", "ours"),
-        "t": Column("time", "ours", ".1f", at_least=lambda rows: rows["set"] == "b"),
+        "t": Column("time", "ours", ".1f", at_least=pd.Series([False, True, False])),
         "id": Column("", hidden=True),
     },
     summary_rows=1,
@@ -51,7 +51,7 @@ def printed(table, **options):
 
 
 def test_names_stay_text_in_html_and_markdown():
-    page = html_page(Document(NAMES[0], NAMES[0], [NAMES[0]], [NAMED], []), [])
+    page = html_page(Document(NAMES[0], NAMES[0], [NAMES[0]], [NAMED], []))
     rendered = MarkdownIt().enable("table").render(markdown_table(NAMED))
     for html in (page, rendered):
         cells, tags = cells_and_tags(html)

@@ -8,6 +8,9 @@ from matplotlib.figure import Figure
 
 from mkpdist import InputError
 from mkpdist.report import read_report, write_report
+from mkpdist.report.latex import latex_table
+from mkpdist.report.markdown import markdown_table
+from mkpdist.report.presentation import all_tables
 from mkpdist.report.table import Table
 from mkpdist.report.writing import write_document
 from tests.report.folders import run, store
@@ -60,10 +63,10 @@ def bars_of(figure):
 def test_the_page_holds_everything_and_refers_to_no_other_file(written):
     folder, figures = written
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert page.count('src="data:image/svg+xml') == len(figures) == 7
+    assert page.count('src="data:image/svg+xml') == len(figures) == 8
     assert not re.search(r'(src|href)="(?!data:|#)|<script|<i>|<b>\$', page)
     assert page.index("1 match") < page.index('id="new_best"') < page.index('id="summary"')
-    assert len(list(folder.glob("plots/*.pdf"))) == len(list(folder.glob("plots/*.svg"))) == 7
+    assert len(list(folder.glob("plots/*.pdf"))) == len(list(folder.glob("plots/*.svg"))) == 8
     assert (folder / "table.csv").read_text() == "z\n1\n"
 
 
@@ -89,14 +92,38 @@ def test_the_plots_of_one_run_show_its_bounds_hyperplanes_and_units(written):
     _, figures = written
     axes = figures["bounds-of-instance"].axes[0]
     assert [[y for _, y in steps] for steps in steps_of(axes)[2:]] == [
-        [0, 980, 1001, 1001, 1001],
-        [1010, 1010, 1005, 1001, 1001],
+        pytest.approx([-100, -2, 0.1, 0.1, 0.1]),
+        pytest.approx([1, 1, 0.5, 0.1, 0.1]),
     ]
-    assert 900 < axes.get_ylim()[0] < 990
     above, below = figures["hyperplanes-of-instance"].axes
     assert above.lines[0].get_xydata().tolist() == [[3, 1005], [4, 1010.5]]
     assert [(bar.get_height(), bool(bar.get_hatch())) for bar in below.patches] == [(70, False), (20, True)]
     assert sorted(bars_of(figures["workers-of-instance"])) == [(0, 0, 2), (0, 2, 4), (0, 4, 6), (1, 0, 2), (1, 2, 4)]
+
+
+def test_plots_that_compare_methods_come_first_and_no_axis_hides_a_point(written):
+    _, figures = written
+    assert list(figures)[:4] == ["gap", "profile-gap", "proved", "profile-time"]
+    for name in ("gap", "bounds-of-instance"):
+        axes = figures[name].axes[0]
+        points = [point for line in axes.lines if line.get_linestyle() != ":" for point in line.get_xydata()]
+        assert len(points) >= 12
+        assert all(axes.viewLim.contains(*point) for point in points)
+
+
+def test_the_winners_of_each_instance_are_bold_in_every_format(tmp_path):
+    values = {"erratic": (1000, 900, 950), "steady": (990, 980, 970), "fragile": (995,)}
+    rows = [run("p", name, value, seed=seed) for name in values for seed, value in enumerate(values[name])]
+    folder = store(tmp_path, rows, failures=[run("p", "fragile", seed=1)])
+    shown = read_report(folder)._repr_html_()
+    assert "<html" not in shown and 'src="data:image/svg+xml' in shown
+    assert re.findall(r'"n"><b>([\d.]+)</b>', shown.partition('id="values"')[2]) == ["1000", "980.0"] * 2
+    table = all_tables(read_report(folder))["values"]
+    row = (
+        r"p & 1000 & \textbf{1000} & 950.0 & 50.0 & 1 & 1.00 & 995 & 995.0 &  & 0 & 5.50 & 990 & \textbf{980.0} & 10.0"
+    )
+    assert row in latex_table(table)
+    assert re.findall(r"\*\*(.*?)\*\*", markdown_table(table)) == ["1000", "980.0"]
 
 
 def test_the_sweeps_timeline_has_a_row_for_each_process_and_skips_the_idle_day(written):

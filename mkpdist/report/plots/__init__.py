@@ -11,14 +11,14 @@ import pandas as pd
 from mkpdist.errors import unknown
 from mkpdist.report.document import Plot
 from mkpdist.report.plots.bounds import bounds_plot
-from mkpdist.report.plots.curves import gap_profile, proved_plot, time_profile
+from mkpdist.report.plots.curves import gap_plot, gap_profile, proved_plot, time_profile
 from mkpdist.report.plots.hyperplanes import hyperplanes_plot
 from mkpdist.report.plots.style import STYLE, Palette
 from mkpdist.report.plots.timelines import sweep_timeline, units_timeline
 
 
-def draw_plots(runs: pd.DataFrame, instances: Sequence[str] = ()) -> list[Plot]:
-    """`runs` are scored. Single runs are shown for `instances`, by default for the one that took longest."""
+def draw_plots(runs: pd.DataFrame, gap_curves: pd.DataFrame, instances: Sequence[str] = ()) -> list[Plot]:
+    """Those that compare methods come first. Single runs are shown for `instances`, by default for the slowest."""
     tried = runs[runs["tried"]]
     finished = tried[~tried["failed"]]
     known = set(finished["instance"])
@@ -32,8 +32,9 @@ def draw_plots(runs: pd.DataFrame, instances: Sequence[str] = ()) -> list[Plot]:
         mpl.rcParams.update(STYLE)
         warnings.filterwarnings("ignore", "(Glyph|Matplotlib currently does not support)")  # a name in another script
         palette = Palette(tried)
-        plots = [draw(tried, palette) for draw in (proved_plot, time_profile, gap_profile)]
-        plots += [sweep_timeline(finished, palette), *_single_runs(finished, palette, instances)]
+        plots = [gap_plot(gap_curves, palette)]
+        plots += [draw(tried, palette) for draw in (gap_profile, proved_plot, time_profile)]
+        plots += [*_single_runs(finished, palette, instances), sweep_timeline(finished, palette)]
         return [plot for plot in plots if plot]
 
 

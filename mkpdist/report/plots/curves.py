@@ -1,29 +1,54 @@
-"""Plots over all instances: proofs against time, and performance profiles."""
+"""Plots over all instances: the gap and the proofs against time, and performance profiles."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from mkpdist.report.document import Plot
-from mkpdist.report.plots.style import Palette, add_legend, finish, logarithmic_x, new_figure
+from mkpdist.report.plots.style import Palette, add_legend, finish, logarithmic_x, new_figure, scale_for_gaps
+from mkpdist.report.progress import SHORTEST_SECONDS, SPREAD, on_common_instances
 
-SHORTEST_SECONDS = 1e-4
 MOST_STEPS = 400
 MARKERS_A_CURVE = 7
 
 
+def gap_plot(curves: pd.DataFrame, palette: Palette) -> Plot | None:
+    if curves.empty:
+        return None
+    figure = new_figure()
+    axes = figure.subplots()
+    lines = {}
+    for number, method in enumerate(palette.among(curves)):
+        curve = curves[curves["method"] == method]
+        band = curve["seconds"], curve["low_gap"], curve["high_gap"]
+        axes.fill_between(*band, color=palette.colour(method), alpha=0.15, linewidth=0)
+        every = len(curve) // MARKERS_A_CURVE
+        markers = (number % every, every)  # staggered, so that curves that coincide can all be seen
+        (lines[method],) = axes.plot(curve["seconds"], curve["mean_gap"], markevery=markers, **palette.line(method))
+    logarithmic_x(axes, curves["seconds"].min(), curves["seconds"].max())
+    scale_for_gaps(axes, "y", pd.concat([curves["mean_gap"], curves["high_gap"]]))
+    axes.set(xlabel="time (s)", ylabel="gap (%)")
+    add_legend(figure, lines)
+    caption = (
+        "The mean gap over all seeds and the instances that all methods ran on; the band holds the middle "
+        f"{SPREAD[1] - SPREAD[0]:.0%} of the runs. A run counts with 100% until its first solution, and keeps its last "
+        "gap once it has ended."
+    )
+    return finish(figure, "gap", "Gap against time", caption + palette.note)
+
+
 def proved_plot(runs: pd.DataFrame, palette: Palette) -> Plot | None:
     runs = _weighted(runs[runs["method"].isin(palette.methods)])
-    if not runs["proved"].any():
+    if not runs["settled"].any():
         return None
     seconds = runs["seconds"].clip(lower=SHORTEST_SECONDS)
     figure = new_figure()
     axes = figure.subplots()
-    logarithmic_x(axes, seconds[runs["proved"]].min() / 1.5, seconds.max() * 1.5)
-    ends = seconds.groupby(runs["method"]).max().where(~runs.groupby("method")["proved"].all())
-    _cumulative(figure, axes, runs.assign(x=seconds.where(runs["proved"])), palette, ends.dropna().to_dict())
+    logarithmic_x(axes, seconds[runs["settled"]].min() / 1.5, seconds.max() * 1.5)
+    ends = seconds.groupby(runs["method"]).max().where(~runs.groupby("method")["settled"].all())
+    _cumulative(figure, axes, runs.assign(x=seconds.where(runs["settled"])), palette, ends.dropna().to_dict())
     total = runs["instance"].nunique()
     axes.set(xlabel="time (s)", ylabel=f"instances proved, of {total:,}", ylim=(-0.03 * total, 1.03 * total))
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
@@ -33,9 +58,9 @@ def proved_plot(runs: pd.DataFrame, palette: Palette) -> Plot | None:
 
 def time_profile(runs: pd.DataFrame, palette: Palette) -> Plot | None:
     runs = _shared(runs, palette)
-    if len(palette.methods) < 2 or not runs["proved"].any():
+    if len(palette.methods) < 2 or not runs["settled"].any():
         return None
-    seconds = runs["seconds"].clip(lower=SHORTEST_SECONDS).where(runs["proved"], np.inf)
+    seconds = runs["seconds"].clip(lower=SHORTEST_SECONDS).where(runs["settled"], np.inf)
     means = runs.assign(x=seconds).groupby(["instance", "method"], as_index=False)["x"].mean()
     ratio = (means["x"] / means.groupby("instance")["x"].transform("min")).replace(np.inf, np.nan)
     figure = new_figure()
@@ -50,17 +75,14 @@ def time_profile(runs: pd.DataFrame, palette: Palette) -> Plot | None:
 
 
 def gap_profile(runs: pd.DataFrame, palette: Palette) -> Plot | None:
-    runs = _weighted(_shared(runs, palette))
+    runs = _weighted(_shared(runs[runs["gap"].notna()], palette))
     gap = runs["gap"].clip(lower=0).mask(runs["failed"])
     if gap.isna().all():
         return None
     figure = new_figure()
     axes = figure.subplots()
-    positive = gap[gap > 0] if (gap > 0).any() else pd.Series([0.01, 0.5])
-    linear_up_to = 10.0 ** np.floor(np.log10(max(positive.quantile(0.1), positive.max() / 1e4)))
-    axes.set_xscale("symlog", linthresh=linear_up_to, linscale=0.5)
-    axes.set_xlim(0, max(1.5 * positive.max(), 10 * linear_up_to))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    scale_for_gaps(axes, "x", gap)
+    axes.set_xlim(left=0)
     _profile(figure, axes, runs.assign(x=gap), palette, "gap (%)")
     caption = (
         f"The share of the {runs['instance'].nunique():,} instances common to these methods on which each ends within "
@@ -75,8 +97,7 @@ def _weighted(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _shared(runs: pd.DataFrame, palette: Palette) -> pd.DataFrame:
-    runs = runs[runs["method"].isin(palette.methods)]
-    return runs[runs.groupby("instance")["method"].transform("nunique") == len(palette.methods)]
+    return on_common_instances(runs[runs["method"].isin(palette.methods)])
 
 
 def _profile(figure: Figure, axes: Axes, runs: pd.DataFrame, palette: Palette, label: str) -> None:

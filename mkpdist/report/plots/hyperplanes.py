@@ -1,21 +1,24 @@
 """The LP bound and the work on each hyperplane of one run."""
 
 import json
+from typing import Any
 
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from mkpdist.report.document import Plot
-from mkpdist.report.plots.details import details_of
+from mkpdist.report.loading import details_of
 from mkpdist.report.plots.style import COLOURS, add_legend, file_stem, finish, new_figure
+from mkpdist.report.stats import is_plain_number
 
 WORK = {"nodes": "nodes", "moves": "moves", "seconds": "time (s)"}
 
 
 def hyperplanes_plot(runs: pd.DataFrame) -> Plot | None:
     """Of the runs on one instance, the one that recorded the most: a proof rather than a heuristic."""
-    stats = details_of(runs, "runs", ["stats"]).dropna()
+    # A hyperplane's figures are those of a maximised profit.
+    stats = details_of(runs[runs["value"].notna() & (runs["sign"] > 0)], "runs", ["stats"]).dropna()
     recorded = {method: _planes(text) for method, text in zip(stats["method"], stats["stats"], strict=True)}
     if not (usable := {method: planes for method, planes in sorted(recorded.items()) if len(planes)}):
         return None
@@ -61,5 +64,5 @@ def _planes(stats: str) -> pd.DataFrame:
     return planes.dropna(subset=["k", "lp_bound"]).sort_values("k")
 
 
-def _number(value: object) -> float | None:
-    return value if isinstance(value, int | float) and abs(value) < 1e300 else None
+def _number(value: Any) -> float | None:
+    return value if is_plain_number(value) else None

@@ -2,16 +2,18 @@
 
 import hashlib
 import io
+import math
 import re
 import textwrap
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from mkpdist.problem.messages import printable
 from mkpdist.report.document import Plot
@@ -20,6 +22,10 @@ from mkpdist.report.methods import natural_order
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255", "#999933", "#332288")
 MARKERS = "os^Dv<>PX*"
 GREY = "#999999"
+GAP_RANGE = 1e5  # the most that the largest gap on an axis may exceed the smallest that can be told from 0
+LEGEND_LETTERS, LEGEND_KEY_LETTERS = 78, 8  # across a figure, and taken by the sample line of an entry
+LEGEND_LINE_INCHES = 0.17
+_PLAIN_NUMBERS = "{x:g}"
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "legend.fontsize": 8,
@@ -49,6 +55,10 @@ class Palette:
         self.methods: list[str] = list(best.sort_values(key=natural_order))
         self.note = f" Of {len(means)} methods, the {len(best)} of least mean gap." if len(means) > len(best) else ""
 
+    def among(self, rows: pd.DataFrame) -> list[str]:
+        present = set(rows["method"])
+        return [method for method in self.methods if method in present]
+
     def colour(self, method: str) -> str:
         return COLOURS[self.methods.index(method)] if method in self.methods else GREY
 
@@ -65,16 +75,29 @@ def logarithmic_x(axes: Axes, low: float, high: float, *, base: int = 10) -> Non
     axes.set_xlim(low, high)
     if base == 10 and high < 300 * low:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.xaxis.set_major_formatter(_PLAIN_NUMBERS)
     axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def scale_for_gaps(axes: Axes, axis: Literal["x", "y"], percents: pd.Series) -> None:
+    """Linear near 0 and logarithmic beyond, and wide enough for every one of `percents`."""
+    sizes = percents[percents.abs() > 0].abs()
+    if sizes.empty:
+        sizes = pd.Series([0.01])
+    linear_up_to = 10.0 ** np.floor(np.log10(max(sizes.quantile(0.02), sizes.max() / GAP_RANGE)))
+    margin = linear_up_to / 4
+    limits = min(1.5 * percents.min(), -margin), max(1.5 * percents.max(), 10 * linear_up_to)
+    getattr(axes, f"set_{axis}scale")("symlog", linthresh=linear_up_to, linscale=0.5)
+    getattr(axes, f"set_{axis}lim")(limits)
+    getattr(axes, f"{axis}axis").set_major_formatter(_PLAIN_NUMBERS)
 
 
 def add_legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
     """Below the axes, where it hides no data; the figure grows to make room."""
-    labels = [textwrap.fill(printable(label), 80, max_lines=3) for label in entries]
-    columns = max(1, min(len(labels), 78 // (max(map(len, labels)) + 8)))
-    lines = -(-sum(label.count("\n") + 1 for label in labels) // columns)
-    figure.set_figheight(figure.get_figheight() + 0.17 * lines)
+    labels = [textwrap.fill(printable(label), LEGEND_LETTERS, max_lines=3) for label in entries]
+    columns = max(1, min(len(labels), LEGEND_LETTERS // (max(map(len, labels)) + LEGEND_KEY_LETTERS)))
+    lines = math.ceil(sum(label.count("\n") + 1 for label in labels) / columns)
+    figure.set_figheight(figure.get_figheight() + LEGEND_LINE_INCHES * lines)
     legend = figure.legend(list(entries.values()), ["x"] * len(labels), loc="outside lower center", ncols=columns)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)  # given to `legend`, a name that starts with "_" would be skipped

@@ -1,6 +1,7 @@
 """What each worker did when: the runs of a sweep, and the units of one run."""
 
 import heapq
+import math
 from typing import Any, cast
 
 import numpy as np
@@ -13,7 +14,7 @@ from matplotlib.patches import Patch
 from mkpdist.problem.messages import printable
 from mkpdist.problem.words import counted
 from mkpdist.report.document import Plot
-from mkpdist.report.plots.details import details_of
+from mkpdist.report.loading import details_of
 from mkpdist.report.plots.style import COLOURS, GREY, Palette, add_legend, file_stem, finish, new_figure
 
 LONGEST_PAUSE_SECONDS = 60.0
@@ -88,7 +89,7 @@ def _gantt(bars: pd.DataFrame, colours: dict[str, str]) -> Figure:
         fits = bars["seconds"] / end * LETTERS_A_ROW > bars["label"].str.len() + 1
         for x, y, label in zip(((left + right) / 2)[fits], row[fits], bars["label"][fits], strict=True):
             axes.text(x, y, printable(label), color="white", fontsize=6.5, ha="center", va="center_baseline")
-    every = -(-len(names) // MOST_LABELS)
+    every = math.ceil(len(names) / MOST_LABELS)
     axes.set_yticks(range(0, len(names), every), names[::every])
     axes.set(xlabel=f"time ({unit})", ylabel="worker", xlim=(0, end / length), ylim=(len(names) - 0.4, -0.6))
     axes.grid(axis="y", visible=False)
