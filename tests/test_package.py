@@ -25,6 +25,6 @@ def imported_by(path):
 def test_the_declared_dependencies_are_those_imported_and_each_has_a_floor():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = [it for extra, group in project["optional-dependencies"].items() if extra != "dev" for it in group]
-    declared = {re.match(r"([\w-]+)>=", it)[1].lower() for it in project["dependencies"] + extras}
+    declared = {re.match(r"([\w-]+)(\[\w+\])?>=", it)[1].lower() for it in project["dependencies"] + extras}
     imported = {name.partition(".")[0] for path in (ROOT / "mkpdist").rglob("*.py") for name in imported_by(path)}
     assert imported - {*sys.stdlib_module_names, "mkpdist"} == {MODULE_OF.get(name, name) for name in declared}

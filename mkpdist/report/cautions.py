@@ -76,6 +76,8 @@ def _machines(runs: pd.DataFrame) -> Iterator[str]:
             "If the machine was busy, their times are too long and a time limit gave them too little: "
             f"{_named(starved)}."
         )
+    if len(faulty := runs[runs["faults"].notna()]):
+        yield f"The times of {counted(len(faulty), 'run')} were inflated by a fault: {listed(faulty['faults'], 3)}."
     if resumed := int(runs["resumed"].eq(True).sum()):
         yield f"{counted(resumed, 'run')} went on from a checkpoint, perhaps with other workers or on another CPU."
     releases = {json.loads(versions).get("mkpdist") for versions in runs["versions"].dropna().unique()} - {None}

@@ -13,7 +13,7 @@ _IDENTITY = [
 ]  # fmt: skip
 _RESULT = [
     "status", "sense", "value", "lower_bound", "upper_bound", "seconds", "seconds_to_best", "cpu_seconds", "resumed",
-    "cores", "host", "node", "pid", "executor", "cpu_model", "versions", "started_at",
+    "faults", "cores", "host", "node", "pid", "executor", "cpu_model", "versions", "started_at",
 ]  # fmt: skip
 
 

@@ -72,6 +72,7 @@ def test_a_value_given_for_each_instance_makes_no_method_of_its_own(tmp_path):
         ({"cpu_seconds": 2.5}, "much less CPU time than wall time, as little as 25%"),
         ({"instance": "copy", "digest": "p0"}, "several names, and counts once for each in means and tests: copy = p0"),
         ({"status": "infeasible", "value": None, "upper_bound": None}, "so it is wrong: b on p0"),
+        ({"faults": "lost node n2"}, "inflated by a fault: lost node n2"),
         ({"resumed": True}, "from a checkpoint"),
         ({"seconds": 13.0}, "overran"),
         ({"versions": '{"mkpdist": "2"}'}, "releases of mkpdist: 1, 2"),

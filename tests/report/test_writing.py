@@ -119,10 +119,12 @@ def test_the_winners_of_each_instance_are_bold_in_every_format(tmp_path):
     assert "<html" not in shown and 'src="data:image/svg+xml' in shown
     assert re.findall(r'"n"><b>([\d.]+)</b>', shown.partition('id="values"')[2]) == ["1000", "980.0"] * 2
     table = all_tables(read_report(folder))["values"]
-    row = (
-        r"p & 1000 & \textbf{1000} & 950.0 & 50.0 & 1 & 1.00 & 995 & 995.0 &  & 0 & 5.50 & 990 & \textbf{980.0} & 10.0"
-    )
-    assert row in latex_table(table)
+    (row,) = [line.removesuffix(r" \\") for line in latex_table(table).splitlines() if line.startswith("p &")]
+    assert row.split(" & ")[2:] == [
+        *(r"\textbf{1000}", "950.0", "50.0", "1", "1.00"),
+        *("995", "995.0", "0", "5.50"),
+        *("990", r"\textbf{980.0}", "10.0", "0", "1.00"),
+    ]
     assert re.findall(r"\*\*(.*?)\*\*", markdown_table(table)) == ["1000", "980.0"]
 
 

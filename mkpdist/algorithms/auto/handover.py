@@ -6,7 +6,7 @@ import numpy as np
 
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto.proof import goal_for
-from mkpdist.algorithms.external.peers.highs import PEER, Answer, Handover, hand_to_highs
+from mkpdist.algorithms.external.peers.highs import PEER, Handover, HighsOutcome, hand_to_highs
 from mkpdist.algorithms.external.peers.process import SolverDied
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
@@ -66,9 +66,6 @@ class Highs:
         self.attempts, self.busy = self.attempts + 1, True
         return self._run.submit(hand_to_highs, handover, kind="highs", label=f"highs/{self.attempts}")
 
-    def absorb(self, ticket: int, answer: Answer) -> None:
+    def absorb(self, ticket: int, outcome: HighsOutcome) -> None:
         self.busy = False
-        self._run.offer(answer.items)
-        if answer.bound >= self._run.value:  # one that a solution refutes would pass for a proof
-            self._run.bound(answer.bound)
-        self._run.add_cpu_seconds(answer.cpu_seconds)
+        outcome.tell(self._run)

@@ -7,13 +7,11 @@ import pytest
 
 import mkpdist
 from mkpdist.algorithms import greedy
-from mkpdist.algorithms.auto.handover import Highs
 from mkpdist.algorithms.auto.proof import Proof
-from mkpdist.algorithms.external.peers.highs import Answer
 from mkpdist.executors.threads import local_pool
 from mkpdist.run.events import Checkpoint, Improvement, Notice, UnitRecord
 from tests.oracles import FAMILIES, awkward_instance, brute_force, highs_optimum
-from tests.watching import after_units, new_run, watched
+from tests.watching import after_units, watched
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -89,13 +87,6 @@ def test_a_run_that_highs_has_whole_warns_and_ends_at_its_gap(monkeypatch):
     assert any(isinstance(event, Notice) and "out of reach" in event.text for event in events)
     assert result.upper_bound <= result.value / (1 - 0.1)
     assert result.stats["solver_status"] == "stopped" and result.seconds < 120
-
-
-def test_a_bound_of_highs_that_a_solution_refutes_proves_nothing():
-    run = new_run(mkpdist.Instance([5, 4, 3], [[4, 3, 2]], [5]))
-    run.offer([0])
-    Highs(run, 0).absorb(0, Answer(np.array([1]), 4, 0.0))
-    assert not run.proved
 
 
 def test_a_proof_that_only_looked_short_makes_way_for_passes():

@@ -1,4 +1,4 @@
-"""The child process: loads one solver, then takes pickled jobs on standard input until that closes."""
+"""The child process: loads one solver, then takes pickled requests on standard input until that closes."""
 
 import os
 import pickle
@@ -7,8 +7,8 @@ import threading
 from importlib import import_module
 from queue import SimpleQueue
 
-from mkpdist.algorithms.external.peers.job import Certified, Job, Message, Ready, Reporter
 from mkpdist.algorithms.external.peers.lp_bound import lp_bound
+from mkpdist.algorithms.external.peers.messages import Certified, Message, Ready, Reporter, Request
 
 LP_SHARE_OF_TIME = 0.2
 
@@ -16,7 +16,7 @@ LP_SHARE_OF_TIME = 0.2
 def serve(name: str) -> None:
     line = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a solver's banner must not land among the messages
-    jobs: SimpleQueue[Job] = SimpleQueue()
+    requests: SimpleQueue[Request] = SimpleQueue()
 
     def send(message: Message) -> None:
         pickle.dump(message, line)
@@ -24,9 +24,9 @@ def serve(name: str) -> None:
 
     def listen() -> None:
         try:
-            with os.fdopen(os.dup(0), "rb") as requests:
+            with os.fdopen(os.dup(0), "rb") as pipe:
                 while True:
-                    jobs.put(pickle.load(requests))
+                    requests.put(pickle.load(pipe))
         finally:
             os._exit(0)  # the parent is gone, however it died: do not solve on for no one
 
@@ -34,11 +34,11 @@ def serve(name: str) -> None:
     peer = import_module(f"mkpdist.algorithms.external.peers.{name}").PEER
     send(Ready(peer.load()))
     while True:
-        job = jobs.get()
-        reporter = Reporter(job, send)
-        if not peer.believed_on(job.program):
-            send(Certified(lp_bound(job.program, LP_SHARE_OF_TIME * reporter.seconds_left)))
-        send(peer.search(job, reporter))
+        request = requests.get()
+        reporter = Reporter(request, send)
+        if not peer.believed_on(request.program):
+            send(Certified(lp_bound(request.program, LP_SHARE_OF_TIME * reporter.seconds_left)))
+        send(peer.search(request, reporter))
 
 
 if __name__ == "__main__":

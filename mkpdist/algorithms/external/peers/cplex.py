@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mkpdist.algorithms.external.peers.job import Ended, Job, Reporter
+from mkpdist.algorithms.external.peers.binary_program import tolerance
+from mkpdist.algorithms.external.peers.messages import Ended, Reporter, Request
 from mkpdist.algorithms.external.peers.peer import Peer
-from mkpdist.algorithms.external.peers.program import tolerance
 from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
 
 COMMUNITY_LIMIT = 1000
+DEFAULT_INTEGRALITY, DEFAULT_FEASIBILITY = 1e-5, 1e-6  # CPLEX's own tolerances
 
 
 def _quiet_model() -> Any:
@@ -51,7 +52,7 @@ def _check_size(instance: Instance) -> None:
         )
 
 
-def _search(job: Job, reporter: Reporter) -> Ended:
+def _search(request: Request, reporter: Reporter) -> Ended:
     from cplex.callbacks import Context
 
     class Progress:
@@ -67,7 +68,7 @@ def _search(job: Job, reporter: Reporter) -> Ended:
                 reporter.solution(context.get_incumbent())
             reporter.bound(context.get_double_info(info.best_bound))
 
-    with _model(job) as model:
+    with _model(request) as model:
         model.set_callback(Progress(), Context.id.global_progress)
         model.parameters.timelimit.set(reporter.seconds_left)
         model.solve()
@@ -78,27 +79,29 @@ def _search(job: Job, reporter: Reporter) -> Ended:
             bound = solution.get_objective_value()
         elif solution.get_status() == solution.status.MIP_time_limit_feasible:
             bound = solution.MIP.get_best_objective()
+        elif solution.get_status() in (solution.status.MIP_infeasible, solution.status.MIP_infeasible_or_unbounded):
+            bound = -math.inf
         return Ended(solution.get_status_string(), bound, solution.progress.get_num_nodes_processed())
 
 
-def _model(job: Job) -> Any:
-    program, model = job.program, _quiet_model()
+def _model(request: Request) -> Any:
+    program, model = request.program, _quiet_model()
     c, A, b, _ = program.as_floats()
     m, n = A.shape
     model.objective.set_sense(model.objective.sense.maximize)
     model.variables.add(obj=c.tolist(), types="B" * n)
     rows = [[np.flatnonzero(row).tolist(), row[row != 0].tolist()] for row in A]
     model.linear_constraints.add(lin_expr=rows, senses="L" * m, rhs=b.tolist())
-    if job.start is not None:
-        start = [list(range(n)), job.start.astype(float).tolist()]
+    if request.start is not None:
+        start = [list(range(n)), request.start.astype(float).tolist()]
         model.MIP_starts.add(start, model.MIP_starts.effort_level.check_feasibility)
     settings = model.parameters
-    settings.threads.set(job.threads)
-    settings.randomseed.set(job.seed)
+    settings.threads.set(request.threads)
+    settings.randomseed.set(request.seed)
     settings.mip.tolerances.mipgap.set(0)
     settings.mip.tolerances.absmipgap.set(0)
-    settings.mip.tolerances.integrality.set(tolerance(program.largest_entry, 1e-5))
-    settings.simplex.tolerances.feasibility.set(tolerance(program.largest_entry, 1e-6))
+    settings.mip.tolerances.integrality.set(tolerance(program.largest_entry, DEFAULT_INTEGRALITY))
+    settings.simplex.tolerances.feasibility.set(tolerance(program.largest_entry, DEFAULT_FEASIBILITY))
     return model
 
 

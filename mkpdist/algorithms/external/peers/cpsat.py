@@ -3,7 +3,7 @@
 import math
 from importlib import import_module
 
-from mkpdist.algorithms.external.peers.job import Ended, Job, Reporter
+from mkpdist.algorithms.external.peers.messages import Ended, Reporter, Request
 from mkpdist.algorithms.external.peers.peer import Peer
 
 
@@ -12,35 +12,36 @@ def _load() -> str:
     return str(import_module("ortools").__version__)
 
 
-def _search(job: Job, reporter: Reporter) -> Ended:
+def _search(request: Request, reporter: Reporter) -> Ended:
     from ortools.sat.python import cp_model
 
     class Solutions(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
             reporter.solution(list(self.response_proto.solution))
 
-    program, model = job.program, cp_model.CpModel()
+    program, model = request.program, cp_model.CpModel()
     x = [model.new_bool_var("") for _ in program.c]
     for row, capacity in zip(program.A.tolist(), program.b.tolist(), strict=True):
         model.add(cp_model.LinearExpr.weighted_sum(x, row) <= capacity)
     model.maximize(cp_model.LinearExpr.weighted_sum(x, program.c.tolist()))
-    if job.start is not None:
-        for variable, chosen in zip(x, job.start.tolist(), strict=True):
+    if request.start is not None:
+        for variable, chosen in zip(x, request.start.tolist(), strict=True):
             model.add_hint(variable, chosen)
     solver = cp_model.CpSolver()
     solver.best_bound_callback = reporter.bound
     settings = solver.parameters
-    settings.num_workers, settings.random_seed = job.threads, job.seed
+    settings.num_workers, settings.random_seed = request.threads, request.seed
     settings.absolute_gap_limit = settings.relative_gap_limit = 0
     # Its search is exact, but its presolve loses optimal solutions when coefficients reach about 10**9.
     settings.cp_model_presolve = program.suits_floats
     settings.catch_sigint_signal = False
     settings.max_time_in_seconds = reporter.seconds_left
     status = solver.solve(model, Solutions())
-    solved = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    if solved:
+    bound = -math.inf if status == cp_model.INFEASIBLE else math.inf
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         reporter.solution(list(solver.response_proto.solution))
-    return Ended(solver.status_name(status), solver.best_objective_bound if solved else math.inf, solver.num_branches)
+        bound = solver.best_objective_bound
+    return Ended(solver.status_name(status), bound, solver.num_branches)
 
 
 PEER = Peer("cpsat", "OR-Tools' CP-SAT, at zero gap (optional).", "ortools", "ortools", _load, _search, exact=True)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mkpdist.algorithms.external.peers.program import Program
+from mkpdist.algorithms.external.peers.binary_program import BinaryProgram
 
 
-def lp_bound(program: Program, seconds: float) -> float:
+def lp_bound(program: BinaryProgram, seconds: float) -> float:
     """Any prices y >= 0 give the bound y.b + sum(max(0, c - y.A)), however poorly HiGHS computed them."""
     from mkpdist.relaxation.highs_model import highs_model, run_highs  # not at the top: CP-SAT's child must not load it
 

@@ -17,7 +17,7 @@ from queue import Empty, SimpleQueue
 
 import psutil
 
-from mkpdist.algorithms.external.peers.job import Job, Message, Ready
+from mkpdist.algorithms.external.peers.messages import Message, Ready, Request
 
 POLL_SECONDS = 0.02
 
@@ -64,10 +64,10 @@ class SolverProcess:
             return float(sum(psutil.Process(self._child.pid).cpu_times()[:2]))
         return 0.0
 
-    def send(self, job: Job) -> None:
+    def send(self, request: Request) -> None:
         assert self._child.stdin
         with suppress(OSError):  # `receive` tells why the child is gone
-            pickle.dump(job, self._child.stdin)
+            pickle.dump(request, self._child.stdin)
             self._child.stdin.flush()
 
     def receive(self) -> Message | None:

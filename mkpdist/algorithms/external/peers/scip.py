@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from mkpdist.algorithms.external.peers.job import Ended, Job, Reporter
+from mkpdist.algorithms.external.peers.binary_program import tolerance
+from mkpdist.algorithms.external.peers.messages import Ended, Reporter, Request
 from mkpdist.algorithms.external.peers.peer import Peer
-from mkpdist.algorithms.external.peers.program import tolerance
+
+DEFAULT_TOLERANCE = 1e-6  # SCIP's own
 
 
 def _load() -> str:
@@ -19,19 +21,19 @@ def _load() -> str:
     return f"{model.getMajorVersion()}.{model.getMinorVersion()}.{model.getTechVersion()}"
 
 
-def _search(job: Job, reporter: Reporter) -> Ended:
+def _search(request: Request, reporter: Reporter) -> Ended:
     """Several threads race with different seeds: SCIP's concurrent mode would show nothing until it ends."""
     decided = threading.Event()
-    with ThreadPoolExecutor(job.threads) as threads:
-        ends = list(threads.map(lambda k: _race(job, job.seed + k, reporter, decided), range(job.threads)))
+    with ThreadPoolExecutor(request.threads) as threads:
+        ends = list(threads.map(lambda k: _race(request, request.seed + k, reporter, decided), range(request.threads)))
     best = min(ends, key=lambda end: (end.status != "optimal", end.bound))
     return Ended(best.status, best.bound, sum(end.nodes for end in ends))
 
 
-def _race(job: Job, seed: int, reporter: Reporter, decided: threading.Event) -> Ended:
+def _race(request: Request, seed: int, reporter: Reporter, decided: threading.Event) -> Ended:
     from pyscipopt import SCIP_EVENTTYPE
 
-    model, x = _model(job)
+    model, x = _model(request)
 
     def report_solution(*_: Any) -> None:
         best = model.getBestSol()
@@ -48,7 +50,7 @@ def _race(job: Job, seed: int, reporter: Reporter, decided: threading.Event) -> 
     model.attachEventHandlerCallback(report_solution, [SCIP_EVENTTYPE.BESTSOLFOUND], name="solutions")
     # Not DUALBOUNDIMPROVED: it also fires when an unfinished tree is freed, with the best solution for a bound.
     model.attachEventHandlerCallback(report_bound, [SCIP_EVENTTYPE.NODEFOCUSED, SCIP_EVENTTYPE.LPSOLVED], name="bounds")
-    if job.threads > 1:
+    if request.threads > 1:
         model.attachEventHandlerCallback(leave_if_decided, [SCIP_EVENTTYPE.NODEFOCUSED], name="race")
     model.setParams({"randomization/randomseedshift": seed, "limits/time": reporter.seconds_left})
     try:
@@ -59,26 +61,28 @@ def _race(job: Job, seed: int, reporter: Reporter, decided: threading.Event) -> 
         report_solution()
     status, bound, nodes = model.getStatus(), model.getDualbound(), model.getNTotalNodes()
     has_bound = status in ("optimal", "timelimit", "userinterrupt") and not model.isInfinity(abs(bound))
+    if not has_bound:
+        bound = -math.inf if status == "infeasible" else math.inf
     model.freeProb()  # the callbacks hold the model in a cycle, and with it the whole tree
-    return Ended(status, bound if has_bound else math.inf, nodes)
+    return Ended(status, bound, nodes)
 
 
-def _model(job: Job) -> tuple[Any, list[Any]]:
+def _model(request: Request) -> tuple[Any, list[Any]]:
     from pyscipopt import Model, quicksum
 
-    program, model = job.program, Model()
+    program, model = request.program, Model()
     model.hideOutput()
     # SCIP measures a violation relative to the capacity.
-    feasibility = tolerance(max(program.largest_entry, int(program.b.max())), 1e-6)
+    feasibility = tolerance(max(program.largest_entry, int(abs(program.b).max())), DEFAULT_TOLERANCE)
     model.setParams({"limits/gap": 0, "limits/absgap": 0, "numerics/feastol": feasibility, "misc/catchctrlc": False})
     c, A, b, _ = program.as_floats()
     x = [model.addVar(vtype="B", obj=profit) for profit in c.tolist()]
     model.setMaximize()
     for row, capacity in zip(A.tolist(), b.tolist(), strict=True):
         model.addCons(quicksum(weight * x[j] for j, weight in enumerate(row) if weight) <= capacity)
-    if job.start is not None:
+    if request.start is not None:
         start = model.createSol()
-        for j in np.flatnonzero(job.start):
+        for j in np.flatnonzero(request.start):
             model.setSolVal(start, x[j], 1)
         model.addSol(start)
     return model, x

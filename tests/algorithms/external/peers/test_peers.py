@@ -15,13 +15,13 @@ import pytest
 from scipy.optimize import linprog
 
 from mkpdist import InputError, Instance, load_instance, solve
+from mkpdist.algorithms.external.peers.binary_program import BinaryProgram
 from mkpdist.algorithms.external.peers.highs import PEER, Handover, hand_to_highs
-from mkpdist.algorithms.external.peers.job import Bounded, Ended, Found
-from mkpdist.algorithms.external.peers.peer import Inquiry
+from mkpdist.algorithms.external.peers.inquiry import Findings, Inquiry
+from mkpdist.algorithms.external.peers.messages import Bounded, Ended, Found
 from mkpdist.algorithms.external.peers.process import SolverDied, close_waiting
-from mkpdist.algorithms.external.peers.program import Program
 from mkpdist.run.events import Improvement
-from tests.oracles import FAMILIES, awkward_instance, brute_force
+from tests.oracles import FAMILIES, awkward_instance, brute_force, side_constrained_instance, true_optimum
 from tests.watching import new_run
 
 OUT_OF_REACH = awkward_instance("correlated", 0, 250, 30)
@@ -37,7 +37,7 @@ def peer(request):
 
 
 def highs_can_prove(instance):
-    return PEER.believed_on(Program.of(instance))
+    return PEER.believed_on(BinaryProgram.of(instance))
 
 
 def solvers_of(process):
@@ -64,6 +64,23 @@ def test_answers_agree_with_brute_force_on_every_family(peer):
         assert result.value <= optimum <= result.upper_bound, instance.name
         if peer.exact or max(instance.c.max(), instance.A.max()) < 10**4:
             assert result.status == "optimal", instance.name
+
+
+def test_side_constraints_agree_with_brute_force(peer):
+    statuses = set()
+    for seed in range(40):
+        instance = side_constrained_instance(seed, numbers="decimal" if seed % 4 == 0 else "whole")
+        result, optimum = solve(instance, peer.name, workers=1), true_optimum(instance)
+        assert (result.status, result.value) == ("infeasible" if optimum is None else "optimal", optimum), seed
+        statuses.add(result.status)
+    assert len(statuses) == 2
+
+
+def test_a_proof_that_needs_a_search_names_the_solver_it_rests_on(peer):
+    odd_total = Instance([1] * 6, [[4, 4, 6, 8, 10, 9]], [11], minimums=[11])
+    for instance, status in ((odd_total, "infeasible"), (awkward_instance("correlated", 2, 16, 5), "optimal")):
+        result = solve(instance, peer.name, workers=1)
+        assert (result.status, result.bound_by, result.certified) == (status, peer.name, False)
 
 
 def test_near_ties_are_resolved_at_the_largest_size_that_is_believed(peer):
@@ -114,18 +131,18 @@ def test_the_time_limit_ends_a_presolve_that_would_take_minutes():
     instance = awkward_instance("correlated", 0, 100_000, 5)
     run = new_run(instance, time_limit=1)
     (answer,) = run.map(hand_to_highs, [Handover([1, 2, 3])])
-    assert instance.fits(answer.items)
-    assert instance.value_of([1, 2, 3]) <= instance.value_of(answer.items) < answer.bound
+    assert instance.fits(answer.findings.items)
+    assert instance.value_of([1, 2, 3]) <= instance.value_of(answer.findings.items) < answer.findings.bound
 
 
 def test_a_handover_proves_what_it_may_and_no_more():
     small, large = awkward_instance("plain", 4, 14, 3), awkward_instance("near_billion", 4, 14, 3)
     assert [highs_can_prove(small), highs_can_prove(large)] == [True, False]
     (answer,) = new_run(small).map(hand_to_highs, [Handover()])
-    assert small.value_of(answer.items) == answer.bound == brute_force(small)
+    assert small.value_of(answer.findings.items) == answer.findings.bound == brute_force(small)
     (answer,) = new_run(large).map(hand_to_highs, [Handover()])
     relaxed = -linprog(-large.c / 1e9, large.A / 1e9, large.b / 1e9, bounds=(0, 1)).fun * 1e9
-    assert brute_force(large) < answer.bound == pytest.approx(relaxed)
+    assert brute_force(large) < answer.findings.bound == pytest.approx(relaxed)
 
 
 def test_bounds_are_believed_on_the_public_instances_with_the_largest_numbers(public_data):
@@ -140,10 +157,17 @@ def test_common_factors_do_not_count_as_size():
 
 def test_an_overweight_solution_is_repaired_and_a_refuted_bound_dropped():
     instance = Instance([9, 1, 8, 7], [[5, 5, 5, 99]], [14])
-    inquiry = Inquiry(PEER, Program.of(instance))
+    inquiry = Inquiry(PEER, BinaryProgram.of(instance))
     for message in (Found(np.ones(3, bool)), Bounded(17.9999), Ended("optimal", 10, 1)):
         inquiry.take(message)
-    assert (inquiry.items.tolist(), inquiry.bound, inquiry.stats["repaired"]) == ([0, 2], 18, 1)
+    assert (inquiry.findings.items.tolist(), inquiry.findings.bound, inquiry.stats["repaired"]) == ([0, 2], 18, 1)
+
+
+def test_a_solvers_bound_that_another_solution_refutes_proves_nothing():
+    run = new_run(Instance([5, 4, 3], [[4, 3, 2]], [5]))
+    run.offer([0])
+    Findings("highs", certified_bound=12, solver_bound=4, items=np.array([1])).tell(run)
+    assert (run.value, run.upper_bound) == (5, 12)
 
 
 def test_a_crash_is_an_error_that_names_the_solver():
@@ -160,7 +184,7 @@ def test_a_crash_is_an_error_that_names_the_solver():
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 def test_the_solver_does_not_outlive_a_killed_parent():
     script = (
-        "import mkpdist.algorithms.external.peers.highs as highs, tests.algorithms.peers.test_peers as t\n"
+        "import mkpdist.algorithms.external.peers.highs as highs, tests.algorithms.external.peers.test_peers as t\n"
         "run = t.new_run(t.OUT_OF_REACH, listener=lambda event: event.value and print(flush=True))\n"
         "highs.PEER.solve(t.OUT_OF_REACH, None, run)"
     )

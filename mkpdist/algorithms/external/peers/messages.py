@@ -9,13 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mkpdist.algorithms.external.peers.program import Program
+from mkpdist.algorithms.external.peers.binary_program import BinaryProgram
 from mkpdist.problem.arrays import Mask
+
+LONGEST_SECONDS = 1e9  # not every solver takes an infinite limit
+# A bound creeps down with almost every node, so after each the line is quiet for a share of the time so far.
+QUIET_SHARE, LONGEST_QUIET_SECONDS = 0.05, 5.0
 
 
 @dataclass(frozen=True)
-class Job:
-    program: Program
+class Request:
+    program: BinaryProgram
     start: Mask | None
     seconds: float
     threads: int
@@ -48,7 +52,7 @@ class Certified:
 
 @dataclass(frozen=True)
 class Ended:
-    """`status` is in the solver's own words; `bound` is infinite unless it ended at the optimum or the time limit."""
+    """`status` is in the solver's own words. `bound` is inf if it has none, and -inf if there is no solution."""
 
     status: str
     bound: float
@@ -61,10 +65,10 @@ Message = Ready | Found | Bounded | Certified | Ended
 class Reporter:
     """A solver's clock and its line to the run, for use from any of its threads."""
 
-    def __init__(self, job: Job, send: Callable[[Message], None]) -> None:
+    def __init__(self, request: Request, send: Callable[[Message], None]) -> None:
         self._send, self._lock = send, threading.Lock()
         self._began = time.perf_counter()
-        self._seconds = min(job.seconds, 1e9)  # not every solver takes an infinite limit
+        self._seconds = min(request.seconds, LONGEST_SECONDS)
         self._bound, self._next_bound_at = math.inf, 0.0
 
     @property
@@ -76,8 +80,10 @@ class Reporter:
             self._send(Found(np.asarray(values) > 0.5))
 
     def bound(self, bound: float) -> None:
-        """Passed on at growing intervals, as a bound creeps down with almost every node."""
-        if 0 <= bound <= self._bound - 0.5 and (elapsed := time.perf_counter() - self._began) >= self._next_bound_at:
+        elapsed = time.perf_counter() - self._began
+        is_news = bound != 0 and bound <= self._bound - 0.5  # solvers show 0 before they have a bound
+        if is_news and elapsed >= self._next_bound_at:
             with self._lock:
-                self._bound, self._next_bound_at = bound, elapsed + min(0.05 * elapsed, 5.0)
+                self._bound = bound
+                self._next_bound_at = elapsed + min(QUIET_SHARE * elapsed, LONGEST_QUIET_SECONDS)
                 self._send(Bounded(bound))
