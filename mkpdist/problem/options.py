@@ -1,6 +1,7 @@
 """What a user can say about a file when its content does not settle how to read it."""
 
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
@@ -10,6 +11,7 @@ from mkpdist.errors import InputError, unknown
 
 FORMATS = ("orlib", "gk", "sac94", "csv", "tsv", "xlsx", "json", "mps", "lp")
 _DECIMAL_MARKS = {"point": "point", ".": "point", "comma": "comma", ",": "comma"}
+_SENSE = re.compile(r"(max|min)(?:imi[sz]e|imum)?")
 
 
 def _option(meaning: str) -> Any:
@@ -27,6 +29,7 @@ class ReadOptions:
     capacities: tuple[float, ...] | dict[str, float] | None = field(
         default=None, metadata={"meaning": "The capacities, as [70,6] or {budget:70,staff:6}."}
     )
+    sense: str | None = _option("max or min: whether the profits of a sheet or a model are to be high or low.")
     decimal: str | None = _option("The decimal mark of a spreadsheet: point or comma.")
     encoding: str | None = _option("Code page of a text file that is not Unicode, such as cp1250.")
     sheet: str | None = _option("Name of the sheet of a workbook.")
@@ -42,6 +45,8 @@ class ReadOptions:
                 given[name] = _text(name, value)
         if "format" in given and given["format"] not in FORMATS:
             raise unknown("format", given["format"], FORMATS)
+        if "sense" in given:
+            given["sense"] = sense_of(given["sense"])
         if "decimal" in given:
             if given["decimal"] not in _DECIMAL_MARKS:
                 raise InputError(f"decimal must be point or comma, not {given['decimal']!r:.40}")
@@ -61,11 +66,18 @@ class ReadOptions:
                 raise unknown("reading option", name, known)
         return cls(**keywords)
 
-    def refuse_if_for_sheets(self) -> None:
+    def refuse_if_for_sheets(self, but: str | None = None) -> None:
         """For a source that is no spreadsheet: to ignore capacities in silence would answer another question."""
         for name, value in vars(self).items():
-            if value is not None and name not in ("format", "encoding"):
+            if value is not None and name not in ("format", "encoding", but):
                 raise InputError(f"{name}= applies to spreadsheets only, and this is none")
+
+
+def sense_of(given: Any) -> str:
+    """Either "max" or "min", from any usual spelling."""
+    if not isinstance(given, str) or not (found := _SENSE.fullmatch(given.lower())):
+        raise InputError(f"sense must be max or min, not {given!r:.40}")
+    return found[1]
 
 
 def _text(name: str, value: Any) -> str:

@@ -68,15 +68,15 @@ def read_drafts(data: bytes, options: ReadOptions, place: str) -> list[Draft]:
         from mkpdist.problem.formats.delimited import read_delimited
 
         return [read_delimited(text, options, place)]
-    options.refuse_if_for_sheets()
+    options.refuse_if_for_sheets(but="sense" if format in ("mps", "lp") else None)
     if format == "json":
         from mkpdist.problem.formats.json_format import read_json
 
-        return read_json(text)
+        return read_json(text, place)
     if format in ("mps", "lp"):
-        from mkpdist.problem.formats.model import read_model
+        from mkpdist.problem.formats.mip import read_mip
 
-        return [read_model(text, format, place)]
+        return [read_mip(text, format, options.sense, place)]
     return read_benchmark(text, format, place)
 
 

@@ -1,4 +1,4 @@
-"""Counts and lists in a sentence."""
+"""Counts, lists and numbers in a sentence."""
 
 from collections.abc import Iterable
 
@@ -10,3 +10,8 @@ def counted(count: int, noun: str) -> str:
 def listed(names: Iterable[object], most: int = 5) -> str:
     distinct = list(dict.fromkeys(map(str, names)))
     return ", ".join(distinct[:most]) + (f" and {len(distinct) - most:,} more" if len(distinct) > most else "")
+
+
+def number_text(number: float) -> str:
+    """With every digit, and no point if it is whole."""
+    return repr(number).removesuffix(".0")

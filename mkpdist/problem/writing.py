@@ -9,14 +9,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from mkpdist.errors import InputError
+from mkpdist.errors import InputError, unknown
 from mkpdist.problem.instance import Instance, Items
 from mkpdist.problem.messages import located, printable
-from mkpdist.problem.options import FORMATS, ReadOptions
 from mkpdist.problem.words import counted
 
 STANDARD_OUTPUT = "-"
-_BY_EXTENSION = {f".{format}": format for format in FORMATS} | {".txt": "orlib", ".dat": "orlib"}
+_PLAIN_NUMBERS = ("orlib", "gk", "sac94")
+WRITTEN_FORMATS = (*_PLAIN_NUMBERS, "csv", "tsv", "xlsx", "json", "mps", "lp")
+_BY_EXTENSION = {f".{format}": format for format in WRITTEN_FORMATS} | {".txt": "orlib", ".dat": "orlib"}
 _FOR_SELECTIONS = (".csv", ".tsv", ".xlsx", ".json", ".txt")
 HOLD_SEVERAL = ("orlib", "sac94", "json")
 
@@ -28,7 +29,7 @@ def write_instance(instance: Instance, path: str | os.PathLike[str], format: str
 def write_instances(instances: Sequence[Instance], path: str | os.PathLike[str], format: str | None = None) -> None:
     """A final `.gz` compresses; `-` is standard output."""
     with located(path):
-        data = instance_bytes(instances, format_for(Path(path), format), str(path))
+        data = instance_bytes(instances, _format_for(instances, Path(path), format), str(path))
         if str(path).lower().endswith(".gz"):
             import gzip
 
@@ -44,8 +45,8 @@ def export(instances: Sequence[Instance], target: str, format: str | None = None
     if not target.endswith(("/", os.sep)) and not os.path.isdir(target):  # noqa: PTH112 (Path takes "" for ".")
         write_instances(instances, target, format)
     else:
-        format = ReadOptions(format=format).format or "orlib"
-        extension = "txt" if format in ("orlib", "gk", "sac94") else format
+        format = _format_for(instances, Path(), format)
+        extension = "txt" if format in _PLAIN_NUMBERS else format
         names = [re.sub(r"[^\w.+-]", "_", instance.name).lstrip(".")[:200] or "instance" for instance in instances]
         if len({name.casefold() for name in names}) < len(names):
             names = [f"{name}_{k}" for k, name in enumerate(names)]
@@ -54,24 +55,32 @@ def export(instances: Sequence[Instance], target: str, format: str | None = None
     return [] if target == STANDARD_OUTPUT else [printable(f"wrote {counted(len(instances), 'instance')} to {target}")]
 
 
-def format_for(path: Path, format: str | None) -> str:
-    extension = Path(path.name.lower().removesuffix(".gz")).suffix or ".txt"
-    if format := ReadOptions(format=format).format or _BY_EXTENSION.get(extension):
+def _format_for(instances: Sequence[Instance], path: Path, format: str | None) -> str:
+    if format is not None:
+        if format not in WRITTEN_FORMATS:
+            raise unknown("format to write", format, WRITTEN_FORMATS)
         return format
-    raise InputError(f"cannot tell a format from {extension!r}; use .txt, .csv, .tsv, .xlsx, .json, .mps or .lp")
+    extension = Path(path.name.lower().removesuffix(".gz")).suffix
+    if not extension:
+        return "orlib" if all(instance.is_plain for instance in instances) else "json"
+    if extension not in _BY_EXTENSION:
+        raise InputError(f"cannot tell a format from {extension!r}; use .txt, .csv, .tsv, .xlsx, .json, .mps or .lp")
+    return _BY_EXTENSION[extension]
 
 
 def instance_bytes(instances: Sequence[Instance], format: str, place: str = "") -> bytes:
     if len(instances) > 1 and format not in HOLD_SEVERAL:
         raise InputError(f"a {format} file holds one problem, not {len(instances)}; write to a folder, ending in /")
+    if format in _PLAIN_NUMBERS and not all(instance.is_plain for instance in instances):
+        raise InputError(f"a {format} file cannot hold side constraints; write .json, .csv, .xlsx, .mps or .lp")
     if format in ("csv", "tsv", "xlsx"):
         from mkpdist.problem.formats.sheet import sheet_rows
 
         return _table_bytes(sheet_rows(instances[0]), format)
     if format in ("mps", "lp"):
-        from mkpdist.problem.formats.model import model_bytes
+        from mkpdist.problem.formats.mip_writing import mip_text
 
-        return model_bytes(instances[0], format, place)
+        return mip_text(instances[0], format, place).encode()
     if format == "json":
         from mkpdist.problem.formats.json_format import json_text
 
@@ -86,7 +95,7 @@ def write_selection(instance: Instance, items: Items, path: str | os.PathLike[st
     check_selection_path(path)
     chosen, extension = [int(item) for item in items], Path(path).suffix.lower()
     names = [instance.item_names[item] if instance.item_names else item for item in chosen]
-    resources = instance.resource_names or [f"resource{i}" for i in range(instance.m)]
+    resources = instance.resource_names or [f"resource{i}" for i in range(len(instance.weights))]
     value, used, capacities = instance.value_of(chosen), instance.usage(chosen), instance.capacities.tolist()
     if extension == ".txt":
         data = "".join(f"{printable(name)}\n" for name in names).encode()

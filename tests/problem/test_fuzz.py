@@ -8,7 +8,7 @@ import pytest
 from mkpdist import InputError, Instance
 from mkpdist.problem.options import FORMATS, ReadOptions
 from mkpdist.problem.reading import read_drafts
-from mkpdist.problem.writing import instance_bytes
+from mkpdist.problem.writing import WRITTEN_FORMATS, instance_bytes
 
 ROUNDS = int(os.environ.get("MKPDIST_FUZZ_ROUNDS", "200"))
 SEED = Instance([10, 13.5, 7, 8], [[3, 4, 2, 3], [5, 1, 4, 2]], [8, 9], item_names=["a", "b", "é", "d"])
@@ -30,7 +30,7 @@ def damaged(data, rng):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", WRITTEN_FORMATS)
 def test_damage_is_refused_in_one_line_or_read(format):
     rng, refused = random.Random(format), 0
     originals = [instance_bytes([SEED] * count, format) for count in (1, 1 + (format in ("orlib", "sac94", "json")))]
@@ -39,7 +39,8 @@ def test_damage_is_refused_in_one_line_or_read(format):
         options = ReadOptions(format=rng.choice([None, None, None, format, rng.choice(FORMATS)]))
         try:
             for draft in read_drafts(data, options, "file"):
-                assert draft.instance("", "file").fits([])
+                instance = draft.instance("", "file")
+                assert instance.fits([]) or not instance.is_plain
         except InputError as error:
             assert len(str(error)) < 500 and "\n" not in str(error), data
             refused += 1

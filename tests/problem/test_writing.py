@@ -7,9 +7,9 @@ import pytest
 
 from mkpdist import InputError, Instance, load_instance, read_instances
 from mkpdist.problem.formats.json_format import from_json, to_json
-from mkpdist.problem.options import FORMATS
+from mkpdist.problem.writing import WRITTEN_FORMATS as FORMATS
 from mkpdist.problem.writing import check_selection_path, write_instance, write_instances, write_selection
-from tests.oracles import FAMILIES, awkward_instance
+from tests.oracles import FAMILIES, awkward_instance, side_constrained_instance
 
 NAMES = ("=1+1", 'a "b", c;d', "Größe\t橋", "'quoted", "@x", "#1", "007", "capacity")
 NAMED = Instance(
@@ -18,12 +18,12 @@ NAMED = Instance(
 
 
 def samples(format):
-    """Awkward whole numbers, short decimals, and floats where the format keeps all their digits."""
+    """Awkward whole numbers, short decimals, and floats."""
     rng = np.random.default_rng(FORMATS.index(format))
     for seed, family in enumerate(FAMILIES):
         whole = awkward_instance(family, seed)
         yield whole
-        divisor = 10 ** int(rng.integers(1, 5)) if seed % 2 or format in ("mps", "lp") else 1 + rng.random()
+        divisor = 10 ** int(rng.integers(1, 5)) if seed % 2 else 1 + rng.random()
         yield Instance(whole.c / divisor, whole.A / divisor, whole.b / divisor)
 
 
@@ -34,6 +34,22 @@ def test_round_trip(tmp_path, format):
         # With no third number in its header, a square `n m` file of nonsense could be SAC-94 cut short.
         options = {"format": "gk"} if format == "gk" and instance.n == instance.m else {}
         assert load_instance(path, **options).digest == instance.digest, instance.name
+
+
+@pytest.mark.parametrize("format", ["json", "mps", "lp"])
+def test_round_trip_of_side_constraints(tmp_path, format):
+    for seed in range(60):
+        instance = side_constrained_instance(seed, numbers=("whole", "decimal", "float")[seed % 3])
+        write_instance(instance, tmp_path / "file", format)
+        assert load_instance(tmp_path / "file").digest == instance.digest, seed
+
+
+def test_a_format_of_plain_numbers_drops_no_side_constraint(tmp_path):
+    instance = Instance([1, 2], [[1, 1]], [1], include=[0])
+    with pytest.raises(InputError, match="cannot hold side constraints"):
+        write_instance(instance, tmp_path / "plan.txt")
+    write_instance(instance, tmp_path / "plan")
+    assert load_instance(tmp_path / "plan").digest == instance.digest
 
 
 @pytest.mark.parametrize("format", ["orlib", "sac94", "json"])

@@ -23,6 +23,7 @@ def read_benchmark(text: str, format: str | None, place: str) -> list[Draft]:
     tokens = Tokens(text)
     if not len(tokens):
         raise InputError("it holds no numbers; expected a problem")
+    tokens.refuse_negatives()
     readings = [read_as(layout, tokens) for layout in LAYOUTS if format in (None, layout.format)]
     complete = [reading for reading in readings if not reading.flaw]
     if format and not complete and len(readings) == 1:

@@ -1,6 +1,7 @@
 """A problem as a reader found it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from mkpdist.problem.instance import Instance, Origin
@@ -15,9 +16,19 @@ class Draft(NamedTuple):
     name: str | None = None
     item_names: Sequence[str] | None = None
     resource_names: Sequence[str] | None = None
+    side_constraints: Mapping[str, Any] = MappingProxyType({})
+    reading: str = ""
 
     def instance(self, name: str, origin: Origin, set_name: str = "") -> Instance:
-        names = {"item_names": self.item_names, "resource_names": self.resource_names}
         return Instance(
-            self.profits, self.weights, self.capacities, name=name, origin=origin, set_name=set_name, **names
+            self.profits,
+            self.weights,
+            self.capacities,
+            name=name,
+            origin=origin,
+            set_name=set_name,
+            item_names=self.item_names,
+            resource_names=self.resource_names,
+            reading=self.reading,
+            **self.side_constraints,
         )

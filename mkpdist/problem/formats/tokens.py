@@ -43,6 +43,12 @@ class Tokens:
     def __len__(self) -> int:
         return len(self.values)
 
+    def refuse_negatives(self) -> None:
+        """For the layouts of the pure MKP, in which a negative number is a slip."""
+        if len(negative := np.flatnonzero(self.values < 0)):
+            line, value = self.line_of(negative[0]), self.values[negative[0]]
+            raise InputError(f"line {line}: expected a number of at least 0, found the negative {value:.15g}")
+
     def line_of(self, position: int) -> int:
         position = min(position, len(self) - 1)
         return self._first_line + int(np.searchsorted(self._before_breaks, position, side="right"))

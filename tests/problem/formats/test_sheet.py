@@ -87,7 +87,6 @@ def test_an_ambiguous_number_is_named_until_the_mark_is_given(load):
     [
         (PLAN.replace("2500", ""), r"cell C3 \(Depot, budget\).*empty cell"),
         (PLAN.replace("2500", "n/a"), "cell C3.*'n/a'"),
-        (PLAN.replace("2500", "-2"), "cell C3.*negative"),
         (PLAN.replace("2500", "2,500"), "cell E3.*beyond the last heading"),
         (PLAN.replace("7000", ""), "cell C5.*expected a capacity"),
         (PLAN.replace("capacity,", "capacity,9"), "cell B5.*no profit"),
@@ -101,7 +100,7 @@ def test_an_ambiguous_number_is_named_until_the_mark_is_given(load):
         (workbook(A=[*ROWS[:4], ["capacity", None, "=C2+C4", 6]]), "cell C5.*formula"),
         (workbook(A=ROWS)[:900], "damaged"),
     ],
-    ids=range(15),
+    ids=range(14),
 )
 def test_a_flaw_names_its_cell(load, content, message):
     with pytest.raises(InputError, match=message):

@@ -9,6 +9,10 @@ _MPS_SECTIONS = {"NAME", "OBJSENSE", "OBJSENSE_MAX", "ROWS", "COLUMNS", "RHS", "
 _MPS_EXTRAS = {"SOS", "SETS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS"}
 
 
+def unsupported(reason: str) -> InputError:
+    return InputError(f"expected a linear model whose variables are all binary, but {reason}")
+
+
 def check_mps(text: str) -> None:
     section = ""
     for number, line in enumerate(text.split("\n"), 1):
@@ -17,7 +21,7 @@ def check_mps(text: str) -> None:
             continue
         first = words[0].upper()
         if first in _MPS_EXTRAS and len(words) <= 2:
-            raise InputError(f"line {number}: not a multidimensional knapsack problem: it has a {first} section")
+            raise unsupported(f"line {number} begins a {first} section")
         if first in _MPS_SECTIONS and (len(words) == 1 or first in ("NAME", "OBJSENSE")):
             section = first
         elif section in ("COLUMNS", "RHS", "RANGES") and "'MARKER'" not in words:

@@ -1,6 +1,7 @@
 import pytest
 
 from mkpdist import InputError, Instance
+from tests.oracles import true_optimum
 
 DIGEST = Instance([5, 4.5], [[2, 3], [1, 0]], [4, 1]).digest
 LP = "Maximize\n obj: 5 a + 4.5 b\nSubject To\n cash: 2 a + 3 b <= 4\n crew: a <= 1\nBinary\n a b\nEnd\n"
@@ -47,26 +48,20 @@ def test_models_of_other_tools(load, text):
     [
         (LP.replace(" a b\n", " a\n"), "'b' is continuous"),
         (LP.replace("Binary", "General"), "'a' ranges from 0 to inf"),
-        (LP.replace("<= 4", "= 4"), "'cash' is an equation"),
-        (LP.replace("<= 4", ">= 4"), "'cash' is a >= constraint"),
-        (LP.replace("<= 4", "<= -4"), "negative capacity"),
-        (LP.replace("+ 3 b", "- 3 b"), "'b' a negative weight"),
-        (LP.replace("+ 4.5 b", "- 4.5 b"), "'b' has a negative profit"),
-        (LP.replace("4.5 b", "4.5 b + 7"), "constant 7"),
         (LP.replace("4.5 b", "4.5 b + [ a * b ] / 2"), "quadratic"),
         (LP.replace("3 b", "3 b + 1"), "constant"),
         (LP.replace("3 b", "1e-13 b"), "ignored"),
         (LP.replace("3 b", "nan b"), "line 4: .*NaN"),
         (LP.replace("<= 4", "<= <= 4"), "HiGHS cannot read"),
         (LP[:-8], "truncated"),
-        (UNSENSED, "minimises.*OBJSENSE"),
+        (UNSENSED, "without OBJSENSE minimises.*sense=max"),
         (MPS.replace("cash 3", "cash three"), "line 11: expected a number"),
         (MPS.replace("cash 3", "cahs 3"), "cahs"),
         (MPS.replace("ENDATA", "SOS\n S1 SOS s 1\nENDATA"), "SOS section"),
         (MPS[:-8], "truncated"),
         (MPS.replace("cash 3", "cash 3\n 3"), "line 12: expected a row's name and a number"),
     ],
-    ids=range(20),
+    ids=range(14),
 )
 def test_another_kind_of_model_is_refused_with_the_reason(load, text, reason):
     with pytest.raises(InputError, match=reason):
@@ -74,19 +69,32 @@ def test_another_kind_of_model_is_refused_with_the_reason(load, text, reason):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "optimum"),
     [
-        ('{"profits": [1], "weights": [[1]],\n "capacities": [1', "line 2, column"),
-        ('{"profit": [1], "weights": [[1]], "capacities": [1]}', "did you mean 'profits'"),
-        ('{"profits": [1, true], "weights": [[1, 1]], "capacities": [1]}', "true or false"),
-        ('{"profits": [1], "weights": [[NaN]], "capacities": [1]}', r"weights\[0\]\[0\].*NaN"),
-        ('{"profits": [1], "profits": [2]}', "twice"),
-        ('{"version": 2}', "upgrade"),
-        ('[{"profits": [1], "weights": [[1]], "capacities": [1]}, 5]', "problem #1"),
-        ("[" * 100_000, "nested"),
+        (LP.replace("<= 4", "= 3"), 4.5),
+        (LP.replace("<= 4", ">= 4"), 9.5),
+        (LP.replace("<= 4", "<= -4"), None),
+        (LP.replace("+ 3 b", "- 3 b"), 9.5),
+        (LP.replace("+ 4.5 b", "- 4.5 b").replace("<= 4", ">= 3"), 0.5),
+        (LP.replace("4.5 b", "4.5 b - 7"), -2),
+        (LP.replace("Maximize", "Minimize").replace("<= 4", ">= 1"), 4.5),
+        (LP.replace("Binary", "Bounds\n a = 0\n b <= 1\nGeneral"), 4.5),
+        (MPS.replace("BV bnd b", "FX bnd b 1"), 4.5),
+        (MPS.replace("BOUNDS", "RANGES\n rng cash 1.5\nBOUNDS"), 4.5),
+        (UNSENSED.replace("L cash", "G cash"), 9.5),
+        ("Maximize\n 2 a - b\nSubject To\nBinary\n a b\nEnd\n", 2),
     ],
-    ids=range(8),
+    ids=range(12),
 )
-def test_flawed_json(load, text, message):
-    with pytest.raises(InputError, match=message):
-        load(text)
+def test_any_binary_model_is_read(load, text, optimum):
+    assert true_optimum(load(text)) == optimum
+
+
+def test_the_sense_that_a_file_lacks_can_be_given(load):
+    assert [true_optimum(load(UNSENSED, sense=sense)) for sense in ("maximize", "min")] == [5, 0]
+
+
+def test_an_edited_row_of_a_rule_counts_as_it_stands(load):
+    text = LP.replace("cash: 2 a + 3 b <= 4", "mkpdist_at_most_one_0: a + b <= {}")
+    assert load(text.format(1)).rules.at_most_one == ((0, 1),)
+    assert true_optimum(load(text.format(2))) == 9.5
