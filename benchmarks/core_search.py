@@ -26,12 +26,11 @@ def values_at(instance, moments):
     """The best value at each of the moments, and the configurations visited a second."""
     stop, began, values = threading.Event(), time.thread_time(), []
     run = Run(instance, InlinePool(instance, stop), stop)
-    search = core_search.CoreSearch(instance, greedy.start(instance, run), run)
+    search = core_search.CoreSearch(run, greedy.start(instance, run))
     for moment in moments:
         while (spent := time.thread_time() - began) < moment:
-            function, episode, label = search.next_unit(min(0.005 + spent / 10, 0.1, moment - spent))
-            run.submit(function, episode, kind="episode", label=label)
-            search.absorb(run.next_result()[1])
+            search.submit(min(0.005 + spent / 10, 0.1, moment - spent))
+            search.absorb(*run.next_result())
         values.append(instance.value_of(run.items))
     return values, search.visits / (time.thread_time() - began)
 

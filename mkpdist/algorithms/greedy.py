@@ -1,16 +1,21 @@
 """A first solution and a first bound, within moments."""
 
+import math
+
 import numpy as np
-from numpy.typing import NDArray
 
 from mkpdist.kernels.packing import pack
+from mkpdist.problem.arrays import Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation import lp
 from mkpdist.relaxation.lp import Relaxation, frozen, relax
 from mkpdist.run.run import Run
 
+_MOST_FLIPS = 200
+_MOST_CELLS = 20_000_000  # looked at by all flips together, which keeps a large instance to a tenth of a second
 
-def greedy(instance: Instance, relaxation: Relaxation) -> NDArray[np.bool_]:
+
+def greedy(instance: Instance, relaxation: Relaxation) -> Mask:
     """The best of three packings by profit per weight: priced by the LP's duals, by capacity, and plainly summed."""
     c, A, b = instance.c, frozen(instance.A), frozen(instance.b)
     prices = np.array([relaxation.duals, 1.0 / np.maximum(b, 1), np.ones(instance.m)])
@@ -19,11 +24,40 @@ def greedy(instance: Instance, relaxation: Relaxation) -> NDArray[np.bool_]:
     return max((pack(A, b, order) for order in orders), key=lambda taken: c @ taken)
 
 
-def start(instance: Instance, run: Run) -> Relaxation:
-    """Offer a greedy solution and the LP bound. Even with no time left, the LP gets a few milliseconds."""
+def repaired_rounding(instance: Instance, relaxation: Relaxation) -> Mask | None:
+    """For numbers of any sign: round the LP's solution, then flip one item at a time until it fits, if it ever does.
+
+    Each flip lessens a weighted sum of the violations most. If none does, the broken rows gain weight.
+    """
+    A, x = instance.A, relaxation.x > 0.5
+    slack = instance.b - A @ x
+    unit_weights = 1 / np.maximum(1, np.maximum(A.max(axis=1), -A.min(axis=1)))
+    weights = unit_weights.copy()
+    for _ in range(min(_MOST_FLIPS, 1 + _MOST_CELLS // A.size)):
+        if slack.min() >= 0:
+            break
+        loads = np.where(x, -A, A)
+        violations = np.einsum("i,ij->j", weights, np.maximum(0, loads - slack[:, None]))
+        item = np.lexsort((np.abs(relaxation.reduced_costs), violations))[0]
+        if violations[item] >= weights @ np.maximum(0, -slack):
+            weights += unit_weights * (slack < 0)
+        else:
+            x[item], slack = not x[item], slack - loads[:, item]
+    return x if slack.min() >= 0 else None
+
+
+def start(instance: Instance, run: Run) -> Relaxation | None:
+    """Offer the LP bound and, if one comes easily, a solution. None if the LP proves that there is no solution.
+
+    Even with no time left, the LP gets a few milliseconds.
+    """
     relaxation = relax(instance.c, instance.A, instance.b, should_stop=run.should_stop)
-    assert relaxation is not None, "taking nothing is always feasible"
-    run.offer(greedy(instance, relaxation))
+    if relaxation is None:
+        run.bound(-math.inf)
+        return None
+    found = greedy(instance, relaxation) if instance.is_pure else repaired_rounding(instance, relaxation)
+    if found is not None:
+        run.offer(found)
     run.bound(relaxation.bound)
     return relaxation
 

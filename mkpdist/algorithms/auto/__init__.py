@@ -9,4 +9,5 @@ ALGORITHM = Algorithm(
     auto,
     AutoParams,
     warm_up,
+    side_constraints=True,
 )

@@ -2,59 +2,46 @@
 
 from contextlib import suppress
 
-import numpy as np
-
 from mkpdist.algorithms import greedy
-from mkpdist.algorithms.auto.proof import goal_for
+from mkpdist.algorithms.auto.goal import goal_for
+from mkpdist.algorithms.auto.traits import is_sparse
 from mkpdist.algorithms.external.peers.highs import PEER, Handover, HighsOutcome, hand_to_highs
 from mkpdist.algorithms.external.peers.process import SolverDied
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
 
-_LP_SECONDS, _MOST_ROWS = 0.25, 400  # with more rows it is no use waiting for our LP
-_FIRST_SECONDS = 1.8  # what it proves in a second, with its start-up and some to spare
+HOW_TO_END = "Ctrl-C gives the best so far, and time_limit or gap ends a run by itself"
+
+_LP_SECONDS = 0.25  # that our dense simplex may take on sparse rows
+_MOST_ROWS, _GLANCE_SECONDS = 400, 0.01  # with more rows it is no use waiting, unless the LP is trivial
+_FIRST_SECONDS = 1.8  # what HiGHS proves in a second, with its start-up and some to spare
+_ATTEMPT_GROWTH = 3
 
 
-def _is_sparse(instance: Instance) -> bool:
-    return int(np.count_nonzero(instance.A)) < 0.4 * instance.A.size
-
-
-def start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation:
-    """The greedy start. If sparse rows are too many for our dense simplex, HiGHS first gets the whole run."""
+def start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation | None:
+    """The greedy start; None if the run is over. If sparse rows are too many for our simplex, HiGHS gets the run."""
 
     def is_enough() -> bool:
         return run.upper_bound <= goal_for(run, gap)
 
-    if _is_sparse(instance):
-        with run.limited(_LP_SECONDS if instance.m <= _MOST_ROWS else 0.01):
+    if is_sparse(instance.A):
+        with run.limited(_LP_SECONDS if instance.m <= _MOST_ROWS else _GLANCE_SECONDS):
             root = greedy.start(instance, run)
             if not run.should_stop():
                 return root
         if not run.should_stop():
             if run.time_limit is None:
-                run.notify(
-                    "HiGHS takes over these many sparse rows, and a proof may be out of reach; "
-                    "Ctrl-C gives the best so far, and time_limit or gap ends a run by itself"
-                )
+                run.notify(f"HiGHS takes over these many sparse rows, and a proof may be out of reach; {HOW_TO_END}")
             with suppress(SolverDied):
                 PEER.solve(instance, None, run, is_enough)
-        if is_enough():
+        if is_enough() or run.should_stop():
             return root
     return greedy.start(instance, run)
 
 
-def share_for_highs(instance: Instance, root: Relaxation) -> float:
-    """Much for sparse rows, some for repeated items or tied reduced costs, and none otherwise."""
-    if _is_sparse(instance):
-        return 1.0
-    costs = np.sort(np.abs(root.reduced_costs[~root.basic]))[:200]
-    ties = np.diff(costs) <= 1e-9 * instance.c.max()
-    return 0.3 if ties.sum() > 0.2 * len(ties) else 0.0
-
-
 class Highs:
-    """One attempt at a time, each three times as long as the last, since none can build on another."""
+    """One attempt at a time, each longer than the last, since none can build on another."""
 
     def __init__(self, run: Run, attempts: int) -> None:
         self._run, self.attempts, self.busy = run, attempts, False
@@ -62,7 +49,7 @@ class Highs:
     def submit(self, seconds: float) -> int | None:
         if self.busy:
             return None
-        handover = Handover(self._run.items, _FIRST_SECONDS * 3**self.attempts)
+        handover = Handover(self._run.items, _FIRST_SECONDS * _ATTEMPT_GROWTH**self.attempts)
         self.attempts, self.busy = self.attempts + 1, True
         return self._run.submit(hand_to_highs, handover, kind="highs", label=f"highs/{self.attempts}")
 

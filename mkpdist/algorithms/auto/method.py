@@ -1,95 +1,130 @@
-"""Who gets how much time."""
+"""Several engines take turns on one run, by the shares that the policy gives them."""
 
 from dataclasses import dataclass
 from typing import Any
 
-from mkpdist.algorithms.auto import core_search
-from mkpdist.algorithms.auto.handover import Highs, share_for_highs, start_or_hand_over
-from mkpdist.algorithms.auto.heuristics import Scouting, Swapping
+from mkpdist.algorithms.auto import core_search, dominance
+from mkpdist.algorithms.auto.core_search import CoreSearch
+from mkpdist.algorithms.auto.dominance import Dominance, knapsack_of
+from mkpdist.algorithms.auto.goal import lacks_solution
+from mkpdist.algorithms.auto.handover import HOW_TO_END, Highs, start_or_hand_over
+from mkpdist.algorithms.auto.neighbourhoods import Neighbourhoods
+from mkpdist.algorithms.auto.policy import SOLUTION_ENGINES, Policy, Progress
 from mkpdist.algorithms.auto.proof import Proof
-from mkpdist.algorithms.auto.turns import Turns
+from mkpdist.algorithms.auto.traits import traits_of
+from mkpdist.algorithms.auto.turns import Engine, Turns
 from mkpdist.algorithms.tree import subtree
+from mkpdist.algorithms.tree.scouting import Scouting
 from mkpdist.problem.instance import Instance
-from mkpdist.run.parameters import parameter
+from mkpdist.relaxation.lp import Relaxation
+from mkpdist.run.parameters import parameter, solutions_parameter
 from mkpdist.run.run import Run
 
-_OUT_OF_REACH = 3600.0  # seconds
-_BEFORE_PROOF = 0.15  # of a proof's cost is first spent on solutions: a poor one can triple it
-_SWAPS_FROM, _HIGHS_FROM = 0.02, 0.4  # seconds; most small instances are proved sooner
+POLICY = Policy()
+_OPENING_SECONDS = 0.005  # of dynamic programming, which settles most problems with one constraint
+_OPENING_PIVOTS = 150_000  # if scouting ends within these, the proof is short too
 
 
 @dataclass(frozen=True)
 class AutoParams:
     gap: float = parameter(
-        0.0, "Stop when the value is within this share of the upper bound (0.01 is 1%).", least=0, most=0.99
+        0.0, "Stop when the value is within this share of the proved bound (0.01 is 1%).", least=0, most=0.99
     )
+    solutions: int = solutions_parameter()
 
 
 def auto(instance: Instance, params: AutoParams, run: Run) -> None:
-    root, saved = start_or_hand_over(instance, run, params.gap), run.saved_state or {}
-    proof, scouting = Proof(run, root, params.gap, saved.get("proof")), Scouting(run, root, saved.get("scouting"))
-    swapping, highs = Swapping(run, root, saved.get("episodes", 0)), Highs(run, saved.get("highs_attempts", 0))
-    turns = Turns(
-        run, {"scouting": scouting, "proof": proof, "swaps": swapping, "highs": highs}, saved.get("spent", {})
-    )
-    for_highs, warned = share_for_highs(instance, root), run.time_limit is not None
-
-    if not saved and not for_highs:
-        proof.is_final = scouting.open()
-
-    def state() -> dict[str, Any]:
-        counts = {"episodes": swapping.episodes, "highs_attempts": highs.attempts, "spent": dict(turns.spent)}
-        return {"proof": proof.saved(), "scouting": scouting.saved(), **counts}
-
-    def goes_on() -> bool:
-        return not run.should_stop() and run.upper_bound > proof.goal
-
-    # Units are heard out when time is up, but HiGHS is not waited for once the goal is reached.
-    while goes_on() or (run.pending and not (highs.busy and run.seconds_left)):
-        forecast = proof.seconds_foretold()
-        shares = _shares(run, forecast, proof.is_final, turns.spent, for_highs)
-        while run.idle_workers and goes_on() and turns.start_one(shares):
-            pass
-        if run.pending:
-            turns.finish_one(shares)
-            run.checkpoint(state)
-        if not warned and forecast and run.seconds > 3 and forecast[1] / run.workers > _OUT_OF_REACH:
-            warned = True
-            run.notify(
-                f"a proof looks out of reach ({_in_words(forecast[1] / run.workers)}, at a rough guess); "
-                "Ctrl-C gives the best so far, and time_limit or gap ends a run by itself"
-            )
-    run.stats.update(proof.stats(), seconds_by_engine=turns.spent, improvements=dict(+turns.improvements))
+    if root := start_or_hand_over(instance, run, params.gap):
+        portfolio = Portfolio(run, root, params.gap)
+        if not run.saved_state:
+            portfolio.open()
+        portfolio.take_turns()
+        run.stats.update(portfolio.stats())
 
 
-def _shares(
-    run: Run, forecast: tuple[float, float] | None, is_final: bool, spent: dict[str, float], for_highs: float
-) -> dict[str, float]:
-    if forecast is None:
-        for_proof = 0.97 if is_final else 0.3
-    elif forecast[1] > 2 * run.workers * run.seconds_left:
-        for_proof = 0.05
-    elif spent["scouting"] + spent["swaps"] < _BEFORE_PROOF * forecast[0]:
-        for_proof = 0.15
-    else:
-        for_proof = 0.97
-    # Enumerating a core finds most with few constraints, swapping with many.
-    for_swaps = 0.4 if run.instance.m <= 15 else 0.9
-    shares = {"scouting": (1 - for_proof) * (1 - for_swaps), "proof": for_proof}
-    if run.seconds >= _SWAPS_FROM:
-        shares["swaps"] = (1 - for_proof) * for_swaps
-    if for_highs and run.seconds >= _HIGHS_FROM:
-        shares["highs"] = for_highs
-    return shares
+class Portfolio:
+    def __init__(self, run: Run, root: Relaxation, gap: float) -> None:
+        saved, knapsack = run.saved_state or {}, knapsack_of(run.instance, root.duals)
+        self._run = run
+        self._traits = traits_of(run.instance, root, knapsack.constraints if knapsack else 0)
+        self._scouting = Scouting(run, root, saved.get("scouting"))
+        self._proof = Proof(run, root, gap, saved.get("proof"))
+        self._highs = Highs(run, saved.get("highs_attempts", 0))
+        self._local = (Neighbourhoods if self._traits.has_rules else CoreSearch)(run, root, saved.get("episodes", 0))
+        self._engines: dict[str, Engine] = {
+            "scouting": self._scouting,
+            "proof": self._proof,
+            "neighbourhoods" if self._traits.has_rules else "swaps": self._local,
+            "highs": self._highs,
+        }
+        if knapsack:
+            self._engines["states_outward"] = Dominance(run, knapsack, heaviest_first=False)
+            self._engines["states_by_weight"] = Dominance(run, knapsack, heaviest_first=True)
+        self._turns = Turns(run, self._engines, saved.get("spent", {}))
+
+    def open(self) -> None:
+        """The first milliseconds, in which an easy instance shows itself."""
+        if self._traits.knapsack_constraints == 1 and self._goes_on():
+            self._turns.start_one({"states_outward": 1.0}, _OPENING_SECONDS)
+            self._turns.finish_one({"states_outward": 1.0}, _OPENING_SECONDS)
+        if not POLICY.highs_share(self._traits):
+            self._proof.is_final = self._scouting.search(most_work=_OPENING_PIVOTS)
+
+    def take_turns(self) -> None:
+        run, turns = self._run, self._turns
+        may_warn = run.time_limit is None
+        # Units are heard out when time is up, but HiGHS is not waited for once the goal is reached.
+        while self._goes_on() or (run.pending and not (self._highs.busy and run.seconds_left)):
+            progress = self._progress()
+            shares = POLICY.shares(self._traits, progress)
+            slice_seconds = max(POLICY.slice_seconds(progress.seconds), run.shortest_slice)
+            while run.idle_workers and self._goes_on() and turns.start_one(shares, slice_seconds):
+                pass
+            if run.pending:
+                turns.finish_one(shares, slice_seconds)
+                run.checkpoint(self._saved)
+            if may_warn and progress.forecast and POLICY.is_out_of_reach(progress, run.workers):
+                may_warn, wait = False, _in_words(progress.forecast.left / run.workers)
+                run.notify(f"a proof looks out of reach ({wait}, at a rough guess); {HOW_TO_END}")
+
+    def stats(self) -> dict[str, Any]:
+        turns = self._turns
+        return {**self._proof.stats(), "seconds_by_engine": turns.spent, "improvements": dict(+turns.improvements)}
+
+    def _goes_on(self) -> bool:
+        return not self._run.should_stop() and self._run.upper_bound > self._proof.goal
+
+    def _progress(self) -> Progress:
+        run = self._run
+        return Progress(
+            seconds=run.seconds,
+            seconds_left=run.workers * run.seconds_left,
+            spent_on_solutions=sum(self._turns.spent.get(name, 0.0) for name in SOLUTION_ENGINES),
+            forecast=self._proof.forecast(),
+            proof_has_begun=self._proof.is_final,
+            lacks_solution=lacks_solution(run),
+        )
+
+    def _saved(self) -> dict[str, Any]:
+        """The lists of states are left out: they are large, and soon made again."""
+        return {
+            "proof": self._proof.saved(),
+            "scouting": self._scouting.saved(),
+            "episodes": self._local.episodes,
+            "highs_attempts": self._highs.attempts,
+            "spent": dict(self._turns.spent),
+        }
 
 
 def _in_words(seconds: float) -> str:
-    for unit, length in (("years", 365 * 86400), ("days", 86400)):
-        if seconds > 2 * length:
-            return f"{seconds / length:,.0f} {unit}" if seconds < 1000 * length else "many centuries"
-    return f"{seconds / 3600:.1f} hours"
+    hours = seconds / 3600
+    for unit, count in (("years", hours / 24 / 365), ("days", hours / 24)):
+        if count > 2:
+            return f"{count:,.0f} {unit}" if count < 1000 else "many centuries"
+    return f"{hours:.1f} hours"
 
 
 def warm_up(_: AutoParams) -> None:
     core_search.warm_up()
+    dominance.warm_up()
     subtree.warm_up()

@@ -1,35 +1,39 @@
-"""The exact search. Short passes ask for too much: each lowers the bound, and foretells the proof's cost."""
+"""The exact search, in passes.
+
+A pass searches for a value above a floor. If it finds none, the floor is a new upper bound. Each has a lower floor
+than the one before, and their growth foretells the cost of the final pass, whose floor is the best value found.
+"""
 
 import math
 from typing import Any
 
-from mkpdist.algorithms.tree.frontier import Frontier, Part
+from mkpdist.algorithms.auto.forecast import TELLING_WORK, FinishedPass, Forecast, trend_of
+from mkpdist.algorithms.auto.goal import goal_for
+from mkpdist.algorithms.tree.frontier import Frontier, Part, Slice
 from mkpdist.algorithms.tree.hyperplanes import describe, proof_by_hyperplanes
 from mkpdist.algorithms.tree.subtree import Rule, whole, work_in
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
 
-_FIRST_STEP, _STEP = 0.02, 0.12  # the most that a pass asks less than the last, as a share of the gap
-_GROWTH = 6  # of the work, from one pass to the next
-_LAST_STEP = 40  # the proof itself begins when it should cost at most this many times the latest pass
-_TELLING = 30_000  # pivots; smaller passes are mostly overhead and foretell little
-_SMALLEST_PASS = 3_000
-_FALSE_START = 5_000_000  # a proof that was begun at once and takes longer than this makes way for passes
-_CURVE = 0.7  # log(work) is close to linear in this power of the distance below the LP bound
-
-
-def goal_for(run: Run, gap: float) -> int:
-    """The upper bound that would end the run."""
-    return max(run.value, math.floor(run.value / (1 - gap))) if gap else run.value
+_STEPS = (0.02, 0.04, 0.08, 0.12)  # the most that the floor falls from pass to pass, as a share of the gap
+_GROWTH = 6  # of the work from pass to pass, which the floor is chosen to give
+_OVERRUN = 2 * _GROWTH  # a pass that has outgrown the last by this much tells more than the trend does
+_FINAL_GROWTH = 40  # the final pass begins when it should cost at most this many times the last
+_FALSE_START = 5_000_000  # pivots; a final pass that was begun at once and takes longer makes way for the others
+_TELLING_FINAL_WORK = 30 * TELLING_WORK  # with no trend, a final pass must get this far to be called long
+_LEAST_TOTAL = 1.5  # times the work done so far: a pass that is still going is not about to end
+_SLICE_FACTOR = 2  # its slices are longer than others, as each begins with an LP in double precision
 
 
 class Proof:
-    def __init__(self, run: Run, root: Relaxation, gap: float, saved: dict[str, Any] | None) -> None:
+    def __init__(self, run: Run, root: Relaxation, gap: float, saved: dict[str, Any] | None = None) -> None:
         self._run, self._root, self._gap = run, root, gap
-        self._passes: list[list[int]] = saved["passes"] if saved else []  # floor and work of each finished one
-        self._nodes: int = saved["nodes"] if saved else 0
-        self.is_final: bool = saved["is_final"] if saved else False
-        self._frontier = Frontier.restored(run, saved["frontier"]) if saved and saved["frontier"] else None
+        saved = saved or {}
+        self._passes = [FinishedPass(*finished) for finished in saved.get("passes", ())]
+        self._nodes: int = saved.get("nodes", 0)
+        self.is_final: bool = saved.get("is_final", False)
+        self._gave_way: bool = saved.get("gave_way", False)
+        self._frontier = Frontier.restored(run, saved["frontier"]) if saved.get("frontier") else None
 
     @property
     def goal(self) -> int:
@@ -37,63 +41,36 @@ class Proof:
 
     def submit(self, seconds: float) -> int | None:
         frontier = self._frontier
-        if frontier and self.is_final and not self._passes and frontier.work > _FALSE_START:
+        if frontier and self._is_false_start(frontier):
             if frontier.running:
                 return None
-            self._passes.append([math.floor(self._root.bound), _SMALLEST_PASS])
-            self._nodes, self._frontier, self.is_final = self._nodes + frontier.nodes, None, False
+            self.is_final, self._gave_way = False, True
+            self._put_away(frontier)
         elif frontier and frontier.finished and not frontier.running:
-            self._passes.append([frontier.floor, frontier.work])
-            self._nodes, self._frontier = self._nodes + frontier.nodes, None
+            self._passes.append(FinishedPass(frontier.floor, frontier.work))
+            self._put_away(frontier)
         self._frontier = frontier = self._frontier or self._next_pass()
         frontier.least_floor = max(frontier.least_floor, self.goal)
         frontier.announce_bound()
-        return frontier.submit(2 * seconds)
+        return frontier.submit(_SLICE_FACTOR * seconds)
 
-    def absorb(self, ticket: int, result: Any) -> None:
+    def absorb(self, ticket: int, result: Slice) -> None:
         assert self._frontier
         self._frontier.absorb(ticket, result)
 
-    def _next_pass(self) -> Frontier:
-        run, top = self._run, self._root.bound
-        floor, work = self._passes[-1] if self._passes else (top, 0)
-        depth = top - floor + min(_STEP, _FIRST_STEP * 2 ** len(self._passes[:9])) * (top - self.goal)
-        if slope := self._slope(self._passes):
-            depth = min(depth, (self._position(floor) + math.log(_GROWTH) / slope) ** (1 / _CURVE))
-        floor = min(math.floor(top - depth), run.upper_bound - 1)
-        self.is_final |= floor <= self.goal or self._work_foretold(self._passes) <= _LAST_STEP * work
-        if self.is_final:
-            return proof_by_hyperplanes(run, self._root, Rule(), self.goal)
-        part = Part(f"above={floor}", 0, run.instance.n, top)
-        return Frontier(run, [part], [[whole(run.instance.n, run.upper_bound)]], Rule(), floor)
-
-    def _position(self, floor: float) -> float:
-        return max(0.0, self._root.bound - floor) ** _CURVE
-
-    def _slope(self, passes: list[list[int]]) -> float | None:
-        if not passes or passes[-1][1] < _TELLING:
-            return None
-        (earlier, less), (later, more) = [(self._root.bound, _SMALLEST_PASS), *passes[-2:]][-2:]
-        return math.log(max(1.5, more / max(less, 1))) / max(self._position(later) - self._position(earlier), 1e-9)
-
-    def _work_foretold(self, passes: list[list[int]]) -> float:
-        if (slope := self._slope(passes)) is None:
-            return math.inf
-        floor, work = passes[-1]
-        return work * math.exp(min(100.0, slope * (self._position(self.goal) - self._position(floor))))
-
-    def seconds_foretold(self) -> tuple[float, float] | None:
-        """CPU seconds of the whole proof and of what is left of it; None while there is nothing to go by."""
+    def forecast(self) -> Forecast | None:
+        """Of the final pass; None while there is nothing to go by."""
         passes, frontier, done = self._passes, self._frontier, 0
         if frontier and self.is_final:
             done = frontier.work
-        elif frontier and frontier.work > (2 * _GROWTH * passes[-1][1] if passes else 0):
-            passes = [*passes, [frontier.floor, frontier.work]]  # it has overrun, and will cost this at least
-        work = self._work_foretold(passes)
-        if work == math.inf and done < 30 * _TELLING:
+        elif frontier and frontier.work > (_OVERRUN * passes[-1].work if passes else 0):
+            passes = [*passes, FinishedPass(frontier.floor, frontier.work)]  # it will cost this at least
+        trend = trend_of(passes, self._root.bound)
+        if trend is None and done < _TELLING_FINAL_WORK:
             return None
-        work, a_second = max(work if work < math.inf else 0.0, 1.5 * done), work_in(1, self._run.instance.m)
-        return work / a_second, (work - done) / a_second
+        total = max(trend.work_at(self.goal) if trend else 0.0, _LEAST_TOTAL * done)
+        work_a_second = work_in(1, self._run.instance.m)
+        return Forecast(total / work_a_second, (total - done) / work_a_second)
 
     def stats(self) -> dict[str, Any]:
         frontier = self._frontier
@@ -101,5 +78,32 @@ class Proof:
         return {"nodes": self._nodes + (frontier.nodes if frontier else 0), "passes": len(self._passes), **planes}
 
     def saved(self) -> dict[str, Any]:
-        frontier = self._frontier and self._frontier.saved()
-        return {"passes": self._passes, "nodes": self._nodes, "is_final": self.is_final, "frontier": frontier}
+        return {
+            "passes": [list(finished) for finished in self._passes],
+            "nodes": self._nodes,
+            "is_final": self.is_final,
+            "gave_way": self._gave_way,
+            "frontier": self._frontier and self._frontier.saved(),
+        }
+
+    def _is_false_start(self, frontier: Frontier) -> bool:
+        was_begun_at_once = self.is_final and not self._passes and not self._gave_way
+        return was_begun_at_once and frontier.work > _FALSE_START
+
+    def _put_away(self, frontier: Frontier) -> None:
+        self._nodes += frontier.nodes
+        self._frontier = None
+
+    def _next_pass(self) -> Frontier:
+        run, lp_bound, goal = self._run, self._root.bound, self.goal
+        last_depth = lp_bound - self._passes[-1].floor if self._passes else 0.0
+        depth = last_depth + _STEPS[min(len(self._passes), len(_STEPS) - 1)] * (lp_bound - goal)
+        if trend := trend_of(self._passes, lp_bound):
+            depth = min(depth, trend.depth_for(_GROWTH))
+            self.is_final |= trend.work_at(goal) <= _FINAL_GROWTH * trend.last.work
+        floor = min(math.floor(lp_bound - depth), run.upper_bound - 1)
+        self.is_final |= floor <= goal
+        if self.is_final:
+            return proof_by_hyperplanes(run, self._root, Rule(), goal)
+        part = Part(f"above={floor}", 0, run.instance.n, lp_bound)
+        return Frontier(run, [part], [[whole(run.instance.n, run.upper_bound)]], Rule(), floor)

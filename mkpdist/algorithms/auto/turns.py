@@ -1,9 +1,11 @@
 """Lets several searches share the run's workers."""
 
 from collections import Counter
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from mkpdist.run.run import Run
+
+_MOST_SLICES_OWED = 3  # an engine with nothing to do must not save up
 
 
 class Engine(Protocol):
@@ -14,6 +16,11 @@ class Engine(Protocol):
     def absorb(self, ticket: int, result: Any) -> None: ...
 
 
+class _Turn(NamedTuple):
+    engine: str
+    began: float
+
+
 class Turns:
     """Each slice of time is owed to the engines by their shares; the one owed most goes next."""
 
@@ -22,29 +29,28 @@ class Turns:
         self.improvements: Counter[str] = Counter()
         self._run, self._engines = run, engines
         self._owed = dict.fromkeys(engines, 0.0)
-        self._running: dict[int, tuple[str, float]] = {}
+        self._running: dict[int, _Turn] = {}
 
-    @property
-    def slice_seconds(self) -> float:
-        return max(self._run.shortest_slice, min(max(self._run.seconds / 20, 0.003), 0.25))
-
-    def start_one(self, shares: dict[str, float]) -> bool:
+    def start_one(self, shares: dict[str, float], slice_seconds: float) -> bool:
         """False if no engine has anything to start."""
-        seconds, busy = self.slice_seconds, Counter(name for name, _ in self._running.values())
-        for name in sorted(shares, key=lambda name: (busy[name] - shares[name]) * seconds - self._owed[name]):
+        busy = Counter(turn.engine for turn in self._running.values())
+        claims = {name: self._owed[name] + (share - busy[name]) * slice_seconds for name, share in shares.items()}
+        for name in sorted(claims, key=claims.__getitem__, reverse=True):
             began = self._run.seconds
-            if (ticket := self._engines[name].submit(seconds)) is not None:
-                self._running[ticket] = name, began
+            if (ticket := self._engines[name].submit(slice_seconds)) is not None:
+                self._running[ticket] = _Turn(name, began)
                 return True
         return False
 
-    def finish_one(self, shares: dict[str, float]) -> None:
+    def finish_one(self, shares: dict[str, float], slice_seconds: float) -> None:
         ticket, result = self._run.next_result()
-        (name, began), value = self._running.pop(ticket), self._run.value
-        self._engines[name].absorb(ticket, result)
-        self.improvements[name] += self._run.value > value
-        seconds, most = self._run.seconds - began, 3 * self.slice_seconds
-        self.spent[name] += seconds
-        self._owed[name] -= seconds
-        for other, share in shares.items():  # an engine with nothing to do must not save up
-            self._owed[other] = min(most, self._owed[other] + seconds * share / sum(shares.values()))
+        turn, value_before = self._running.pop(ticket), self._run.value
+        self._engines[turn.engine].absorb(ticket, result)
+        self.improvements[turn.engine] += self._run.value > value_before
+
+        seconds = self._run.seconds - turn.began
+        self.spent[turn.engine] += seconds
+        self._owed[turn.engine] -= seconds
+        for name, share in shares.items():
+            earned = seconds * share / sum(shares.values())
+            self._owed[name] = min(self._owed[name] + earned, _MOST_SLICES_OWED * slice_seconds)

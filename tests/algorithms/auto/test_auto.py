@@ -1,4 +1,3 @@
-import itertools
 import json
 import threading
 
@@ -7,11 +6,43 @@ import pytest
 
 import mkpdist
 from mkpdist.algorithms import greedy
+from mkpdist.algorithms.auto.method import AutoParams, auto
 from mkpdist.algorithms.auto.proof import Proof
-from mkpdist.executors.threads import local_pool
 from mkpdist.run.events import Checkpoint, Improvement, Notice, UnitRecord
-from tests.oracles import FAMILIES, awkward_instance, brute_force, highs_optimum
-from tests.watching import after_units, watched
+from tests.oracles import (
+    FAMILIES,
+    awkward_instance,
+    brute_force,
+    highs_optimum,
+    side_constrained_instance,
+    true_optimum,
+)
+from tests.watching import after_units, new_run, watched
+
+
+def on_a_driven_clock(instance, seconds_a_unit, stop_when=lambda event: False, seconds_a_reading=0.0, **parameters):
+    """Time passes only when a unit ends or the clock is read, so the path is the same on any machine."""
+    now, events, stop = 0.0, [], threading.Event()
+
+    def clock():
+        nonlocal now
+        now += seconds_a_reading
+        return now
+
+    def listen(event):
+        nonlocal now
+        now += seconds_a_unit * isinstance(event, UnitRecord)
+        events.append(event)
+        if stop_when(event):
+            stop.set()
+
+    run = new_run(instance, stop, listener=listen, clock=clock)
+    auto(instance, AutoParams(**parameters), run)
+    return run.result(), events
+
+
+def notices(events):
+    return [event.text for event in events if isinstance(event, Notice)]
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -22,6 +53,16 @@ def test_equals_brute_force(family):
         assert (result.status, result.value) == ("optimal", brute_force(instance))
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("numbers", ["whole", "decimal", "float"])
+def test_equals_brute_force_with_side_constraints(numbers):
+    for seed in range(120):
+        instance = side_constrained_instance(seed, numbers=numbers)
+        result, optimum = mkpdist.solve(instance, workers=1 + seed % 2), true_optimum(instance)
+        assert result.status == ("infeasible" if optimum is None else "optimal"), seed
+        assert optimum is None or result.value == pytest.approx(optimum, rel=1e-9, abs=1e-8), seed
+
+
 @pytest.fixture(scope="module")
 def hard():
     instance = mkpdist.load_instance("gen:cb:n100:m30:t0.75:s2")
@@ -30,13 +71,13 @@ def hard():
 
 def test_both_bounds_improve_and_stay_valid_on_the_way_to_the_proof(hard):
     instance, optimum = hard
-    result, events = watched("auto", instance, workers=2)
+    result, events = on_a_driven_clock(instance, 0.01)
     steps = [event for event in events if isinstance(event, Improvement)]
-    assert (result.status, result.value) == ("optimal", optimum)
+    assert (result.status, result.value, result.certified) == ("optimal", optimum, True)
     assert all(step.value <= optimum <= step.upper_bound for step in steps)
     assert len({step.value for step in steps}) > 2
     assert len({step.upper_bound for step in steps}) > 4
-    assert not any(isinstance(event, Notice) for event in events)
+    assert not notices(events)
 
 
 def test_gap_ends_the_run_early_with_a_true_bound(hard):
@@ -44,6 +85,15 @@ def test_gap_ends_the_run_early_with_a_true_bound(hard):
     result = mkpdist.solve(instance, gap=0.003)
     assert result.status == "feasible"
     assert result.value <= optimum <= result.upper_bound <= result.value / (1 - 0.003)
+
+
+def test_gap_is_a_share_of_the_lower_bound_of_a_cost(hard):
+    packing, optimum = hard
+    needs = packing.weights.sum(axis=1) - packing.capacities  # what a packing leaves out covers these
+    covering = mkpdist.Instance(packing.profits, packing.weights, [None] * packing.m, minimums=needs, sense="min")
+    result = mkpdist.solve(covering, gap=0.01)
+    assert result.status == "feasible"
+    assert result.lower_bound <= packing.profits.sum() - optimum <= result.value <= 1.01 * result.lower_bound
 
 
 @pytest.mark.parametrize("units", [2, 14])
@@ -57,42 +107,37 @@ def test_it_goes_on_from_a_checkpoint(hard, units):
     assert (result.status, result.value) == ("optimal", optimum)
 
 
-def test_it_says_when_a_proof_is_out_of_reach():
-    instance, units = mkpdist.load_instance("gen:cb:n500:m30:t0.25"), itertools.count()
-    result, events = watched(
-        "auto",
-        instance,
-        lambda event: isinstance(event, Notice) or (isinstance(event, UnitRecord) and next(units) > 200),
-    )
-    assert any(isinstance(event, Notice) and "out of reach" in event.text for event in events)
+def test_it_says_once_when_a_proof_is_out_of_reach():
+    instance = mkpdist.load_instance("gen:cb:n500:m30:t0.25")
+    result, events = on_a_driven_clock(instance, 0.1, lambda event: getattr(event, "start", 0) > 3.5)
+    assert ["out of reach" in text for text in notices(events)] == [True]
     assert result.status == "feasible"
 
 
-def test_many_identical_items_are_handed_to_highs():
+def test_what_highs_proves_is_not_called_certified():
     rng = np.random.default_rng(1)
-    weights, kinds = rng.integers(1, 1000, (2, 12)), rng.integers(0, 12, 1500)
-    profits = weights.sum(axis=0) // 2 + rng.integers(0, 200, 12)
+    weights, kinds = rng.integers(1, 1000, (3, 12)), rng.integers(0, 12, 1500)
+    profits = weights.sum(axis=0) // 3 + rng.integers(0, 200, 12)
     instance = mkpdist.Instance(profits[kinds], weights[:, kinds], weights[:, kinds].sum(axis=1) // 3)
-    result = mkpdist.solve(instance, workers=1, time_limit=120)
+    result, _ = on_a_driven_clock(instance, 0.1)
     assert (result.status, result.value) == ("optimal", highs_optimum(instance))
-    assert result.stats["seconds_by_engine"]["highs"] > 0
+    assert (result.bound_by, result.certified) == ("highs", False)
 
 
-def test_a_run_that_highs_has_whole_warns_and_ends_at_its_gap(monkeypatch):
-    monkeypatch.setattr("mkpdist.algorithms.auto.handover._LP_SECONDS", 0)
+def test_a_run_that_highs_has_whole_warns_and_ends_at_its_gap():
     rng = np.random.default_rng(0)
     weights = rng.integers(1, 1000, (300, 800)) * (rng.random((300, 800)) < 0.03)
     instance = mkpdist.Instance(rng.integers(1, 1000, 800), weights, weights.sum(axis=1) // 2)
-    result, events = watched("auto", instance, lambda event: getattr(event, "seconds", 0) > 120, gap=0.1)
-    assert any(isinstance(event, Notice) and "out of reach" in event.text for event in events)
+    result, events = on_a_driven_clock(instance, 0, seconds_a_reading=1, gap=0.1)
+    assert ["HiGHS takes over" in text for text in notices(events)] == [True]
     assert result.upper_bound <= result.value / (1 - 0.1)
-    assert result.stats["solver_status"] == "stopped" and result.seconds < 120
+    assert result.stats["solver_status"] == "stopped"
 
 
 def test_a_proof_that_only_looked_short_makes_way_for_passes():
-    instance, stop, events = mkpdist.load_instance("gen:cb:n500:m10:t0.25"), threading.Event(), []
-    run = mkpdist.Run(instance, local_pool(instance, stop, 1), stop, listener=events.append)
-    proof = Proof(run, greedy.start(instance, run), 0.0, None)
+    instance, events = mkpdist.load_instance("gen:cb:n500:m10:t0.25"), []
+    run = new_run(instance, listener=events.append)
+    proof = Proof(run, greedy.start(instance, run), 0.0)
     proof.is_final = True
     for _ in range(100):
         if proof.is_final and proof.submit(0.25) is not None:
@@ -100,3 +145,4 @@ def test_a_proof_that_only_looked_short_makes_way_for_passes():
     labels = [event.label for event in events if isinstance(event, UnitRecord)]
     assert labels[0].startswith("k=")
     assert labels[-1].startswith("above=")
+    assert proof.stats()["passes"] == 0

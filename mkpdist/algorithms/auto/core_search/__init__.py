@@ -17,6 +17,7 @@ def warm_up() -> None:
     greedy.warm_up()
     example, stop = Instance([2, 2], [[2, 2]], [3]), threading.Event()
     run = Run(example, InlinePool(example, stop), stop)
-    function, episode, label = CoreSearch(example, greedy.start(example, run), run).next_unit(0)
-    run.submit(function, episode, kind="episode", label=label)
+    root = greedy.start(example, run)
+    assert root
+    CoreSearch(run, root).submit(0)
     run.next_result()

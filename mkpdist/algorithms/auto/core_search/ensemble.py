@@ -9,9 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mkpdist.problem.arrays import Floats
+from mkpdist.problem.arrays import Floats, Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 
@@ -21,6 +20,13 @@ MOST_ITEMS, MOST_ROWS = 1500, 98
 NEWTON_STEPS = 30
 COLDEST = 1e-3  # profits are integers, so a lower temperature tells nothing more
 CERTAIN = 1e4  # log odds that no duals outweigh
+CONVERGED = 1e-3  # Newton's decrement; the weight of a cell is then known well enough to rank it
+MOST_HALVINGS = 40  # of a Newton step
+RIDGE = 1e-9  # keeps the Hessian regular where rows repeat
+
+# The gap grows a little faster than the temperature, which is corrected in a few damped rounds.
+TEMPERATURE_ROUNDS, DAMPING, LARGEST_CORRECTION = 8, 0.75, 4
+CLOSE_ENOUGH = 0.03  # of the gap
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,7 @@ class Ensemble:
     duals: Floats  # of every row, then of the number of items
     value: float  # the mean profit
     count: float  # the mean number of items
-    doubt: float = 0.0  # the sum of the items' variances
+    variance: float = 0.0  # summed over the items: a measure of how many are in doubt
     weight: float = 0.0  # the log of how many good solutions the cell holds, up to a term that depends on T alone
     doubtful: tuple[tuple[int, float], ...] = ()  # the two items most in doubt, with their log odds
 
@@ -51,23 +57,27 @@ class Fitter:
     """Finds ensembles by Newton's method on the smoothed dual. Products use einsum, as BLAS would start threads."""
 
     def __init__(self, instance: Instance, lp: Relaxation, should_stop: Callable[[], bool]) -> None:
-        self.usable: NDArray[np.bool_] = np.logical_and.reduce(instance.b[:, None] >= instance.A)
+        most_room = instance.b - instance.A.sum(axis=1, where=instance.A < 0)
+        self.usable: Mask = np.logical_and.reduce(most_room[:, None] >= instance.A)
         self._should_stop, self._lp = should_stop, lp
-        by_doubt = np.lexsort((np.abs(lp.reduced_costs), ~self.usable))
-        self._items = np.sort(by_doubt[: min(MOST_ITEMS, int(self.usable.sum()))])
+        by_cost = np.lexsort((np.abs(lp.reduced_costs), ~self.usable))
+        self._items = np.sort(by_cost[: min(MOST_ITEMS, int(self.usable.sum()))])
         taken = self.usable & (lp.x > 1 - 1e-9)
         taken[self._items] = False
         self._taken_value, self._taken_count = int(instance.c @ taken), int(taken.sum())
 
         weights = instance.A[:, self._items]
-        sizes = np.maximum(1, weights.max(axis=1, initial=0))
+        sizes = np.maximum(1, np.abs(weights).max(axis=1, initial=0))
         lp_slack = (instance.b - np.einsum("ij,j->i", instance.A, lp.x)) / sizes
         self._rows = np.append(np.argsort(lp_slack, kind="stable")[:MOST_ROWS], instance.m)
         self._sizes = np.append(sizes, 1)[self._rows]
         self._profits = instance.c[self._items].astype(float)
         self._matrix = np.vstack([weights, np.ones(len(self._items))])[self._rows] / self._sizes[:, None]
         # Half a unit more, since an integer slack of 0 is allowed and a continuous one is not.
-        self._room = np.append(np.maximum(0, instance.b - instance.A @ taken) + 0.5, 0)[self._rows] / self._sizes
+        least_load = weights.sum(axis=1, where=weights < 0)
+        room = np.maximum(least_load, instance.b - instance.A @ taken) + 0.5
+        self._room = np.append(room, 0)[self._rows] / self._sizes
+        self._most_slack = (room - least_load)[self._rows[:-1]] / self._sizes[:-1]
 
     def at_value(self, value: float, near: Ensemble | None) -> Ensemble:
         """The ensemble of all selections whose mean value is about `value`."""
@@ -75,11 +85,11 @@ class Fitter:
         if near is None:
             of_lp = Ensemble(0.0, np.append(self._lp.duals, 0), bound, float(self._lp.x.sum()))
             near = self._fit(gap / len(self._rows), Cell(), of_lp)
-        for _ in range(8):
+        for _ in range(TEMPERATURE_ROUNDS):
             ratio = gap / max(bound - near.value, 1e-3 * gap)
-            if 0.97 < ratio < 1.03:
+            if abs(ratio - 1) < CLOSE_ENOUGH:
                 break
-            temperature = near.temperature * min(max(ratio**0.75, 0.25), 4)
+            temperature = near.temperature * min(max(ratio**DAMPING, 1 / LARGEST_CORRECTION), LARGEST_CORRECTION)
             near = self._fit(min(max(temperature, COLDEST), gap), Cell(), near)
         return near
 
@@ -101,19 +111,19 @@ class Fitter:
             return float(np.logaddexp(0, odds).sum() + y @ room - np.log(y[:-1]).sum())
 
         y = near.duals[self._rows] * self._sizes / temperature
-        y[:-1] = np.where(y[:-1] > 1e-30, y[:-1], np.minimum(1, 1 / room[:-1]))
+        y[:-1] = np.where(y[:-1] > 1e-30, y[:-1], np.minimum(1, 1 / self._most_slack))
         weight = objective(y)
         for _ in range(NEWTON_STEPS):
             odds = profits - np.einsum("i,ij->j", y, matrix)
-            x = 0.5 + 0.5 * np.tanh(odds / 2)
+            x = 0.5 + 0.5 * np.tanh(odds / 2)  # the sigmoid, without overflow
             variances, barrier = x * (1 - x), np.append(1 / y[:-1], 0)
             gradient = room - np.einsum("ij,j->i", matrix, x) - barrier
-            hessian = np.einsum("ij,kj->ik", matrix * variances, matrix) + np.diag(barrier**2 + 1e-9)
+            hessian = np.einsum("ij,kj->ik", matrix * variances, matrix) + np.diag(barrier**2 + RIDGE)
             direction = np.zeros(len(y))
             direction[:free] = -np.linalg.solve(hessian[:free, :free], gradient[:free])
-            if -gradient @ direction < 1e-3 or self._should_stop():
+            if -gradient @ direction < CONVERGED or self._should_stop():
                 break
-            trials = (y + direction / 2**halvings for halvings in range(40))
+            trials = (y + direction / 2**halvings for halvings in range(MOST_HALVINGS))
             better = next((trial for trial in trials if (trial[:-1] > 0).all() and objective(trial) < weight), None)
             if better is None:
                 break
@@ -129,7 +139,7 @@ class Fitter:
             # The last term prices what Newton's method left unbalanced, to which the profit is very sensitive.
             value=self._taken_value + float(self._profits @ x + temperature * y @ gradient),
             count=self._taken_count + float(x.sum()),
-            doubt=float(variances.sum()),
+            variance=float(variances.sum()),
             weight=weight - CERTAIN * len(taken),
             doubtful=tuple((int(self._items[j]), float(odds[j])) for j in doubtful),
         )

@@ -2,39 +2,51 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
 
 from mkpdist.algorithms.auto.core_search.cells import richest_cells
 from mkpdist.algorithms.auto.core_search.ensemble import Cell, Ensemble, Fitter
 from mkpdist.algorithms.auto.core_search.episode import Episode, Finding, search_episode
-from mkpdist.problem.instance import Instance
+from mkpdist.algorithms.auto.goal import lacks_solution
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
-from mkpdist.run.units import UnitFunction
 
-WORK_A_SECOND = 1e9
-WARMTH = 0.05  # the ensemble aims this share of the gap below the best value, which finds more than aiming at it
+_WORK_A_SECOND = 1e9
+_LONGEST_EPISODE = 60.0  # seconds
+_WARMTH = 0.05  # the ensemble aims this share of the gap below the best value, which finds more than aiming at it
+_REFIT = 0.9  # all starts anew when the gap has changed by more than this factor
+
+# With few items in doubt the cells can be searched almost in full; with many, it pays to build on the best solution.
+# The chance of doing so rises with the ensemble's variance between these two, but is never quite 0 or 1.
+_LITTLE_VARIANCE, _MUCH_VARIANCE = 12, 47
+_LEAST_CHANCE = 0.1
+
+# With no solution to go by, the episodes aim at these shares of the range of values below the LP bound, in turn.
+_GUESSED_GAPS = (0.005, 0.01, 0.02, 0.04, 0.08, 0.16)
+_EPISODES_A_GUESS = 4
 
 
 class CoreSearch:
     """Hands out episodes without end, any number at a time. Each must beat the run's best, whoever found that."""
 
-    def __init__(self, instance: Instance, relaxation: Relaxation, run: Run) -> None:
-        self.episodes = self.visits = 0
-        self._run, self._bound = run, relaxation.bound
-        self._rng = run.rng("core search")
-        self._fitter = Fitter(instance, relaxation, run.should_stop)
+    def __init__(self, run: Run, root: Relaxation, episodes: int = 0) -> None:
+        self.episodes = episodes  # labels seed the episodes, and must not recur in a resumed run
+        self.visits = 0
+        self._run, self._root = run, root
         self._whole: Ensemble | None = None
         self._fitted_gap = math.inf
         self._cells: Iterator[tuple[Cell, Ensemble]] = iter(())
         self._hyperplanes: dict[Cell, Ensemble] = {}
 
-    def next_unit(self, seconds: float) -> tuple[UnitFunction, Episode, str]:
-        """What to pass to `run.submit`: an episode whose work takes about `seconds` on a recent core."""
+    def submit(self, seconds: float) -> int:
+        """Start an episode whose work takes about `seconds` on a recent core."""
         run, whole = self._run, self._follow_the_gap()
         self.episodes += 1
-        # With few items in doubt the cells can be searched almost in full; with many, it pays to build on the best.
-        from_best = self._rng.random() < min(max((whole.doubt - 12) / 35, 0.1), 0.9)
-        start = run.items if from_best else None
+        chance = (whole.variance - _LITTLE_VARIANCE) / (_MUCH_VARIANCE - _LITTLE_VARIANCE)
+        from_best = self._rng.random() < min(max(chance, _LEAST_CHANCE), 1 - _LEAST_CHANCE)
+        start = run.items if from_best and run.has_solution else None
         if start is None:
             cell, ensemble = next(self._cells)
         else:
@@ -42,20 +54,31 @@ class CoreSearch:
             if cell not in self._hyperplanes:
                 self._hyperplanes[cell] = self._fitter.in_cell(cell, whole)
             ensemble = self._hyperplanes[cell]
-        work = max(1, int(min(seconds, 60) * WORK_A_SECOND))
+        work = max(1, int(min(seconds, _LONGEST_EPISODE) * _WORK_A_SECOND))
         episode = Episode(cell, ensemble, self._fitter.usable, start, run.value, work)
-        return search_episode, episode, f"k={cell.k}/{self.episodes}"
+        return run.submit(search_episode, episode, kind="episode", label=f"k={cell.k}/{self.episodes}")
 
-    def absorb(self, finding: Finding) -> None:
+    def absorb(self, ticket: int, finding: Finding) -> None:
         self.visits += finding.visits
         if finding.items is not None:
             self._run.offer(finding.items)
 
+    @cached_property
+    def _fitter(self) -> Fitter:  # many runs end before it is needed
+        return Fitter(self._run.instance, self._root, self._run.should_stop)
+
+    @cached_property
+    def _rng(self) -> np.random.Generator:
+        return self._run.rng("core search")
+
     def _follow_the_gap(self) -> Ensemble:
-        """The ensemble of solutions as good as the best so far; all starts anew when the gap has shrunk by a tenth."""
-        gap = max(self._bound - self._run.value, 1.0)
-        if self._whole is None or gap < 0.9 * self._fitted_gap:
-            self._whole = self._fitter.at_value(self._run.value - WARMTH * gap, self._whole)
+        """The ensemble of solutions as good as the best so far."""
+        gap = self._root.bound - self._run.value
+        if lacks_solution(self._run):
+            gap *= _GUESSED_GAPS[self.episodes // _EPISODES_A_GUESS % len(_GUESSED_GAPS)]
+        gap = max(gap, 1.0)
+        if self._whole is None or not _REFIT * self._fitted_gap <= gap <= self._fitted_gap / _REFIT:
+            self._whole = self._fitter.at_value(self._root.bound - (1 + _WARMTH) * gap, self._whole)
             self._fitted_gap = gap
             self._cells = richest_cells(self._fitter, self._whole)
             self._hyperplanes.clear()

@@ -1,5 +1,3 @@
-import pickle
-
 import numpy as np
 import pytest
 
@@ -8,7 +6,8 @@ from mkpdist import Instance
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto.core_search import CoreSearch
 from mkpdist.problem.catalogue import best_known
-from tests.oracles import FAMILIES, awkward_instance, brute_force
+from mkpdist.relaxation.lp import relax
+from tests.oracles import FAMILIES, awkward_instance, brute_force, highs_optimum
 from tests.watching import new_run
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -16,17 +15,16 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 def started(instance, **budget):
     run = new_run(instance, **budget)
-    return run, CoreSearch(instance, greedy.start(instance, run), run)
+    return run, CoreSearch(run, greedy.start(instance, run))
 
 
 def search_for(run, search, episodes, seconds, in_flight=1):
     """The run checks every solution that it is offered."""
     for _ in range(episodes // in_flight):
         for _ in range(in_flight):
-            function, episode, label = search.next_unit(seconds)
-            run.submit(function, pickle.loads(pickle.dumps(episode)), kind="episode", label=label)
+            search.submit(seconds)
         while run.pending:
-            search.absorb(run.next_result()[1])
+            search.absorb(*run.next_result())
     return run.value
 
 
@@ -60,6 +58,19 @@ def test_it_improves_on_greedy_with_more_items_or_rows_than_the_fit_sees(n, m):
     assert search_for(run, search, 6, 0.01) > first
 
 
+def test_it_finds_a_first_solution_and_then_the_optimum_with_minimums():
+    rng = np.random.default_rng(0)
+    weights = rng.integers(1, 1000, (12, 40))
+    halves = (weights.sum(axis=1) // 2).tolist()
+    instance = Instance(
+        rng.integers(-500, 1000, 40), weights, halves[:6] + [None] * 6, minimums=[None] * 6 + halves[6:]
+    )
+    run = new_run(instance)
+    search, optimum = CoreSearch(run, relax(instance.c, instance.A, instance.b)), highs_optimum(instance)
+    assert not run.has_solution
+    assert any(search_for(run, search, 1, 0.002) == optimum for _ in range(200))
+
+
 def test_a_seed_gives_one_result():
     def outcome(seed):
         run, search = started(awkward_instance("correlated", 0, 250, 30), seed=seed)
@@ -72,12 +83,11 @@ def test_a_seed_gives_one_result():
 def test_episodes_must_beat_a_solution_found_elsewhere():
     instance = awkward_instance("correlated", 0, 40, 5)
     run, search = started(instance)
-    search.next_unit(0.001)
+    search_for(run, search, 1, 0)
     assert run.offer(mkpdist.solve(instance, "enumeration", workers=1).items)
-    function, episode, label = search.next_unit(0.005)
-    run.submit(function, episode, kind="episode", label=label)
+    search.submit(0.005)
     finding = run.next_result()[1]
-    assert (episode.to_beat, finding.items) == (run.value, None)
+    assert finding.items is None
     assert finding.visits > 1000
 
 

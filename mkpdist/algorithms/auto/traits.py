@@ -1,0 +1,57 @@
+"""What the numbers of an instance say about the engines that suit it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mkpdist.problem.arrays import Mask
+from mkpdist.problem.instance import Instance
+from mkpdist.relaxation.lp import Relaxation
+
+_SPARSE_BELOW = 0.4  # of the entries are not zero
+_FEW_RULES = 8  # swaps cope with so many as they do with any other rows
+_COSTS_COMPARED, _MANY_TIES = 200, 0.2  # the smallest reduced costs, and the share of them that tie
+_TIE = 1e-9  # of the largest profit
+
+
+@dataclass(frozen=True)
+class Traits:
+    constraints: int
+    knapsack_constraints: int = 0  # 1 or 2 if the lists of states apply
+    is_sparse: bool = False  # rules aside
+    has_rules: bool = False  # more than a few
+    rules_overlap: bool = False  # they are more than disjoint groups
+    has_ties: bool = False  # among the reduced costs, as identical items give
+
+
+def traits_of(instance: Instance, root: Relaxation, knapsack_constraints: int) -> Traits:
+    is_rule = rule_rows(instance)
+    members = instance.A[is_rule] != 0
+    groups = {row.tobytes() for row in members}  # the two rows of "exactly one" are one group
+    has_rules = len(groups) > _FEW_RULES
+    return Traits(
+        constraints=instance.m,
+        knapsack_constraints=knapsack_constraints,
+        is_sparse=is_sparse(instance.A[~is_rule] if groups else instance.A),
+        has_rules=has_rules,
+        rules_overlap=has_rules and sum(group.count(1) for group in groups) > int(members.any(axis=0).sum()),
+        has_ties=not has_rules and _has_ties(instance, root),
+    )
+
+
+def rule_rows(instance: Instance) -> Mask:
+    """The sparse rows of 0, 1 and -1 among side constraints. They are told by shape, as a model file names none."""
+    if instance.is_plain:
+        return np.zeros(instance.m, bool)
+    A = instance.A
+    return (A.max(axis=1) <= 1) & (A.min(axis=1) >= -1) & (np.count_nonzero(A, axis=1) < _SPARSE_BELOW * instance.n)
+
+
+def is_sparse(rows: np.ndarray) -> bool:
+    return int(np.count_nonzero(rows)) < _SPARSE_BELOW * rows.size
+
+
+def _has_ties(instance: Instance, root: Relaxation) -> bool:
+    costs = np.sort(np.abs(root.reduced_costs[~root.basic]))[:_COSTS_COMPARED]
+    ties = np.diff(costs) <= _TIE * np.abs(instance.c).max()
+    return bool(ties.sum() > _MANY_TIES * len(ties))

@@ -1,0 +1,1 @@
+"""The loops that only `auto` uses."""
