@@ -1,18 +1,31 @@
 """Speed and quality of `lp_tabu`.
 
-python benchmarks/lp_tabu.py [speed] [classical] [table2] [short] [--seeds N] [--hyperplanes N] [--full]
+python benchmarks/lp_tabu.py [speed] [radii] [distances] [short] [--full]
 """
 
 import argparse
 from statistics import mean
 
+import numpy as np
 from parts import parse_with_parts
 
 import mkpdist
+from mkpdist.algorithms.tree.subproblem import best_above
+from mkpdist.config.experiment import load_experiment
 from mkpdist.problem.catalogue import best_known
 from mkpdist.problem.sources import resolve_instances
+from mkpdist.relaxation.lp import relax
+from mkpdist.reproduce.layout import read_layout
 
-TABLE_2 = {"cb30.500_0": 115950, "cb30.500_10": 218068, "cb30.500_20": 301643}  # Vasquez and Hao 2001
+# The instances on which the radii of the tables' second setting were chosen.
+TRIALS = {
+    ("cb5.500_0", "cb5.500_10", "cb5.500_20"): (1, 1.5, 2, 3),
+    ("cb10.500_0", "cb10.500_10", "cb10.500_20"): (0.6, 0.8, 1, 1.25, 1.5),
+    ("cb30.500_0", "cb30.500_10", "cb30.500_20"): (0.6, 0.8, 1),
+    ("mk_gk03", "mk_gk06", "mk_gk07"): (0.4, 0.6, 1),
+}
+CORE_SIZES, CORE_PIVOTS = (40, 50), 10_000_000  # a few seconds an instance at most
+WHOLE = 1e-9  # an LP value this near to 0 or 1 counts as whole
 
 
 def solve(instance, workers=1, **parameters):
@@ -26,30 +39,45 @@ def speed(_):
         print(f"{instance.name} {parameters or 'defaults'}: {rate:,.0f} moves a CPU second", flush=True)
 
 
-def classical(_):
-    instances = resolve_instances("classical")
-    for parameters in ({}, {"running_list": 4000}, {"running_list": 4000, "widen": False}):
-        results = {instance: solve(instance, **parameters) for instance in instances}
-        missed = [instance.name for instance, result in results.items() if result.value != best_known(instance)]
-        seconds = mean(result.cpu_seconds for result in results.values())
-        print(
-            f"classical {parameters or 'defaults'}: {len(instances) - len(missed)} of {len(instances)} optima, "
-            f"{seconds:.3f} s each; missed: {' '.join(missed) or 'none'}",
-            flush=True,
+def radii(_):
+    for names, factors in TRIALS.items():
+        instances = [mkpdist.load_instance(name) for name in names]
+        for factor in factors:
+            values = [solve(instance, radius_factor=factor, hyperplanes=3).value for instance in instances]
+            print(f"{' '.join(names)} radius_factor={factor}: {values}, mean {mean(values):.0f}", flush=True)
+
+
+def distances(_):
+    """Do the solutions that the paper reports lie within the sphere that it prints?"""
+    for table in ("table4", "table5"):
+        ratios = []
+        for row in read_layout(load_experiment(f"vasquez2001/{table}")).rows:
+            instance, k = mkpdist.load_instance(row["instances"]), int(row["k"])
+            lp = relax(instance.c, instance.A, instance.b, k)
+            if (x := solution_worth(int(row["z"]), instance, k, lp)) is not None:
+                distance, radius = np.abs(x - lp.x).sum(), 2 * (np.count_nonzero(lp.x > WHOLE) - k)
+                ratios.append(distance / radius)
+                print(f"  {instance.name}: {row['z']} at distance {distance:.1f}, radius {radius}", flush=True)
+        outside = sum(ratio > 1 + WHOLE for ratio in ratios)
+        print(f"{table}: {len(ratios)} found, {outside} outside, at {min(ratios):.2f} to {max(ratios):.2f} radii")
+
+
+def solution_worth(value, instance, k, lp):
+    """A solution of exactly this value with k items, sought among the items with the smallest reduced costs."""
+    for size in CORE_SIZES:
+        core = np.argsort(np.abs(lp.reduced_costs), kind="stable")[:size]
+        x = lp.x > 0.5
+        x[core] = False
+        rows = np.vstack([instance.A, instance.c, np.ones_like(instance.c), -np.ones_like(instance.c)])
+        limits = np.hstack([instance.b, value, k, -k]) - rows @ x
+        floor = value - 1 - instance.c @ x
+        found = best_above(
+            instance.c[core], np.ascontiguousarray(rows[:, core]), limits, floor, pivot_limit=CORE_PIVOTS
         )
-
-
-def table2(arguments):
-    seeds = arguments.seeds or (10 if arguments.full else 2)
-    hyperplanes = arguments.hyperplanes or (None if arguments.full else 3)
-    gaps = []
-    for name, published in TABLE_2.items():
-        results = [solve(mkpdist.load_instance(name), seed=seed, hyperplanes=hyperplanes) for seed in range(seeds)]
-        values = [result.value for result in results]
-        gaps.append(100 * (1 - max(values) / published))
-        seconds = mean(result.cpu_seconds for result in results)
-        print(f"  {name}: best {max(values)} of {values}, Table 2 {published}; {seconds:.1f} s a seed", flush=True)
-    print(f"best of {seeds} seeds on {hyperplanes or 'all'} hyperplanes: {mean(gaps):.4f}% below Table 2")
+        if found.x is not None:
+            x[core] = found.x
+            return x
+    return None
 
 
 def short(arguments):
@@ -60,11 +88,9 @@ def short(arguments):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, classical, table2, short)}
+    parts = {part.__name__: part for part in (speed, radii, distances, short)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, help="in table2; by default 2")
-    parser.add_argument("--hyperplanes", type=int, help="in table2; by default the 3 with the best bounds")
-    parser.add_argument("--full", action="store_true", help="ten seeds, all hyperplanes, and all instances of a set")
+    parser.add_argument("--full", action="store_true", help="in short, all instances of a set")
     arguments = parse_with_parts(parser, parts)
     for name in arguments.parts:
         parts[name](arguments)
