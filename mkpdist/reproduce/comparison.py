@@ -1,16 +1,22 @@
 """A paper's table with our figures beside the published ones."""
 
-from collections import Counter
 from dataclasses import dataclass
-from pathlib import PurePath
+from typing import Literal
 
 import pandas as pd
 
 from mkpdist.report.table import Column
 from mkpdist.reproduce.formula import is_number
-from mkpdist.reproduce.layout import Cell, Layout, Quantity, Row, cell, decimals_of
+from mkpdist.reproduce.layout import Cell, Layout, Row, cell, decimals_of
 from mkpdist.reproduce.measure import Figure, Measurements
-from mkpdist.reproduce.verdict import Verdict, contradictions, judge
+from mkpdist.reproduce.verdict import Mark, Verdict, contradictions, judge
+
+Side = Literal["paper", "ours", "difference"]
+Line = dict[str, Cell]
+
+_KEPT_DECIMALS = 6  # in the CSV file; beyond them a mean is noise
+_PARTIAL = "Means over only a part of the row's instances"
+_STARVED = "Figures from runs that a busy machine kept from using their time"
 
 
 @dataclass(frozen=True)
@@ -21,18 +27,18 @@ class Comparison:
     verdict: Verdict
 
 
-def compare(layout: Layout, measurements: Measurements, missing: list[str]) -> Comparison:
-    """Rows whose instances the plan leaves out are not shown; those of `missing` instance files are."""
+def compare(layout: Layout, measurements: Measurements) -> Comparison:
+    """Rows whose instances the plan leaves out are not shown; those whose instance file is missing are."""
     verdict = Verdict(errors=contradictions(layout, measurements))
-    absent = {PurePath(name).stem for name in missing}
     lines = []
     for row in layout.rows:
         figures = {name: measurements.figure(row, asked) for name, asked in layout.columns.items() if asked.ours}
-        if row["instances"] in absent:
+        if measurements.lacks_file(row):
             verdict.missing += 1
             lines.append(_line(layout, row, figures) | {"verdict": "missing file"})
         elif any(figure.instances or figure.failed for figure in figures.values()):
-            lines.append(_line(layout, row, figures) | {"verdict": _mark(layout, row, figures, verdict)})
+            verdict.ran += 1
+            lines.append(_line(layout, row, figures) | {"verdict": _judge_row(layout, row, figures, verdict)})
     totals = _totals(layout, lines)
     columns = _columns(layout)
     cells = [[line.get(name) for name in columns] for line in lines + totals]
@@ -46,9 +52,10 @@ def _columns(layout: Layout) -> dict[str, Column]:
     for name, quantity in layout.columns.items():
         sides = _sides(layout, name)
         for side, key in sides.items():
-            decimals = quantity.decimals if side == "ours" else _shared_decimals(layout, name)
-            heading, group = (side, quantity.heading) if len(sides) == 2 else (quantity.heading, "")
-            columns[key] = Column(heading, group=group, format="" if decimals is None else f".{decimals}f")
+            decimals = _shared_decimals(layout, name) if side == "paper" else quantity.decimals
+            heading, group = (side, quantity.heading) if len(sides) > 1 else (quantity.heading, "")
+            is_blank = side != "ours" and all(cell(row[layout.judged_by(name)]) is None for row in layout.rows)
+            columns[key] = Column(heading, group, "" if decimals is None else f"z.{decimals}f", hidden=is_blank)
     return columns | {"verdict": Column("verdict")}
 
 
@@ -57,50 +64,78 @@ def _shared_decimals(layout: Layout, name: str) -> int | None:
     return found.pop() if len(found) == 1 else None
 
 
-def _sides(layout: Layout, name: str) -> dict[str, str]:
+def _sides(layout: Layout, name: str) -> dict[Side, str]:
     """The frame's columns for one quantity."""
-    if not layout.columns[name].ours:
+    quantity = layout.columns[name]
+    if not quantity.ours:
         return {"paper": name}
-    return {side: f"{name}_{side}" for side in ("paper", "ours") if side == "ours" or layout.is_published(name)}
+    shown: dict[Side, bool] = {"paper": layout.is_published(name), "ours": True, "difference": bool(quantity.better)}
+    return {side: f"{name}_{side}" for side, is_shown in shown.items() if is_shown}
 
 
-def _line(layout: Layout, row: Row, figures: dict[str, Figure]) -> dict[str, Cell]:
-    line: dict[str, Cell] = {"instances": row["instances"]}
+def _line(layout: Layout, row: Row, figures: dict[str, Figure]) -> Line:
+    line: Line = {"instances": row["instances"]}
     line["ran"] = max((figure.instances for figure in figures.values()), default=0)
     for name, quantity in layout.columns.items():
+        figure = figures.get(name, Figure())
+        ours = None if quantity.whole_row and figure.instances < layout.row_size else figure.value
         for side, key in _sides(layout, name).items():
             if side == "paper":
                 line[key] = cell(row[name])
-            elif (value := figures[name].value) is not None and _is_comparable(layout, quantity, figures[name]):
-                line[key] = int(value) if value.is_integer() else round(value, 6)
+            else:
+                line[key] = _tidy(ours if side == "ours" else _difference(ours, row[layout.judged_by(name)]))
     return line
 
 
-def _is_comparable(layout: Layout, quantity: Quantity, figure: Figure) -> bool:
-    return figure.instances >= (layout.row_size if quantity.whole_row else 1)
+def _difference(ours: float | None, printed: str) -> float | None:
+    theirs = cell(printed)
+    return ours - theirs if ours is not None and is_number(theirs) else None
 
 
-def _mark(layout: Layout, row: Row, figures: dict[str, Figure], verdict: Verdict) -> str:
+def _tidy(value: float | None) -> Cell:
+    if value is None:
+        return None
+    value = round(value, _KEPT_DECIMALS)
+    return int(value) if value.is_integer() else value
+
+
+def _judge_row(layout: Layout, row: Row, figures: dict[str, Figure], verdict: Verdict) -> str:
     """Add the row to the verdict, and say in a word for each judged column how it stands."""
     if any(figure.failed for figure in figures.values()):
         verdict.failed += 1
         return "failed"
-    marks = []
-    for name, figure in figures.items():
-        quantity = layout.columns[name]
-        if not quantity.better or not _is_comparable(layout, quantity, figure):
-            continue
-        if mark := judge(figure.value, row[name], quantity.better):
-            verdict.marks.setdefault(quantity.heading, Counter())[mark] += 1
-            verdict.of_subsets += figure.instances < layout.row_size
-            marks.append(mark)
-    return ", ".join(marks)
+    judged = [name for name, figure in figures.items() if layout.columns[name].better and figure.instances]
+    return ", ".join(filter(None, (_judge_cell(layout, row, name, figures[name], verdict) for name in judged)))
 
 
-def _totals(layout: Layout, lines: list[dict[str, Cell]]) -> list[dict[str, Cell]]:
+def _judge_cell(layout: Layout, row: Row, name: str, figure: Figure, verdict: Verdict) -> Mark | None:
+    quantity, printed = layout.columns[name], row[layout.judged_by(name)]
+    mark: Mark | None
+    if reason := _why_not_comparable(layout, row, name, figure):
+        verdict.reasons[reason] += 1
+        mark = "not comparable"
+    else:
+        mark = judge(figure.value, printed, str(quantity.better))
+        if (difference := _difference(figure.value, printed)) is not None:
+            verdict.differences[quantity.heading].append(round(difference, _KEPT_DECIMALS))
+    if mark:
+        verdict.marks[quantity.heading][mark] += 1
+    return mark
+
+
+def _why_not_comparable(layout: Layout, row: Row, name: str, figure: Figure) -> str | None:
+    for rule in layout.not_comparable:
+        if rule.includes(row) and name in (rule.columns or layout.columns):
+            return rule.reason.rstrip(".")
+    if figure.instances < layout.row_size:
+        return _PARTIAL
+    return _STARVED if figure.starved else None
+
+
+def _totals(layout: Layout, lines: list[Line]) -> list[Line]:
     keys = [key for name, quantity in layout.columns.items() if quantity.total for key in _sides(layout, name).values()]
-    total: dict[str, Cell] = {"instances": "total"}
+    total: Line = {"instances": "total"}
     for key in keys:
         numbers = [value for line in lines if is_number(value := line.get(key))]
-        total[key] = round(sum(numbers), 6) if len(numbers) == len(lines) else None
+        total[key] = round(sum(numbers), _KEPT_DECIMALS) if len(numbers) == len(lines) else None
     return [total] if keys and lines else []

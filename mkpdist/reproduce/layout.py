@@ -1,17 +1,19 @@
-"""What an experiment file says about its table: the columns, and the published rows."""
+"""What an experiment file says about its table: the columns, the published rows, and how to judge ours."""
 
 import ast
 import re
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from fnmatch import fnmatchcase
+from typing import Any, Literal, TypeVar
 
 from mkpdist.config.experiment import Experiment, load_experiment
 from mkpdist.errors import InputError, unknown
-from mkpdist.reproduce.formula import names_in, parse
+from mkpdist.reproduce.formula import evaluate, is_true, names_in, parse, parse_condition, sides_of
 from mkpdist.run.parameters import build, parameter
 
 Cell = int | float | str | None
 Row = dict[str, str]  # cells as printed, since their decimals say how close a match must be
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Quantity:
     ours: str | None = None  # a formula, averaged over the row's instances
     per: str | None = None  # a formula by whose mean that of `ours` is divided
     better: Literal["higher", "lower"] | None = None  # given when the quantity counts in the verdict
+    against: str | None = None  # the published column that it is judged by, if not that of its own name
     decimals: int | None = parameter(None, "shown of our figure; None for all that it has", least=0, most=12)
     whole_row: bool = False  # a mean that says nothing unless every instance of the row ran
     total: bool = False
@@ -29,6 +32,36 @@ class Quantity:
     @property
     def formulas(self) -> list[ast.expr]:
         return [parse(formula) for formula in (self.ours, self.per) if formula]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """The rows whose instances match the glob `rows`, and whose published cells meet the condition `where`."""
+
+    rows: str = "*"
+    where: str | None = None
+
+    def includes(self, row: Row) -> bool:
+        relations = parse_condition(self.where) if self.where else []
+        cells = {name: cell(printed) for name, printed in row.items()}
+        return fnmatchcase(row["instances"], self.rows) and is_true(relations, lambda side: evaluate(side, cells.get))
+
+
+@dataclass(frozen=True, kw_only=True)
+class NotComparable(Selection):
+    """Figures that do not measure what the paper's do."""
+
+    reason: str
+    columns: tuple[str, ...] = ()  # none means all
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conclusion(Selection):
+    """What the paper concludes from the table, as a condition on the means of each row."""
+
+    claim: str
+    test: str
+    share: float = parameter(1.0, "of the rows, in which the test must be true", least=0, most=1)
 
 
 @dataclass(frozen=True)
@@ -39,9 +72,20 @@ class Layout:
     optimum: str | None = None  # the published column of proved optima
     attained: str | None = None  # a published column of values that some solution has
     cost: str = ""
+    equal_time: dict[str, str] = field(default_factory=dict)  # a control's grid -> the grid whose CPU time it gets
+    not_comparable: tuple[NotComparable, ...] = ()
+    conclusions: tuple[Conclusion, ...] = ()
 
     def is_published(self, name: str) -> bool:
         return name in self.rows[0]
+
+    def judged_by(self, name: str) -> str:
+        """The published column to which a column of ours is compared."""
+        return self.columns[name].against or name
+
+
+def is_table(experiment: Experiment) -> bool:
+    return "table" in experiment.sections or "published" in experiment.sections
 
 
 def read_layout(experiment: Experiment) -> Layout:
@@ -51,13 +95,15 @@ def read_layout(experiment: Experiment) -> Layout:
             f"{experiment.name} is no table: that needs table.columns and a published block. `mkpdist run` can run it"
         )
     try:
-        columns = {name: _quantity(name, given) for name, given in table["columns"].items()}
-        layout = build(Layout, table | {"columns": columns, "rows": _rows(published)}, "table")
-        quoted = [name for name, quantity in columns.items() if quantity.better or not quantity.ours]
-        for name in ("instances", layout.optimum, layout.attained, *quoted):
-            if name and not layout.is_published(name):
-                raise unknown("published column", name, layout.rows[0])
-        _check_formulas(layout, experiment)
+        parts = {
+            "columns": {name: _quantity(name, given) for name, given in table["columns"].items()},
+            "rows": _rows(published),
+            "not_comparable": _entries(NotComparable, table, "not_comparable"),
+            "conclusions": _entries(Conclusion, table, "conclusions"),
+        }
+        layout = build(Layout, table | parts, "table")
+        _check_columns(layout)
+        _check_names(layout, experiment)
     except InputError as error:
         raise InputError(f"{experiment.path}: {error}") from None
     return layout
@@ -80,12 +126,11 @@ def _quantity(name: str, given: Any) -> Quantity:
     return build(Quantity, {"heading": name} | given, f"column {name}")
 
 
-def _check_formulas(layout: Layout, experiment: Experiment) -> None:
-    others = (load_experiment(experiment.path, scale) for scale in experiment.scales if scale != experiment.scale)
-    known = {"best_known", *layout.rows[0], *(grid for scaled in (experiment, *others) for grid in scaled.grids)}
-    for quantity in layout.columns.values():
-        for name in (name for formula in quantity.formulas for name in names_in(formula) if name not in known):
-            raise unknown("name in a formula", name, known)
+def _entries(declared: type[T], table: dict[str, Any], key: str) -> list[T]:
+    given = table.get(key) or []
+    if not isinstance(given, list) or not all(isinstance(entry, dict) for entry in given):
+        raise InputError(f"{key} must be a list of mappings, each starting with '- '")
+    return [build(declared, entry, key) for entry in given]
 
 
 def _rows(published: str) -> list[Row]:
@@ -96,3 +141,30 @@ def _rows(published: str) -> list[Row]:
         if len(line) != len(lines[0]):
             raise InputError(f"the published row {' '.join(line)!r} has {len(line)} cells, not {len(lines[0])}")
     return [dict(zip(lines[0], line, strict=True)) for line in lines[1:]]
+
+
+def _check_columns(layout: Layout) -> None:
+    quoted = [layout.judged_by(name) for name, it in layout.columns.items() if it.better or not it.ours]
+    conditions = [it.where for it in (*layout.not_comparable, *layout.conclusions) if it.where]
+    selecting = [name for it in conditions for side in sides_of(parse_condition(it)) for name in names_in(side)]
+    for name in ("instances", layout.optimum, layout.attained, *quoted, *selecting):
+        if name and not layout.is_published(name):
+            raise unknown("published column", name, layout.rows[0])
+    for name in (name for rule in layout.not_comparable for name in rule.columns if name not in layout.columns):
+        raise unknown("column", name, layout.columns)
+
+
+def _check_names(layout: Layout, experiment: Experiment) -> None:
+    """A formula may name a grid that only another scale has."""
+    others = (load_experiment(experiment.path, scale) for scale in experiment.scales if scale != experiment.scale)
+    grids = {grid for scaled in (experiment, *others) for grid in scaled.grids}
+    for grid in (str(grid) for pair in layout.equal_time.items() for grid in pair if str(grid) not in grids):
+        raise unknown("grid in equal_time", grid, grids)
+    for grid in (grid for grid in layout.equal_time.values() if grid in layout.equal_time):
+        raise InputError(f"equal_time: {grid} cannot both get its time from a grid and give it to one")
+
+    known = {"best_known", *layout.rows[0], *grids}
+    formulas = [formula for quantity in layout.columns.values() for formula in quantity.formulas]
+    formulas += [side for conclusion in layout.conclusions for side in sides_of(parse_condition(conclusion.test))]
+    for name in (name for formula in formulas for name in names_in(formula) if name not in known):
+        raise unknown("name in a formula", name, known)

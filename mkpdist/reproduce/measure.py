@@ -1,21 +1,26 @@
 """Our figures for a published row, from the stored runs of a plan."""
 
+import ast
 import json
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import partial
+from pathlib import PurePath
 from statistics import fmean
 from typing import Any
 
 from mkpdist.config.plan import Plan
 from mkpdist.problem.catalogue import entry_of
+from mkpdist.report.cautions import LEAST_CPU_SHARE
 from mkpdist.reproduce.formula import evaluate, is_number
 from mkpdist.reproduce.layout import Quantity, Row, cell
 from mkpdist.store.identity import run_id
-from mkpdist.store.tables import read_table
+from mkpdist.store.tables import read_arrow
 
 Record = dict[str, Any]
+
+_NOTICEABLE_SECONDS = 0.05  # a shorter wait is the noise of any machine
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Figure:
     value: float | None = None
     instances: int = 0
     failed: bool = False
+    starved: bool = False  # it rests on a run that used up its time limit while waiting for a CPU
 
 
 class _NotPlanned(Exception):
@@ -35,39 +41,64 @@ class _Failed(Exception):
     """The formula needs a run that was planned and is not stored."""
 
 
+def stored_runs(plan: Plan) -> list[Record | None]:
+    """For each run of the plan its row of `runs`, or None."""
+    ids = [run_id(spec) for spec in plan.runs]
+    rows = read_arrow(plan.output, "runs", run_ids=ids).to_pylist() if plan.output and ids else []
+    by_id = {row["run_id"]: row for row in rows}
+    return [by_id.get(it) for it in ids]
+
+
 class Measurements:
     def __init__(self, plan: Plan) -> None:
-        ids = [run_id(spec) for spec in plan.runs]
-        stored = read_table(plan.output, "runs", run_ids=ids).to_dict("records") if plan.output and ids else []
-        by_id = {run["run_id"]: _record(run) for run in stored}
-        self.records = list(by_id.values())
-        self.cpu_models = sorted({str(run["cpu_model"]) for run in stored})
+        records = [row and _record(row) for row in stored_runs(plan)]
+        self.records = [record for record in records if record]
+        self.unfinished = len(records) - len(self.records)
+        self.cpu_models = sorted({str(record["cpu_model"]) for record in self.records})
         self.entries = {spec.instance.name: entry_of(spec.instance) for spec in plan.runs}
+        self._absent = {PurePath(name).stem for name in plan.missing}
         self._planned: dict[tuple[str, str], list[Record | None]] = defaultdict(list)
         for grid, positions in plan.grids.items():
             for position in positions:
-                self._planned[grid, plan.runs[position].instance.name].append(by_id.get(ids[position]))
+                self._planned[grid, plan.runs[position].instance.name].append(records[position])
+
+    @property
+    def machine_was_busy(self) -> bool:
+        return _waited(*(sum(record[key] for record in self.records) for key in ("seconds", "cpu_seconds")))
+
+    def lacks_file(self, row: Row) -> bool:
+        return row["instances"] in self._absent
 
     def instances_of(self, row: Row) -> list[str]:
         return [name for name in self.entries if fnmatchcase(name.lower(), row["instances"].lower())]
 
+    def best_runs(self) -> dict[tuple[str, str], Record]:
+        """By grid and instance, the run that stands for all seeds and parameters; only where all are stored."""
+        return {key: best for key, runs in self._planned.items() if (best := _best(runs))}
+
     def figure(self, row: Row, quantity: Quantity) -> Figure:
-        formulas, values = quantity.formulas, []
+        figure, *divisors = self.means(row, quantity.formulas)
+        if divisors and figure.value is not None:
+            return replace(figure, value=figure.value / divisors[0].value if divisors[0].value else None)
+        return figure
+
+    def means(self, row: Row, formulas: list[ast.expr]) -> list[Figure]:
+        """The mean of each formula, over the row's instances for which all of them were planned."""
+        values, starved = [], False
         for instance in self.instances_of(row):
+            used: list[Record] = []
             try:
-                values.append([evaluate(formula, partial(self._look_up, row, instance)) for formula in formulas])
+                values.append([evaluate(it, partial(self._look_up, row, instance, used)) for it in formulas])
             except _NotPlanned:
                 continue
             except _Failed:
-                return Figure(failed=True)
-        if not values or not all(is_number(value) for pair in values for value in pair):
-            return Figure(None, len(values))
-        mean, *divisor = map(fmean, zip(*values, strict=True))
-        if divisor:
-            return Figure(mean / divisor[0] if divisor[0] else None, len(values))
-        return Figure(mean, len(values))
+                return [Figure(failed=True)] * len(formulas)
+            starved |= any(map(is_starved, used))
+        if not values or not all(is_number(value) for line in values for value in line):
+            return [Figure(None, len(values), starved=starved)] * len(formulas)
+        return [Figure(fmean(column), len(values), starved=starved) for column in zip(*values, strict=True)]
 
-    def _look_up(self, row: Row, instance: str, name: str) -> Any:
+    def _look_up(self, row: Row, instance: str, used: list[Record], name: str) -> Any:
         """A published number, the best known value, or the best run of a grid, which a cell of the row may name."""
         if name == "best_known":
             entry = self.entries[instance]
@@ -77,21 +108,52 @@ class Measurements:
         planned = self._planned.get((row.get(name, name), instance))
         if planned is None:
             raise _NotPlanned
-        stored = [run for run in planned if run]
-        if len(stored) < len(planned):
+        if (best := _best(planned)) is None:
             raise _Failed
-        return min(stored, key=lambda run: (-run["value"], not run["proved"], run["seed"]))
+        used.extend(filter(None, planned))
+        return best
+
+
+def is_starved(run: Record) -> bool:
+    """The clock ended the run, and it had less CPU than that clock says."""
+    ran_out_of_time = run["time_limit"] is not None and run["seconds"] >= run["time_limit"] and not run["proved"]
+    return ran_out_of_time and _waited(run["seconds"], run["cpu_seconds"])
+
+
+def gain_sign(run: Record) -> int:
+    """1 where a higher value is better, and -1 where a lower one is."""
+    return -1 if run["sense"] == "min" else 1
+
+
+def _waited(seconds: float, cpu_seconds: float) -> bool:
+    return cpu_seconds < LEAST_CPU_SHARE * seconds - _NOTICEABLE_SECONDS
+
+
+def _best(planned: list[Record | None]) -> Record | None:
+    """None unless every run is stored."""
+    stored = [run for run in planned if run]
+    if len(stored) < len(planned):
+        return None
+    return max(stored, key=_rank)
+
+
+def _rank(run: Record) -> tuple[bool, float, bool, int]:
+    return run["value"] is not None, gain_sign(run) * (run["value"] or 0), run["proved"], -run["seed"]
 
 
 def _record(run: Record) -> Record:
     """All that a formula can ask of a run: its parameters, its stats, its columns and a few that follow from them."""
-    proved = run["status"] == "optimal"
+    proved, params = run["status"] == "optimal", json.loads(run["params"])
     return {
-        **json.loads(run["params"]),
+        **params,
         **json.loads(run["stats"]),
         **run,
+        # The column of this name came later than the parameter, which tables of users already ask for.
+        "lower_bound": params.get("lower_bound", run["lower_bound"]),
+        "proved_bound": run["lower_bound" if run["sense"] == "min" else "upper_bound"],
         "k": len(run["items"]),
         "proved": proved,
         "optimum": run["value"] if proved else None,
         "seconds_to_proof": run["seconds"] if proved else None,
+        "cpu_seconds_to_proof": run["cpu_seconds"] if proved else None,
     }

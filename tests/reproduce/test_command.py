@@ -6,65 +6,7 @@ from typer.testing import CliRunner
 
 from mkpdist.cli.app import app
 from mkpdist.errors import InputError
-
-# Items 0 and 1 are worth 11; the optimum, 12, is items 1 and 2.
-PROBLEM = "3 1 0\n4 7 5\n2 4 3\n7\n"
-METHODS = """
-def by_seed(instance, run):
-    return [[0], [0, 1]][run.seed]
-
-def prove(instance, run):
-    run.offer([1, 2])
-    run.bound(12)
-
-def break_on_b(instance):
-    if instance.name == "b":
-        raise RuntimeError("broken")
-    return [0]
-"""
-TABLE = """
-title: A table
-caption: Their machine was slow.
-instances: [a.txt, b.txt, c.txt]
-optional_instances: [gk18]
-seed: [0, 1]
-grids:
-  - {label: method, algorithm: "methods.py:by_seed"}
-scales:
-  quick: {instances: [a.txt, b.txt], notes: Two will do.}
-  full: {table: {cost: Next to nothing.}}
-table:
-  columns:
-    z: {ours: method.value, better: higher, total: true}
-published: |
-  instances  z
-  a         11
-  b         10
-  c         12
-  gk18      11
-"""
-
-
-@pytest.fixture
-def reproduce(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("MKPDIST_DATA", raising=False)
-    monkeypatch.setattr("mkpdist.report.plots.draw_plots", lambda *_: [])  # slow, and tested with the reports
-    for name in "abc":
-        (tmp_path / f"{name}.txt").write_text(PROBLEM)
-    (tmp_path / "methods.py").write_text(METHODS)
-
-    def run(*words, name="mine.yaml", changes=()):
-        text = TABLE
-        for old, new in changes:
-            assert old in text
-            text = text.replace(old, new)
-        (tmp_path / "mine.yaml").write_text(text)
-        return CliRunner().invoke(
-            app, ["reproduce", name, "executor=inline", "output=out", *words], catch_exceptions=False
-        )
-
-    return run
+from tests.reproduce.conftest import PROBLEM
 
 
 def written():
@@ -147,7 +89,8 @@ MEANS = [
 
 
 def test_a_mean_over_a_subset_is_called_one(reproduce):
-    assert "Means over only a part of the row's instances: 1 of 1" in reproduce(changes=MEANS).stdout
+    verdict = "0 match, 0 beat, 0 miss, 1 not comparable. Means over only a part of the row's instances: 1 of 1"
+    assert verdict in reproduce(changes=MEANS).stdout
     assert written().ran["[abc]"] == 2
     assert written().whole_ours.isna().all()
     assert "a part" not in reproduce("scale=full", changes=MEANS).stdout
@@ -169,6 +112,12 @@ def test_a_failed_run_is_not_dropped_from_a_mean(reproduce):
         (("method.value", "method.value +"), "cannot read the formula"),
         (("method.value", "metod.value"), "did you mean 'method'"),
         (("instances  z", "instances  y"), "unknown published column 'z'"),
+        (("  columns:", "  conclusions: [{claim: a, test: method.value}]\n  columns:"), "must compare formulas"),
+        (("  columns:", "  conclusions: [{claim: a, test: metod.value > 1}]\n  columns:"), "did you mean 'method'"),
+        (("  columns:", "  conclusions: [it works]\n  columns:"), "must be a list of mappings"),
+        (("  columns:", "  not_comparable: [{reason: a, columns: [y]}]\n  columns:"), "unknown column 'y'"),
+        (("  columns:", "  not_comparable: [{reason: a, where: y > 1}]\n  columns:"), "unknown published column 'y'"),
+        (("  columns:", "  equal_time: {control: method}\n  columns:"), "unknown grid in equal_time 'control'"),
         (("published: |", "notes: |"), "is no table"),
     ],
 )
@@ -191,3 +140,83 @@ def test_a_faulty_table_is_refused_before_anything_runs(reproduce, tmp_path, cha
 def test_mistyped_names(reproduce, name, word, message):
     with pytest.raises(InputError, match=message):
         reproduce(word, name=name)
+
+
+def test_each_difference_is_shown_with_its_size(reproduce):
+    result = reproduce("scale=full")
+    assert written().z_difference.dropna().to_dict() == {"a": 0, "b": 1, "c": -1}
+    assert "z: mean 0, from -1 to 1." in result.stdout
+
+
+def test_a_second_column_of_ours_is_judged_by_the_same_published_one(reproduce):
+    reproduce(changes=[("  columns:", "  columns:\n    twice: {ours: 2 * method.value, better: higher, against: z}")])
+    assert written().loc["a", ["twice_ours", "twice_difference", "verdict"]].tolist() == [22, 11, "beat, match"]
+
+
+def test_what_does_not_compare_is_counted_apart_and_left_out_of_the_mean_difference(reproduce):
+    rule = "  not_comparable: [{where: z < 11, reason: Theirs had help}]\n  columns:"
+    result = reproduce("scale=full", changes=[("  columns:", rule)])
+    assert written().verdict["b"] == "not comparable"
+    assert "1 match, 0 beat, 1 miss, 1 not comparable. Theirs had help: 1 of 3." in result.stdout
+    assert "z: mean -0.5, from -1 to 0." in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("conclusion", "scale", "finding"),
+    [
+        ("test: method.value >= z", "full", "does not hold: it is true in 2 of 3 rows, and needs 3"),
+        ("test: method.value >= z, share: 0.67", "full", "holds: it is true in 2 of 3 rows, and needs 2"),
+        ("test: method.value >= z, rows: '[ab]'", "full", "holds: it is true in 2 of 2 rows"),
+        ("test: z < method.value < 12 and method.k == 2, where: z == 10", "full", "holds: it is true in 1 of 1 row,"),
+        ("test: method.value >= z", "quick", "is undecided: it is true in 2 of the 2 tested of 3 rows"),
+        ("test: method.value > z", "quick", "does not hold: it is true in 1 of the 2 tested of 3 rows"),
+        ("test: method.optimum >= z", "full", "does not hold: it is true in 0 of 3 rows"),
+        ("test: method.value > z, rows: gk18", "full", "is undecided: no row could be tested"),
+    ],
+)
+def test_the_paper_s_conclusion_is_tested_on_our_figures(reproduce, conclusion, scale, finding):
+    block = f"  conclusions: [{{claim: It is good., {conclusion}}}]\n  columns:"
+    result = reproduce(f"scale={scale}", changes=[("  columns:", block)])
+    assert f"The paper concludes: It is good. In this run that {finding}" in result.stdout
+
+
+@pytest.mark.parametrize(
+    "changes", [[("  a  ", "  d  "), ("  b  ", "  e  ")], [("[a.txt, b.txt], notes", "[], notes")]]
+)
+def test_a_table_with_no_rows_is_no_success(reproduce, changes):
+    result = reproduce(changes=changes)
+    assert result.exit_code == 1
+    assert "Verdict: none, as no row was run" in result.stdout
+
+
+def test_a_control_gets_the_cpu_time_that_its_method_took_and_is_not_run_again(reproduce):
+    grids = '"methods.py:spin"}\n  - {label: control, algorithm: "methods.py:by_seed", time_limit: 100}'
+    changes = [('"methods.py:by_seed"}', grids), ("  columns:", "  equal_time: {control: method}\n  columns:")]
+    changes.append(("ours: method.value", "ours: control.value"))
+    for _ in range(2):
+        assert reproduce("seed=0", changes=changes).exit_code == 0
+        runs = pd.read_parquet("out/runs").set_index("instance")
+        method, control = (runs[runs.algorithm.str.endswith(name)] for name in ("spin", "by_seed"))
+        assert control.time_limit.to_dict() == pytest.approx(method.cpu_seconds.to_dict(), abs=0.006)
+        assert len(runs) == 4
+    assert written().z_ours["a"] == 4
+
+
+def test_a_run_that_waited_out_its_time_limit_is_not_judged(reproduce):
+    result = reproduce("instances=a.txt", "seed=0", "time_limit=0.2", changes=[("by_seed", "wait")])
+    assert written().verdict["a"] == "not comparable"
+    assert "1 run reached a time limit while waiting for a CPU" in result.stdout
+
+
+def test_the_solutions_stand_beside_the_table(reproduce):
+    reproduce()
+    assert pd.read_csv("out/solutions.csv").values.tolist() == [["a", "method", 11, "0x3"], ["b", "method", 11, "0x3"]]
+
+
+def test_without_a_name_it_lists_the_tables():
+    result = CliRunner().invoke(app, ["reproduce"], catch_exceptions=False)
+    names = [line.split()[0] for line in result.stdout.splitlines() if "/" in line]
+    assert result.exit_code == 0
+    assert sum("/table" in name for name in names) == 17
+    assert "vasquez2001/classical" in names
+    assert "peers/proofs" not in names

@@ -49,7 +49,7 @@ def test_the_full_scale_fills_every_row_and_states_its_cost(name):
 def test_every_column_gets_our_figure(name, words, tmp_path):
     (it,) = prepare(name, [*words.split(), "executor=inline", f"output={tmp_path}"])
     assert run_sweep(it.plan).exit_code == 0
-    comparison = compare(it.layout, Measurements(it.plan), [])
+    comparison = compare(it.layout, Measurements(it.plan))
     assert len(comparison.frame)
     assert comparison.frame.filter(like="_ours").head(1).notna().all(axis=None)
     assert comparison.verdict.marks
@@ -59,6 +59,6 @@ def test_every_column_gets_our_figure(name, words, tmp_path):
 def test_ilph_starts_as_in_hanafi_s_table_1(tmp_path):
     (it,) = prepare("hanafi2009/table1", ["algorithm.iterations=4", "executor=inline", f"output={tmp_path}"])
     run_sweep(it.plan)
-    frame = compare(it.layout, Measurements(it.plan), []).frame.query("instances == 'cb5.100_3'").head(4)
+    frame = compare(it.layout, Measurements(it.plan)).frame.query("instances == 'cb5.100_3'").head(4)
     assert list(frame.verdict) == ["match, match"] * 4
     assert list(frame.free_ours) == list(frame.free_paper)
