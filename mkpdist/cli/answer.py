@@ -11,85 +11,179 @@ import numpy as np
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import printable
 from mkpdist.problem.words import counted
+from mkpdist.run.events import Improvement
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
 
 WIDTH = 100
 _INDENT = 15
 _UPWARD = decimal.Context(prec=3, rounding=decimal.ROUND_UP)
+_BOUND_NAMES = {"max": "upper bound", "min": "lower bound"}
+_JSON_FIELDS = (
+    "status", "value", "upper_bound", "items", "seconds", "stats", "seconds_to_best",
+    "lower_bound", "sense", "certified", "bound_by",
+)  # fmt: skip
 
 
 def as_json(spec: RunSpec, result: Result) -> str:
     instance = spec.instance
     answer: dict[str, Any] = {"instance": instance.name, "algorithm": spec.algorithm.name}
-    answer |= {key: getattr(result, key) for key in ("status", "value", "upper_bound", "items", "seconds", "stats")}
-    answer["seconds_to_best"] = result.seconds_to_best
-    if instance.item_names:
-        answer["item_names"] = [instance.item_names[item] for item in result.items]
-    if instance.resource_names:
-        answer["resources"] = [
-            {"name": name, "used": used, "capacity": capacity} for name, used, capacity in _resources(instance, result)
-        ]
+    answer |= {key: getattr(result, key) for key in _JSON_FIELDS}
+    answer |= _item_names(instance, result.items)
+    if instance.resource_names and result.value is not None:
+        answer["resources"] = _resources(instance, result.items)
+    if instance.reading:
+        answer["read"] = instance.reading
+    if result.conflict:
+        answer["conflict"] = result.conflict
+    if "ranking" in result.stats:
+        answer["solutions"] = [it._asdict() | _item_names(instance, it.items) for it in result.solutions]
     return json.dumps(answer)
 
 
 def as_text(spec: RunSpec, result: Result) -> str:
     instance = spec.instance
-    if result.status != "optimal":
-        status = f"feasible, at most {_gap(result.value, result.upper_bound)} below the optimum"
-    elif instance.precision:
-        status = f"optimal, to within {instance.precision:.3g} (the profits had to be rounded)"
-    else:
-        status = "optimal"
-    facts = {
-        "status": status,
-        "value": _number(result.value),
-        "upper bound": _number(result.upper_bound),
-        "time": f"{result.seconds:.2f} s with {printable(spec.algorithm.name)}",
-        "chosen": _chosen(instance, result.items),
-    }
-    lines = [f"{printable(instance.name)}: {counted(instance.n, 'item')}, {counted(instance.m, 'resource')}"]
-    lines += [f"  {name}".ljust(_INDENT) + fact for name, fact in facts.items()]
-    if instance.resource_names:
-        lines += ["", *_resource_table(instance, result)]
+    facts: dict[str, list[str]] = {}
+    if instance.reading:
+        facts["read"] = [printable(instance.reading)]
+    facts["status"] = [_status(result)]
+    if result.value is not None:
+        facts["value"] = [_number(result.value)]
+    if result.bound is not None:
+        facts[_BOUND_NAMES[result.sense]] = [_number(result.bound)]
+    if result.bound_by and not result.certified:
+        facts["proof"] = [f"by {printable(result.bound_by)}, and not certified"]
+    facts["time"] = [f"{result.seconds:.2f} s with {printable(spec.algorithm.name)}"]
+    if result.value is not None:
+        facts["chosen"] = _chosen(instance, result.items)
+    if result.conflict:
+        facts["conflict"] = _conflict(result)
+    lines = [_heading(instance)]
+    lines += [f"  {name}".ljust(_INDENT) + ("\n" + " " * _INDENT).join(fact) for name, fact in facts.items()]
+    if instance.resource_names and result.value is not None:
+        lines += ["", *_resource_table(instance, result.items)]
+    if "ranking" in result.stats:
+        lines += ["", *_ranking(instance, result)]
     return "\n".join(lines)
 
 
+def standing(state: Improvement | Result) -> str:
+    """The value and the proved bound, in a few words."""
+    if state.bound is None:
+        return "infeasible"
+    value = "no solution yet" if state.value is None else f"value {_number(state.value)}"
+    return f"{value}  {_BOUND_NAMES[state.sense]} {_number(state.bound)}"
+
+
+def progress_line(seconds: float, best: Improvement) -> str:
+    gap = "" if best.value is None or best.bound is None else f"  gap {_gap(best.value, best.bound)}"
+    return f"{seconds:.1f} s  {standing(best)}{gap}"
+
+
 def bounds_line(seconds: float, value: float, upper_bound: float) -> str:
-    return (
-        f"{seconds:.1f} s  value {_number(value)}  upper bound {_number(upper_bound)}  gap {_gap(value, upper_bound)}"
-    )
+    return progress_line(seconds, Improvement(seconds, value, upper_bound, ()))
 
 
-def _chosen(instance: Instance, items: Sequence[int]) -> str:
+def _heading(instance: Instance) -> str:
+    sizes = [counted(instance.n, "item"), counted(len(instance.weights), "resource")]
+    if instance.rules:
+        sizes.append(counted(sum(1 for _ in instance.rules.constraints()), "rule"))
+    if instance.sense == "min":
+        sizes.append("minimised")
+    return f"{printable(instance.name)}: {', '.join(sizes)}"
+
+
+def _status(result: Result) -> str:
+    if result.status == "infeasible":
+        return "infeasible: no selection keeps all the constraints"
+    if result.value is None or result.bound is None:
+        return "unknown: no solution was found, but there may be one"
+    if result.status == "feasible":
+        side = "below" if result.sense == "max" else "above"
+        # Only then is the gap also a limit on the distance as a share of the optimum.
+        has_share = result.value >= 0 and result.sense == "max"
+        distance = _gap(result.value, result.bound) if has_share else _rounded_up(abs(result.bound - result.value))
+        return f"feasible, at most {distance} {side} the optimum"
+    if result.precision:
+        return f"optimal, to within {result.precision:.3g} (the profits had to be rounded)"
+    return "optimal"
+
+
+def _chosen(instance: Instance, items: Sequence[int]) -> list[str]:
     if not items:
-        return "nothing"
+        return ["nothing"]
     if instance.item_names:
-        lines = [counted(len(items), "item") + ":", *(printable(instance.item_names[item]) for item in items)]
-    else:
-        numbers = textwrap.wrap(" ".join(map(str, items)), WIDTH - _INDENT)
-        lines = [counted(len(items), "item") + ", numbered from 0:", *numbers]
-    return ("\n" + " " * _INDENT).join(lines)
+        return [counted(len(items), "item") + ":", *(printable(instance.item_names[item]) for item in items)]
+    numbers = textwrap.wrap(" ".join(map(str, items)), WIDTH - _INDENT)
+    return [counted(len(items), "item") + ", numbered from 0:", *numbers]
 
 
-def _resources(instance: Instance, result: Result) -> list[tuple[str, float, float]]:
-    capacities = np.asarray(instance.capacities).tolist()
-    return list(zip(instance.resource_names or (), instance.usage(result.items), capacities, strict=True))
+def _conflict(result: Result) -> list[str]:
+    count = len(result.conflict)
+    claim = "this constraint cannot hold" if count == 1 else f"these {count:,} constraints cannot hold together"
+    caveat = "" if result.stats["conflict"]["minimal"] else " (there was no time to narrow them down further)"
+    return [f"{claim}{caveat}:", *map(printable, result.conflict)]
 
 
-def _resource_table(instance: Instance, result: Result) -> list[str]:
-    rows = [("resource", "used", "capacity", "")] + [
-        (printable(name), _number(used), _number(capacity), f"{used / capacity:.0%}" if capacity else "")
-        for name, used, capacity in _resources(instance, result)
-    ]
+def _ranking(instance: Instance, result: Result) -> list[str]:
+    """Each selection after the best, by how it differs from the best."""
+
+    def names(items: set[int]) -> str:
+        return ", ".join(printable(instance.item_names[it]) if instance.item_names else str(it) for it in sorted(items))
+
+    best, solutions = set(result.items), result.solutions
+    rows, changes = [["rank", "value"]], ["compared with the best"]
+    for rank, (value, items, proved) in enumerate(solutions, 1):
+        rows.append([str(rank) if proved else f"{rank}?", _number(value)])
+        differences = {"with": set(items) - best, "without": best - set(items)}
+        changes.append("; ".join(f"{word} {names(which)}" for word, which in differences.items() if which))
+    lines = [f"{cells}  {change}".rstrip() for cells, change in zip(_aligned(rows), changes, strict=True)]
+    if not result.stats["ranking"]["complete"]:
+        lines.append("  The search ended early: better selections may be missing after the last rank without a ?.")
+    elif len(solutions) < result.stats["ranking"]["asked"]:
+        lines.append("  There is no other solution.")
+    return lines
+
+
+def _item_names(instance: Instance, items: Sequence[int]) -> dict[str, list[str]]:
+    return {"item_names": [instance.item_names[item] for item in items]} if instance.item_names else {}
+
+
+def _resources(instance: Instance, items: Sequence[int]) -> list[dict[str, Any]]:
+    columns = {"name": instance.resource_names or (), "used": instance.usage(items)}
+    columns["capacity"] = instance.capacities.tolist()
+    if "minimums" in instance.side_constraints:
+        columns["minimum"] = instance.minimums
+    return [dict(zip(columns, resource, strict=True)) for resource in zip(*columns.values(), strict=True)]
+
+
+def _resource_table(instance: Instance, items: Sequence[int]) -> list[str]:
+    resources = _resources(instance, items)
+    headings = [heading for heading in ("used", "minimum", "capacity") if heading in resources[0]]
+    rows = [["resource", *headings, ""]]
+    for resource in resources:
+        used, capacity = resource["used"], resource["capacity"]
+        numbers = ["" if resource[heading] is None else _number(resource[heading]) for heading in headings]
+        share = f"{used / capacity:.0%}" if capacity and 0 <= used <= capacity else ""
+        rows.append([printable(resource["name"]), *numbers, share])
+    return [line.rstrip() for line in _aligned(rows)]
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    """The first column to the left, and the others, which hold numbers, to the right."""
     first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return ["  ".join(["", name.ljust(first), *map(str.rjust, cells, others)]).rstrip() for name, *cells in rows]
+    return ["  ".join(["", name.ljust(first), *map(str.rjust, cells, others)]) for name, *cells in rows]
 
 
-def _gap(value: float, upper_bound: float) -> str:
-    """As a share of the bound, rounded up, so that it is never understated."""
-    share = (upper_bound - value) / upper_bound if upper_bound > value else 0.0
-    return f"{_UPWARD.create_decimal(repr(100 * share)).normalize():f}%"
+def _gap(value: float, bound: float) -> str:
+    """As a share of the larger of the two in size."""
+    share = abs(bound - value) / max(abs(bound), abs(value)) if bound != value else 0.0
+    return f"{_rounded_up(100 * share)}%"
+
+
+def _rounded_up(number: float) -> str:
+    """To three digits, and never understated."""
+    return f"{_UPWARD.create_decimal(repr(number)).normalize():f}"
 
 
 def _number(value: float) -> str:

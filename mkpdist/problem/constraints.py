@@ -84,4 +84,4 @@ def in_words(instance: "Instance", constraint: Constraint) -> str:
             item, needed = rules.requires[index]
             return f"{names([item])} requires {names([needed])}"
         case _:
-            return f"{kind} {names([getattr(rules, kind)[index]])}"
+            return f"{kind} {names([index])}"

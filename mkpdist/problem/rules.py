@@ -1,7 +1,7 @@
 """Rules on which items may go together: groups, dependencies, forced and barred items, and the count."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, Literal, NamedTuple
@@ -13,10 +13,15 @@ from mkpdist.problem.limits import EXACT_BELOW
 
 Item = int | str  # its number or its name
 Kind = Literal["capacity", "minimum", "count", "at_most_one", "exactly_one", "requires", "include", "exclude"]
+_LISTS_OF_RULES: tuple[Kind, ...] = ("at_most_one", "exactly_one", "requires")
+_LISTS_OF_ITEMS: tuple[Kind, ...] = ("include", "exclude")
 
 
 class Constraint(NamedTuple):
-    """One of the user's constraints: entry `index` of the argument that `kind` stands for, or all of it if None."""
+    """One of the user's constraints: entry `index` of the argument of `Instance` that `kind` stands for.
+
+    For include and exclude, `index` is the item's own number, or None for all those items.
+    """
 
     kind: Kind
     index: int | None  # type: ignore[assignment]  # hides tuple.index, which nothing needs
@@ -49,6 +54,25 @@ class Rules:
         """The rules that there are, as JSON data."""
         given = (field.name for field in fields(self) if getattr(self, field.name) != field.default)
         return {name: _as_lists(getattr(self, name)) for name in given}
+
+    def constraints(self) -> Iterator[Constraint]:
+        """Each rule by itself."""
+        yield from (Constraint("count", end) for end, limit in enumerate(self.count) if limit is not None)
+        for kind in _LISTS_OF_RULES:
+            yield from (Constraint(kind, index) for index in range(len(getattr(self, kind))))
+        for kind in _LISTS_OF_ITEMS:
+            yield from (Constraint(kind, item) for item in getattr(self, kind))
+
+    def only(self, kept: Container[Constraint]) -> "Rules":
+        """Without the rules that are not in `kept`."""
+        chosen: dict[str, Any] = {
+            "count": tuple(limit if Constraint("count", end) in kept else None for end, limit in enumerate(self.count))
+        }
+        for kind in _LISTS_OF_RULES:
+            chosen[kind] = tuple(rule for at, rule in enumerate(getattr(self, kind)) if Constraint(kind, at) in kept)
+        for kind in _LISTS_OF_ITEMS:
+            chosen[kind] = tuple(item for item in getattr(self, kind) if Constraint(kind, item) in kept)
+        return Rules(**chosen)
 
     def rows(self, n: int) -> Iterator[RuleRow]:
         """The rules as inequalities. All forced items share one, as do all barred ones."""

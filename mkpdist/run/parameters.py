@@ -25,12 +25,14 @@ def parameter(
     least: float | None = None,
     most: float | None = None,
     earlier: Any = dataclasses.MISSING,
+    whole_problem: bool = False,
 ) -> Any:
     """A dataclass field with its meaning and its range.
 
     `earlier` is for a parameter added after a release: the value that behaves as before, which run ids leave out.
+    `whole_problem` marks a fact about the instance, such as a start, which does not hold for a part of it.
     """
-    metadata = {"meaning": meaning, "least": least, "most": most}
+    metadata = {"meaning": meaning, "least": least, "most": most, "whole_problem": whole_problem}
     if earlier is not dataclasses.MISSING:
         metadata["earlier"] = earlier
     return dataclasses.field(default=default, metadata=metadata)
@@ -71,6 +73,12 @@ def checked(declared: type, name: str, value: Any, owner: str) -> Any:
     if isinstance(value, int | float) and most is not None and value > most:
         raise InputError(f"{label} must be at most {most}, not {value}")
     return value
+
+
+def for_parts(params: P) -> P:
+    """The parameters with which to solve a problem that was derived from the user's."""
+    facts = (field for field in fields_of(type(params)).values() if field.metadata.get("whole_problem"))
+    return dataclasses.replace(params, **{field.name: field.default for field in facts})  # type: ignore[type-var]
 
 
 def fields_of(declared: type) -> dict[str, dataclasses.Field[Any]]:

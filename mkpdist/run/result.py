@@ -21,6 +21,14 @@ class TracePoint(NamedTuple):
     bound: float | None
 
 
+class Solution(NamedTuple):
+    """One of the best selections. It is `proved` if none outside the list before it is better."""
+
+    value: float
+    items: list[int]
+    proved: bool
+
+
 @dataclass(frozen=True)
 class Result:
     """What a run found and what it proved, in the user's units.
@@ -96,6 +104,20 @@ class Result:
         return precision
 
     @property
+    def solutions(self) -> list[Solution]:
+        """The best selections as (value, items, proved), best first: as many as the parameter `solutions` asked for."""
+        if "ranking" in self.stats:
+            return [Solution(**solution) for solution in self.stats["ranking"]["solutions"]]
+        return [] if self.value is None else [Solution(self.value, self.items, self.status == "optimal")]
+
+    @property
+    def conflict(self) -> list[str]:
+        """If the problem is infeasible, a few of its constraints that cannot hold together, in words."""
+        if self.status != "infeasible" or "conflict" not in self.stats:
+            return []
+        return [constraint["text"] for constraint in self.stats["conflict"]["constraints"]]
+
+    @property
     def exit_code(self) -> int:
         """That of `mkpdist solve`: 0 with a solution, 3 if infeasible, and 4 if unknown."""
         return _EXIT_CODES[self.status]
@@ -141,6 +163,10 @@ class Result:
             facts[f"{side} bound"] = f"{self.bound} ({'certified' if self.certified else f'by {self.bound_by}'})"
         if self.value is not None:
             facts["items"] = listed(self.items, _ITEMS_SHOWN) or "none"
+        if self.conflict:
+            facts["conflict"] = "; ".join(self.conflict)
+        if len(self.solutions) > 1:
+            facts["next best"] = listed((solution.value for solution in self.solutions[1:]), _ITEMS_SHOWN)
         facts["seconds"] = f"{self.seconds:.3g}"
         cell = '<{0} style="text-align: left">{1}</{0}>'.format
         rows = (f"<tr>{cell('th', name)}{cell('td', escape(str(fact)))}</tr>" for name, fact in facts.items())

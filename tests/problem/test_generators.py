@@ -36,9 +36,30 @@ def test_a_name_stands_for_the_same_numbers_for_ever():
         ("gen:cb:n0", "at least one item"),
         ("gen:cb:n1000000000", "limit"),
         ("gen:cb:n5:s0-10000000000", "limit"),
+        ("gen:cb:n5:q2", "cannot use 'q2'"),
+        ("gen:choice:n5:g6", "g must be at least 1 and at most n = 5"),
+        ("gen:multidemand:n5:q0", "q must be at least 1"),
+        ("gen:multidemand:n5:q99999999999", "limit"),
         ("gen:cb:n5:s5-2", "asks for 0"),
     ],
 )
 def test_a_bad_generator_is_explained(text, message):
     with pytest.raises(InputError, match=message):
         read_instances(text)
+
+
+def test_a_multidemand_problem_has_minimums_that_profit_pulls_against():
+    instance = load_instance("gen:multidemand:n2000:m3:q2:t0.25")
+    quarters = (instance.weights.sum(axis=1) // 4).tolist()
+    assert instance.capacities.tolist() == [*quarters[:3], None, None]
+    assert instance.minimums == (None, None, None, *quarters[3:])
+    assert np.corrcoef(instance.profits, instance.weights[3:].sum(axis=0))[0, 1] < -0.5
+    assert load_instance("gen:multidemand:n20:q2:s1").digest == "a5989ce411616ae36c1d1909e36dfa39"
+
+
+def test_a_multiple_choice_problem_puts_each_item_in_one_group():
+    instance = load_instance("gen:choice:n25:m2:g4:s1")
+    assert [item for group in instance.rules.exactly_one for item in group] == list(range(25))
+    assert [len(group) for group in instance.rules.exactly_one] == [7, 6, 6, 6]
+    assert (load_instance(instance.name), instance.digest) == (instance, "a7d96ffd1b689548faeec70ea46bec85")
+    assert load_instance("gen:choice:n200").name == "gen:choice:n200:m5:g20:t0.5:s0"
