@@ -67,7 +67,8 @@ class Portfolio:
         if self._traits.knapsack_constraints == 1 and self._goes_on():
             self._turns.start_one({"states_outward": 1.0}, _OPENING_SECONDS)
             self._turns.finish_one({"states_outward": 1.0}, _OPENING_SECONDS)
-        if not POLICY.highs_share(self._traits):
+            self._proof.is_final = True  # its hyperplanes bound the number of items, which the lists cannot
+        elif not POLICY.highs_share(self._traits):
             self._proof.is_final = self._scouting.search(most_work=_OPENING_PIVOTS)
 
     def take_turns(self) -> None:

@@ -12,9 +12,12 @@ from numpy.typing import NDArray
 from mkpdist.kernels.jit import kernel, step
 
 Integers = NDArray[np.int64]
+State = tuple[int, int, int, int]
 
-ROOM, SECOND_ROOM, PROFIT, TRAIL = range(4)  # the columns of a list; the trail tells which items were taken
+ROOM, SECOND_ROOM, PROFIT, TRAIL = 0, 1, 2, 3  # the columns of a list; the trail tells which items were taken
 OVERFLOW = -1
+_END = (-1, -1, -1, -1)  # stands after the last state of a list, and dominates none
+_ENDLESS = 2**63 - 1
 
 
 class Envelopes(NamedTuple):
@@ -29,6 +32,15 @@ class Envelopes(NamedTuple):
     efficiencies: NDArray[np.float64]  # 0 in the last column
 
 
+class Segment(NamedTuple):
+    """A straight piece of an envelope."""
+
+    start: int
+    end: int
+    profit: int  # at its start
+    efficiency: float
+
+
 @kernel
 def decide(
     states: Integers, change: Integers, places: Integers, envelopes: Envelopes, wanted: float, kept: Integers,
@@ -41,47 +53,62 @@ def decide(
     """
     _remove(envelopes, places)
     most_room, shift = _clear_buckets(states, change, best_profits)
-    size, left, taken, count, highest = len(states), 0, 0, 0, -np.inf
-    place, last_second_room, last_profit = 0, -1, -1
-    while True:
-        can_take = taken < size and states[taken, ROOM] + change[ROOM] >= 0
-        if left == size and not can_take:
-            return count, highest
-        takes = left == size or (can_take and _comes_first(states, taken, change, left))
-        source = taken if takes else left
-        taken, left = taken + takes, left + 1 - takes
-        room = states[source, ROOM] + takes * change[ROOM]
-        second_room = states[source, SECOND_ROOM] + takes * change[SECOND_ROOM]
-        profit = states[source, PROFIT] + takes * change[PROFIT]
+    left, taken, count, highest = 0, 0, 0, -np.inf
+    nothing, item = (0, 0, 0, 0), (change[ROOM], change[SECOND_ROOM], change[PROFIT], change[TRAIL])
+    without, with_item = _state(states, 0, nothing), _state(states, 0, item)
+    last, segment = _END, _segment(envelopes, 0, 0)
+    while without[ROOM] >= 0 or with_item[ROOM] >= 0:
+        if _comes_first(with_item, without):
+            taken += 1
+            state, with_item = with_item, _state(states, taken, item)
+        else:
+            left += 1
+            state, without = without, _state(states, left, nothing)
+        room, second_room, profit, trail = state
 
-        if profit <= last_profit and second_room <= last_second_room:
+        if profit <= last[PROFIT] and second_room <= last[SECOND_ROOM]:
             continue
         if second_room < 0 or (most_room and _is_dominated(best_profits, most_room - second_room, shift, profit)):
             continue
-        last_second_room, last_profit = second_room, profit
+        last = state
 
-        gain, place = _most_gain(envelopes, 0, room, second_room, place)
-        for surrogate in range(1, len(places)):
-            if profit + gain >= wanted:
-                gain = min(gain, _most_gain(envelopes, surrogate, room, second_room, 0)[0])
-        if profit + gain < wanted:
+        limit = _limit(envelopes, 0, state)
+        if not segment.start <= limit < segment.end:  # most often it is that of the state before
+            segment = _segment(envelopes, 0, limit)
+        bound = profit + _gain(segment, limit)
+        for surrogate in range(1, len(places) if bound >= wanted else 0):
+            limit = _limit(envelopes, surrogate, state)
+            bound = min(bound, profit + _gain(_segment(envelopes, surrogate, limit), limit))
+        if bound < wanted:
             continue
         if count == len(kept):
             return OVERFLOW, highest
-        kept[count, ROOM], kept[count, SECOND_ROOM], kept[count, PROFIT] = room, second_room, profit
-        kept[count, TRAIL] = states[source, TRAIL] + takes * change[TRAIL]
-        count, highest = count + 1, max(highest, profit + gain)
+        row = np.uint64(count)
+        kept[row, ROOM], kept[row, SECOND_ROOM], kept[row, PROFIT], kept[row, TRAIL] = room, second_room, profit, trail
+        count, highest = count + 1, max(highest, bound)
+    return count, highest
 
 
 @step
-def _comes_first(states: Integers, taken: int, change: Integers, left: int) -> bool:
-    """Whether state `taken`, changed, sorts before state `left`."""
-    lead = states[taken, ROOM] + change[ROOM] - states[left, ROOM]
-    if lead == 0:
-        lead = states[taken, SECOND_ROOM] + change[SECOND_ROOM] - states[left, SECOND_ROOM]
-    if lead == 0:
-        lead = states[taken, PROFIT] + change[PROFIT] - states[left, PROFIT]
-    return bool(lead > 0)
+def _state(states: Integers, number: int, change: State) -> State:
+    if number == len(states):
+        return _END
+    row = np.uint64(number)  # spares the check for a negative index
+    return (
+        states[row, ROOM] + change[ROOM],
+        states[row, SECOND_ROOM] + change[SECOND_ROOM],
+        states[row, PROFIT] + change[PROFIT],
+        states[row, TRAIL] + change[TRAIL],
+    )
+
+
+@step
+def _comes_first(one: State, other: State) -> bool:
+    if one[ROOM] != other[ROOM]:
+        return one[ROOM] > other[ROOM]
+    if one[SECOND_ROOM] != other[SECOND_ROOM]:
+        return one[SECOND_ROOM] > other[SECOND_ROOM]
+    return one[PROFIT] > other[PROFIT]
 
 
 @step
@@ -99,17 +126,29 @@ def _close_step(sums: Integers) -> None:
 
 
 @step
-def _most_gain(envelopes: Envelopes, surrogate: int, room: int, second_room: int, guess: int) -> tuple[float, int]:
-    """Dantzig's bound, and the place of its break item, which is most often that of the state before."""
-    limit = envelopes.multipliers[surrogate, 0] * room + envelopes.multipliers[surrogate, 1] * second_room
-    weights, place = envelopes.weights_before[surrogate], guess
-    if weights[place] > limit or (place + 1 < len(weights) and weights[place + 1] <= limit):
-        place, beyond = 0, len(weights)
-        while beyond - place > 1:
-            middle = (place + beyond) >> 1
-            place, beyond = (middle, beyond) if weights[middle] <= limit else (place, middle)
-    fraction = (limit - weights[place]) * envelopes.efficiencies[surrogate, place]
-    return envelopes.profits_before[surrogate, place] + fraction, place
+def _limit(envelopes: Envelopes, surrogate: int, state: State) -> int:
+    multipliers = envelopes.multipliers
+    return multipliers[surrogate, 0] * state[ROOM] + multipliers[surrogate, 1] * state[SECOND_ROOM]
+
+
+@step
+def _segment(envelopes: Envelopes, surrogate: int, limit: int) -> Segment:
+    """That of the break item, by bisection."""
+    weights = envelopes.weights_before[surrogate]
+    place, beyond = 0, len(weights)
+    while beyond - place > 1:
+        middle = (place + beyond) >> 1
+        place, beyond = (middle, beyond) if weights[middle] <= limit else (place, middle)
+    end = weights[beyond] if beyond < len(weights) else _ENDLESS
+    return Segment(
+        weights[place], end, envelopes.profits_before[surrogate, place], envelopes.efficiencies[surrogate, place]
+    )
+
+
+@step
+def _gain(segment: Segment, limit: int) -> float:
+    """Dantzig's bound."""
+    return segment.profit + (limit - segment.start) * segment.efficiency
 
 
 @step

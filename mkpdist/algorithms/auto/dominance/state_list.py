@@ -57,9 +57,13 @@ class StateList:
     def advance(self, floor: int, allowed: int, should_stop: Callable[[], bool]) -> Integers | None:
         """Go on for about `allowed` states. Returns the best solution found above `floor`, which it raises."""
         self.floor, last_work, best = max(self.floor, floor), self.work + allowed, None
-        while self.is_open and self.work < last_work and not should_stop():
+
+        def must_pause() -> bool:
+            return self.work >= last_work or should_stop()
+
+        while self.is_open and not must_pause():
             self._fix_by_reduced_cost()
-            self._decide_block(should_stop)
+            self._decide_block(must_pause)
             if len(self._states) and (found := self._better_solution()) is not None:
                 best = found
             if not self.is_too_long and not (len(self._states) and len(self._undecided)):
@@ -77,7 +81,7 @@ class StateList:
         fits = (states[:, ROOM] >= 0) & (states[:, SECOND_ROOM] >= 0)
         self._states = states if fits.all() else states[fits]
 
-    def _decide_block(self, should_stop: Callable[[], bool]) -> None:
+    def _decide_block(self, must_pause: Callable[[], bool]) -> None:
         block = self._undecided[:BLOCK]
         envelopes, places = self._envelopes(block)
         changes = self._changes(block)
@@ -87,7 +91,7 @@ class StateList:
         buckets = np.empty(_MOST_BUCKETS if self.knapsack.constraints == 2 else 0, np.int64)
 
         states, decided, wanted = self._states, 0, self.floor + 1 - self._margin
-        while decided < len(block) and 0 < len(states) <= longest and not should_stop():
+        while decided < len(block) and 0 < len(states) <= longest and not must_pause():
             self.work += 2 * len(states) + len(self._undecided) // _ITEMS_FOR_A_STATE
             kept, scratch = lists[decided % 2], buckets[: 8 * len(states)]
             count, highest = decide(states, changes[decided], places[decided], envelopes, wanted, kept, scratch)
