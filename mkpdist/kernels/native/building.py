@@ -1,0 +1,96 @@
+"""From a kernel's source to its machine code, in two cached stages: portable LLVM bitcode, then code for this CPU."""
+
+import importlib.util
+import os
+import pickle
+import sysconfig
+import threading
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from mkpdist.kernels.native import cache as disk
+from mkpdist.kernels.native.loading import Code, Cpu
+from mkpdist.kernels.native.signatures import Signature
+from mkpdist.kernels.native.sources import Source, digest_of
+
+_may_compile = ContextVar("may_compile", default=True)
+
+
+class _NotCompiled(Exception):
+    pass
+
+
+def machine_code(source: Source, signature: Signature) -> Code:
+    cpu = Cpu.here()
+    checks_bounds = os.environ.get("NUMBA_BOUNDSCHECK") == "1"
+    portable_key = digest_of(source, signature, checks_bounds, _toolchain())
+    portable_name = f"{source.name}-{portable_key}.portable"
+    native_name = f"{source.name}-{digest_of(portable_key, cpu)}.native"
+    if found := disk.read(native_name):
+        return pickle.loads(found)
+    if not _may_compile.get():
+        raise _NotCompiled
+
+    from mkpdist.kernels.native.children import in_child
+
+    def translated() -> bytes:
+        return in_child("translation.translate", source, pickle.dumps(signature), checks_bounds)
+
+    def optimised() -> bytes:
+        return in_child("optimisation.optimise", disk.read_or_make(portable_name, translated), cpu)
+
+    disk.say_once("Compiling kernels for this machine; this happens once and is not timed.")
+    return pickle.loads(disk.read_or_make(native_name, optimised))
+
+
+@cache
+def _toolchain() -> tuple[object, ...]:
+    """All besides the source that shapes portable code. numba's version is read without importing numba."""
+    import llvmlite
+
+    numba = importlib.util.find_spec("numba")
+    if numba is None or numba.origin is None:
+        raise ModuleNotFoundError("No module named 'numba'", name="numba")
+    numba_version = Path(numba.origin).with_name("_version.py").read_bytes()
+    python_and_platform = sysconfig.get_config_var("EXT_SUFFIX")
+    numpy_abi = np.__version__.partition(".")[0]
+    return numba_version, llvmlite.__version__, python_and_platform, numpy_abi
+
+
+def is_compiled(warm_up: Callable[[], object]) -> bool:
+    """Whether `warm_up` can call all its kernels without waiting for the compiler. It is run as far as it can go."""
+    token = _may_compile.set(False)
+    try:
+        warm_up()
+    except _NotCompiled:
+        return False
+    finally:
+        _may_compile.reset(token)
+    return True
+
+
+def warm_up_together(*warm_ups: Callable[[], object]) -> None:
+    """Call them all; those that need the compiler get one each, side by side."""
+    waiting = [warm_up for warm_up in warm_ups if not is_compiled(warm_up)]
+    if waiting and not _may_compile.get():
+        raise _NotCompiled
+    errors: list[Exception] = []
+
+    def guarded(warm_up: Callable[[], object]) -> None:
+        try:
+            warm_up()
+        except Exception as error:
+            errors.append(error)
+
+    # Daemons, unlike the threads of an executor, do not hold up a process that Ctrl-C ends.
+    threads = [threading.Thread(target=guarded, args=[warm_up], daemon=True) for warm_up in waiting]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    if errors:
+        raise errors[0]

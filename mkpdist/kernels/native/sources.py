@@ -1,0 +1,56 @@
+"""Which source text a kernel is made from. Its place on disk and its date do not count."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+KERNELS = Path(__file__).parent.parent
+_IMPORT = re.compile(r"^\s*(?:from|import) mkpdist\.kernels([\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
+_DECORATORS = KERNELS / "jit.py"  # the compiler replaces them, so they shape no code
+
+
+class Source(NamedTuple):
+    module: str
+    name: str
+    digest: str  # of its file, the kernels' files that this imports, and the compiler
+
+    @classmethod
+    def of(cls, function: Callable[..., Any]) -> "Source":
+        texts = _with_imports(Path(function.__globals__["__file__"]))
+        return cls(function.__module__, function.__qualname__, digest_of(*texts, _compiler_digest()))
+
+
+def digest_of(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+@cache
+def _compiler_digest() -> str:
+    files = [*sorted((KERNELS / "compiler").glob("*.py")), KERNELS / "native/loading.py"]
+    return digest_of(*(hashlib.sha256(path.read_bytes()).digest() for path in files))
+
+
+def _with_imports(first: Path) -> list[bytes]:
+    files, digests = [first], []
+    for path in files:  # which grows as it is read
+        digest, imported = _read(path, path.stat().st_mtime_ns)
+        digests.append(digest)
+        files += [other for other in imported if other not in files and other != _DECORATORS]
+    return digests
+
+
+@cache
+def _read(path: Path, _modified: int) -> tuple[bytes, list[Path]]:
+    """A file's digest, and the kernels' files that it imports."""
+    text = path.read_bytes()
+    imported = []
+    for module, names in _IMPORT.findall(text.decode()):
+        place = KERNELS.joinpath(*module.split("."))
+        if place.is_dir():  # the names may be modules of a package
+            imported += [place / f"{name}.py" for name in ["__init__", *re.findall(r"\w+", names)]]
+        else:
+            imported.append(place.with_suffix(".py"))
+    return hashlib.sha256(text).digest(), [file for file in imported if file.is_file()]
