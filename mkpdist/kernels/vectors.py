@@ -69,6 +69,11 @@ def quad(cells: Cells) -> Vector:
 
 
 @_primitive
+def wide_column(cells: Cells) -> Vector:
+    """WIDE numbers that lie WIDE cells apart: a column of lines."""
+
+
+@_primitive
 def store(cells: Cells, vector: Vector) -> None:
     """Write all lanes."""
 

@@ -29,6 +29,11 @@ def on_integers(a, b, signed, word, out, wider):
 
 
 @kernel
+def take_column(square, at, out):
+    store(v.cells_of(out), v.wide_column(cell(square, at)))
+
+
+@kernel
 def on_a_word(word):
     return v.lowest_bit(word), v.without_lowest_bit(word), v.bit_count(word)
 
@@ -59,6 +64,12 @@ def test_integers(seed):
     assert masks == (as_word(a <= 130), as_word(signed[1:] >= -2))
     assert out.tolist() == np.array([np.minimum(a + b, 255), np.maximum(a - 100, 0), np.tile(pattern, 16) & a]).tolist()
     assert wider.tolist() == (a + b).tolist()
+
+
+def test_a_column_of_lines():
+    square, out = np.arange(WIDE * WIDE, dtype=np.float32).reshape(WIDE, WIDE), v.aligned_bytes(128).view(np.float32)
+    take_column(square, 5, out[1:])
+    assert out.tolist() == [0] * WIDE + square[:, 5].tolist()
 
 
 def test_words():

@@ -178,6 +178,17 @@ def quad(_: Any, cells: Any) -> Any:
 
 
 @intrinsic
+def wide_column(_: Any, cells: Any) -> Any:
+    def emit(builder: Any, at: Any) -> Any:
+        vector = ir.VectorType(at.type.pointee, WIDE)(None)
+        for lane in range(WIDE):
+            vector = builder.insert_element(vector, builder.load(builder.gep(at, [_WORD(lane * WIDE)])), _INT(lane))
+        return vector
+
+    return _primitive(_Vector(cells.dtype, WIDE), (cells,), emit)
+
+
+@intrinsic
 def store(_: Any, cells: Any, vector: Any) -> Any:
     def emit(builder: Any, at: Any, value: Any) -> None:
         builder.store(value, builder.bitcast(at, value.type.as_pointer()), align=cells.dtype.bitwidth // 8)

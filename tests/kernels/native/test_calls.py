@@ -56,8 +56,9 @@ def width(span):
 
 
 @kernel
-def count_up(records):
+def count_up(records, counter):
     records[0].count += 1
+    counter[0] += 1
 
 
 @routine
@@ -115,13 +116,13 @@ def test_code_for_one_type_or_layout_never_runs_on_another():
     assert (width(Span(1, 5)), width(Reversed(1, 5)), width(Span(1, 5.5))) == (4, -4, 4.5)
 
 
-def test_a_read_only_array_is_never_written():
-    records = np.zeros(1, RECORD)
-    count_up(records)
-    records.flags.writeable = False
-    with pytest.raises(CompilerError, match="readonly|read-only|const"):
-        count_up(records)
-    assert records["count"].tolist() == [1]
+def test_arrays_are_written_in_place_unless_read_only():
+    records, counter = np.zeros(1, RECORD), np.zeros(1, np.int64)
+    count_up(records, counter)
+    counter.flags.writeable = False
+    with pytest.raises(CompilerError, match="readonly"):
+        count_up(records, counter)
+    assert records["count"].tolist() == counter.tolist() == [1]
 
 
 @pytest.mark.parametrize(
@@ -184,7 +185,7 @@ def test_calls_leak_neither_memory_nor_references():
 
 
 def test_python_runs_while_a_kernel_does():
-    counter, steps = np.zeros(2, np.int64), 30_000_000
+    counter, steps = np.zeros(2, np.int64), 20_000_000
     count_slowly(counter, 0)
     thread = threading.Thread(target=count_slowly, args=[counter, steps])
     thread.start()
