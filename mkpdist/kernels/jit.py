@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 from mkpdist.kernels.native.building import machine_code
 from mkpdist.kernels.native.loading import Entry, load
-from mkpdist.kernels.native.signatures import signature_of
+from mkpdist.kernels.native.signatures import Signature, signature_of
 from mkpdist.kernels.native.sources import Source
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -19,6 +19,7 @@ def kernel(function: F) -> F:
     """An entry point from Python: compiled once for each signature, cached on disk, and free of the GIL."""
     source = Source.of(function)
     entries: list[Entry] = []
+    signatures: set[Signature] = set()
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
@@ -28,12 +29,15 @@ def kernel(function: F) -> F:
                 return result
         if len(arguments) != function.__code__.co_argcount:
             raise TypeError(f"{source.name} takes {function.__code__.co_argcount} arguments, not {len(arguments)}")
-        entry = load(machine_code(source, signature_of(arguments)))
+        signature = signature_of(arguments)
+        entry = load(machine_code(source, signature))
         entries.append(entry)
+        signatures.add(signature)
         result = entry(arguments)
         assert result is not NotImplemented, "an entry takes the signature that it was compiled for"
         return result
 
+    vars(call)["signatures"] = signatures  # shows a test whether a warm-up had the types of the real calls
     return cast(F, call)
 
 

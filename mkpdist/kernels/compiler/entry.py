@@ -67,7 +67,7 @@ class EntryWriter:
     def _unbox(self, signature: Signature, given: Any) -> Any:
         match signature:
             case Number(dtype):
-                self._require_class(given, *(cls for cls in NUMBER_CLASSES if np.dtype(cls) == dtype))
+                self._require_class(given, *(cls for cls, its in NUMBER_CLASSES.items() if its == dtype))
                 native = self._python.to_native_value(numba_type(signature), given)
                 self._fail_if(native.is_error)  # an int of more than 64 bits
                 return native.value
@@ -125,7 +125,7 @@ class EntryWriter:
 
     def _require_class(self, given: Any, *classes: type) -> None:
         actual, matches = self._read(given, _HEAD)["cls"], cgutils.false_bit
-        for cls in sorted(classes, key=repr):
+        for cls in classes:
             matches = self.builder.or_(matches, self.builder.icmp_unsigned("==", actual, self._constant(cls)))
         self._require_equal(matches, 1)
 

@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 # The classes of the numbers that a kernel takes. Those with one dtype, such as int and np.int64, share machine code.
-NUMBER_CLASSES = frozenset({bool, int, float, *(np.dtype(code).type for code in "?bBhHiIlLqQfd")})
+_CLASSES: list[Any] = [bool, int, float, *(np.dtype(code).type for code in "?bBhHiIlLqQfd")]
+NUMBER_CLASSES = {cls: np.dtype(cls) for cls in _CLASSES}
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def signature_of(value: Any) -> Signature:
     if value is None:
         return None
     if cls in NUMBER_CLASSES:
-        return Number(np.dtype(cls))
+        return Number(NUMBER_CLASSES[cls])
     if isinstance(value, np.ndarray):
         if value.dtype.hasobject or not value.dtype.isnative or not value.flags.aligned:
             raise TypeError("a kernel takes only arrays of aligned numbers in this machine's byte order")
