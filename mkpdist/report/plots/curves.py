@@ -12,6 +12,7 @@ from mkpdist.report.progress import SHORTEST_SECONDS, SPREAD, on_common_instance
 
 MOST_STEPS = 400
 MARKERS_A_CURVE = 7
+BAND_OPACITY, ALL_BANDS_OPACITY = 0.15, 0.45  # many bands must not hide the lines
 
 
 def gap_plot(curves: pd.DataFrame, palette: Palette) -> Plot | None:
@@ -20,10 +21,11 @@ def gap_plot(curves: pd.DataFrame, palette: Palette) -> Plot | None:
     figure = new_figure()
     axes = figure.subplots()
     lines = {}
+    opacity = min(BAND_OPACITY, ALL_BANDS_OPACITY / len(palette.methods))
     for number, method in enumerate(palette.among(curves)):
         curve = curves[curves["method"] == method]
         band = curve["seconds"], curve["low_gap"], curve["high_gap"]
-        axes.fill_between(*band, color=palette.colour(method), alpha=0.15, linewidth=0)
+        axes.fill_between(*band, color=palette.colour(method), alpha=opacity, linewidth=0)
         every = len(curve) // MARKERS_A_CURVE
         markers = (number % every, every)  # staggered, so that curves that coincide can all be seen
         (lines[method],) = axes.plot(curve["seconds"], curve["mean_gap"], markevery=markers, **palette.line(method))
