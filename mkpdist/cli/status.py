@@ -54,5 +54,7 @@ def _listed(heading: str, entries: list[str]) -> Iterator[str]:
 def _progress(row: dict[str, Any]) -> str:
     if row["seconds"] is None:
         return "warming up"
-    bounds = "" if row["value"] is None else f", value {row['value']}, upper bound {row['upper_bound']}"
-    return f"{row['seconds']:.0f} s{bounds} (process {row['pid']} on {row['node']})"
+    side = "lower" if row.get("sense") == "min" else "upper"
+    known = {"value": row["value"], f"{side} bound": row[f"{side}_bound"]}
+    facts = [f"{row['seconds']:.0f} s", *(f"{name} {number}" for name, number in known.items() if number is not None)]
+    return f"{', '.join(facts)} (process {row['pid']} on {row['node']})"

@@ -9,11 +9,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from mkpdist.executors.jobs import Ending, Failure, Job, Report, Returned, Work
+from mkpdist.executors.jobs import Ending, Failure, Job, JobEvent, Report, Returned, Work
 from mkpdist.executors.memory import MemoryWatch
 from mkpdist.problem.instance import Instance
 from mkpdist.run.answer import WrongAnswer
-from mkpdist.run.events import Checkpoint, Event, UnitRecord
+from mkpdist.run.events import Checkpoint, UnitRecord
 from mkpdist.run.pool import Pool
 
 
@@ -35,12 +35,15 @@ def failure_from(error: BaseException) -> Failure:
 
 
 class Attempt:
-    def __init__(self, job: Job, work: Work, instance: Instance, pool: Pool, stop: threading.Event) -> None:
-        self.job, self.stop = job, stop
+    """Its events gather in `events`, to which others may add their own."""
+
+    def __init__(
+        self, job: Job, work: Work, instance: Instance, pool: Pool, stop: threading.Event, events: deque[JobEvent]
+    ) -> None:
+        self.job, self.stop, self.events = job, stop, events
         self.began = False
         self.ended = threading.Event()
         self._work, self._instance, self._pool = work, instance, pool
-        self._events: deque[Event] = deque()
         self._ending: Ending | None = None
         self._memory: MemoryWatch | None = None
 
@@ -50,30 +53,26 @@ class Attempt:
             self._memory = MemoryWatch(self.job.memory_limit) if self.job.memory_limit else None
             self.began = True
             result = self._work.perform(self.job, self._instance, self._pool, self.stop, self._listen)
-            interrupted = self.stop.is_set() and result.status != "optimal"
+            interrupted = self.stop.is_set() and result.status not in ("optimal", "infeasible")
             self._ending = Returned(replace(result, stats=plain(result.stats)), interrupted)
         except BaseException as error:  # also a user's sys.exit()
             self._ending = failure_from(error)
         self.ended.set()
         then()
 
-    @property
-    def has_news(self) -> bool:
-        return bool(self._events)
-
     def excess(self) -> Failure | None:
         return self._memory.excess() if self._memory else None
 
     def report(self) -> Report:
         ending = self._ending  # read first, so that no event can follow it
-        events = [self._events.popleft() for _ in range(len(self._events))]
-        return Report(self.job.key, [*events], self.excess() or ending)
+        events = [self.events.popleft() for _ in range(len(self.events))]
+        return Report(self.job.key, events, self.excess() or ending)
 
-    def _listen(self, event: Event) -> None:
+    def _listen(self, event: JobEvent) -> None:
         if isinstance(event, Checkpoint):  # a copy, because the algorithm goes on changing its state
             event = replace(event, state=json.loads(json.dumps(event.state, default=_listed)))
         if self.job.records_units or not isinstance(event, UnitRecord):
-            self._events.append(event)
+            self.events.append(event)
 
 
 def _listed(value: Any) -> Any:

@@ -4,6 +4,7 @@ import threading
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
 from mkpdist.run.events import Checkpoint, Event, Listener
 from mkpdist.run.machine import Machine
@@ -21,6 +22,8 @@ class Job:
     seed: int
     time_limit: float | None
     workers: int
+    grace: float  # the seconds past its time limit after which it counts as hung
+    one_node: bool = False  # as in `Algorithm`
     resume: Checkpoint | None = None
     memory_limit: int | None = None
     records_units: bool = True
@@ -37,11 +40,27 @@ class Work(Protocol):
 
 
 @dataclass(frozen=True)
+class Placed:
+    """The job has its workers, which now warm up."""
+
+
+@dataclass(frozen=True)
 class Began:
     """All is warm, and the run's clock starts."""
 
     machine: Machine
     cores: int
+
+
+@dataclass(frozen=True)
+class Delay:
+    """Something that is not the algorithm's doing has added to the run's time."""
+
+    cause: str
+    stalled_seconds: float = 0.0  # for which the run waited in vain for a unit
+
+
+JobEvent = Event | Placed | Began | Delay
 
 
 @dataclass(frozen=True)
@@ -61,6 +80,7 @@ class Failure:
 class Death:
     """The run's process is gone; the run may be started again."""
 
+    node: str
     reason: str
 
 
@@ -72,15 +92,21 @@ class Report:
     """What a job has done since its previous report."""
 
     key: int
-    events: list[Event | Began]
+    events: list[JobEvent]
     ending: Ending | None = None
+
+
+class ClusterLost(InputError):
+    """No more jobs can be started. Those at work may still answer."""
 
 
 class Backend(Protocol):
     """Executes jobs: in this process, or on Ray. The driver calls it from one thread."""
 
-    def expect(self, cores: int) -> None:
-        """The jobs still to be started could use this many cores."""
+    phase: str  # what it is doing while no job has its workers
+
+    def expect(self, cores: int, next_workers: int) -> None:
+        """The jobs still to be started could use this many cores, and the first of them wants `next_workers`."""
 
     def has_room(self, workers: int) -> bool: ...
 
@@ -88,11 +114,14 @@ class Backend(Protocol):
         """Only straight after `has_room` said yes."""
 
     def wait(self, seconds: float) -> list[Report]:
-        """Returns early when a job ends or room is made."""
+        """Returns early when a job ends or room is made. Raises `ClusterLost` once at most."""
         ...
 
     def interrupt(self) -> None:
         """Ask all jobs to end with what they have."""
 
+    def time_out(self, key: int, failure: Failure) -> None:
+        """The job is overdue. End it with `failure`, unless the fault lies with the network or a lost node."""
+
     def abandon(self, key: int) -> None:
-        """End a job by force; nothing more is heard of it."""
+        """End a job by force. Reports of it that are already on their way may still arrive."""

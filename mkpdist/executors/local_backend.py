@@ -1,12 +1,13 @@
 """Runs in the driver's own process: quick to start, but a crash takes the driver along."""
 
 import threading
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from mkpdist.executors.attempt import Attempt
-from mkpdist.executors.jobs import Began, Job, Report, Work
+from mkpdist.executors.jobs import Began, Failure, Job, Placed, Report, Work
 from mkpdist.executors.threads import local_pool
 from mkpdist.problem.instance import Instance
 from mkpdist.run.machine import this_machine
@@ -15,15 +16,18 @@ from mkpdist.run.machine import this_machine
 class LocalBackend:
     """With `inline`, one run at a time does its own units; otherwise runs share `cores` as threads."""
 
+    phase = "starting"
+
     def __init__(self, cores: int, notify: Callable[[str], None], *, inline: bool, one_by_one: bool) -> None:
         self._cores, self._notify, self._inline = cores, notify, inline
         self._one_by_one = inline or one_by_one
         self._machine = this_machine()
         self._attempts: dict[int, Attempt] = {}
         self._announced: set[int] = set()
+        self._timed_out: list[Report] = []
         self._endings: SimpleQueue[None] = SimpleQueue()
 
-    def expect(self, cores: int) -> None:
+    def expect(self, cores: int, next_workers: int) -> None:
         pass
 
     def has_room(self, workers: int) -> bool:
@@ -37,13 +41,13 @@ class LocalBackend:
             self._notify(f"workers={job.workers} is more than there are cores ({self._cores}); the threads share them")
         stop = threading.Event()
         pool = local_pool(instance, stop, 1 if self._inline else job.workers)
-        self._attempts[job.key] = attempt = Attempt(job, work, instance, pool, stop)
+        self._attempts[job.key] = attempt = Attempt(job, work, instance, pool, stop, deque([Placed()]))
         threading.Thread(target=attempt.perform, args=[lambda: self._endings.put(None)], daemon=True).start()
 
     def wait(self, seconds: float) -> list[Report]:
         with suppress(Empty):
             self._endings.get(timeout=seconds)
-        reports = []
+        reports, self._timed_out = self._timed_out, []
         for key, attempt in list(self._attempts.items()):
             report = attempt.report()
             if attempt.began and key not in self._announced:
@@ -58,6 +62,10 @@ class LocalBackend:
     def interrupt(self) -> None:
         for attempt in self._attempts.values():
             attempt.stop.set()
+
+    def time_out(self, key: int, failure: Failure) -> None:
+        self.abandon(key)
+        self._timed_out.append(Report(key, [], failure))
 
     def abandon(self, key: int) -> None:
         """A thread cannot be killed; one that ignores this lingers until the process ends."""

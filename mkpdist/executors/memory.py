@@ -4,22 +4,23 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
-
 from mkpdist.executors.jobs import Failure
 
 CHECK_SECONDS = 0.05
-_CENSUS_SECONDS = 0.5  # finding children means reading every process of the machine
+_FIND_CHILDREN_SECONDS = 0.5  # finding children means reading every process of the machine
 
 
 class MemoryWatch:
     """Counts what this process and its children have taken since the watch began."""
 
     def __init__(self, limit: int) -> None:
+        import psutil  # a plain `solve` does without it
+
         self._limit = limit
+        self._vanished = psutil.Error
         self._process = psutil.Process()
         self._children: list[psutil.Process] = []
-        self._census_at = time.monotonic()
+        self._children_found_at = time.monotonic()
         self._baseline = self._resident()
         self._old_peak = _peak()
 
@@ -33,10 +34,10 @@ class MemoryWatch:
 
     def _resident(self) -> int:
         total = self._process.memory_info().rss
-        if time.monotonic() > self._census_at + _CENSUS_SECONDS:
-            self._children, self._census_at = self._process.children(recursive=True), time.monotonic()
+        if time.monotonic() > self._children_found_at + _FIND_CHILDREN_SECONDS:
+            self._children, self._children_found_at = self._process.children(recursive=True), time.monotonic()
         for child in self._children:
-            with suppress(psutil.Error):
+            with suppress(self._vanished):
                 memory = child.memory_info()
                 total += memory.rss - getattr(memory, "shared", 0)
         return total

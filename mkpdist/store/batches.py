@@ -16,7 +16,8 @@ from mkpdist.store.parts import parts_of, write_part
 from mkpdist.store.schemas import SCHEMAS
 
 DETAILS = ("units", "trace")
-_PART_BYTES = 16 << 20
+_PART_BYTES = 16 << 20  # a part is written anew at each commit, so it must stay small
+_ROWS_A_GROUP = 100_000
 
 Row = dict[str, Any]
 
@@ -42,15 +43,18 @@ class Batches:
         count = sum(map(len, self._held[self._table]))
         is_full = count >= self._rows_per_part
         for table, given in (details or {}).items():
-            pieces = filter(len, given)
-            while self._bytes_held() <= _PART_BYTES and (piece := next(pieces, None)):
-                self._held[table].append(piece)
-            # What is beyond the limit streams to the file, which then is full.
-            if first := next(all_pieces := chain(self._merged(table), pieces), None):
-                write_part(self._folder / table / self._name, table, _grouped(chain([first], all_pieces)), runs=count)
+            self._write_details(table, filter(len, given), count)
         write_part(self._folder / self._table / self._name, self._table, self._merged(self._table))
         if is_full or self._bytes_held() > _PART_BYTES:
             self._open_part()
+
+    def _write_details(self, table: str, pieces: Iterator[pa.Table], runs: int) -> None:
+        while self._bytes_held() <= _PART_BYTES and (piece := next(pieces, None)):
+            self._held[table].append(piece)
+        # What is beyond the limit streams to the file, which then is full.
+        all_pieces = chain(self._merged(table), pieces)
+        if first := next(all_pieces, None):
+            write_part(self._folder / table / self._name, table, _grouped(chain([first], all_pieces)), runs=runs)
 
     def _open_part(self) -> None:
         # The random letters let users merge folders by copying their parts together.
@@ -67,12 +71,12 @@ class Batches:
         return sum(piece.get_total_buffer_size() for pieces in self._held.values() for piece in pieces)
 
 
-def _grouped(pieces: Iterable[pa.Table], rows: int = 100_000) -> Iterator[pa.Table]:
+def _grouped(pieces: Iterable[pa.Table]) -> Iterator[pa.Table]:
     """Each piece becomes a row group, and small ones compress badly."""
     group: list[pa.Table] = []
     for piece in pieces:
         group.append(piece)
-        if sum(map(len, group)) >= rows:
+        if sum(map(len, group)) >= _ROWS_A_GROUP:
             yield pa.concat_tables(group)
             group = []
     if group:

@@ -1,4 +1,4 @@
-"""Where unfinished runs keep their state.
+"""Where unfinished runs keep tother_id state.
 
 `checkpoints/RUN_ID.json` is replaced as a whole. It names a journal, which takes the run's units and trace, and
 says how much of that journal belongs to it.
@@ -8,7 +8,7 @@ import hashlib
 import json
 import os
 import secrets
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ import pyarrow as pa
 from mkpdist.errors import InputError
 from mkpdist.run.events import Checkpoint
 from mkpdist.store.batches import DETAILS
-from mkpdist.store.files import write_text, writing
+from mkpdist.store.files import rename_over, write_text, writing
 from mkpdist.store.layout import FORMAT
 from mkpdist.store.schemas import SCHEMAS
 
@@ -34,6 +34,7 @@ class Saved:
     seconds: float
     journal: str
     journal_bytes: int
+    faults: Sequence[str] = ()  # what has inflated `seconds`
 
 
 class Checkpoints:
@@ -61,15 +62,23 @@ class Checkpoints:
             for path in self._damaged + [path for path in self._folder.glob("*.jsonl") if path.name not in named]:
                 path.unlink()
 
-    def hand_over(self, run_id: str, heir: str) -> None:
-        with writing(self._path(heir)):
-            self._path(run_id).replace(self._path(heir))
-        self.saved[heir] = self.saved.pop(run_id)
+    def hand_over(self, run_id: str, other_id: str) -> None:
+        with writing(self._path(other_id)):
+            rename_over(self._path(run_id), self._path(other_id))
+        self.saved[other_id] = self.saved.pop(run_id)
 
     def load(self, run_id: str) -> Checkpoint | None:
         return _read(self._path(run_id))[1] if run_id in self.saved else None
 
-    def save(self, run_id: str, proof_id: str, code_digest: str, checkpoint: Checkpoint, details: Details) -> None:
+    def save(
+        self,
+        run_id: str,
+        proof_id: str,
+        code_digest: str,
+        checkpoint: Checkpoint,
+        details: Details,
+        faults: Sequence[str] = (),
+    ) -> None:
         """`details` are the units and trace since the run's previous checkpoint."""
         saved = self.saved.get(run_id) or Saved(proof_id, code_digest, 0.0, f"{secrets.token_hex(8)}.jsonl", 0)
         journal = self._folder / saved.journal
@@ -80,7 +89,7 @@ class Checkpoints:
                 length = saved.journal_bytes + file.write(json.dumps(details).encode() + b"\n")
                 file.flush()
                 os.fsync(file.fileno())
-        saved = replace(saved, seconds=checkpoint.seconds, journal_bytes=length)
+        saved = replace(saved, seconds=checkpoint.seconds, journal_bytes=length, faults=list(faults))
         body = json.dumps({"run": vars(saved), "checkpoint": vars(checkpoint)})
         write_text(self._path(run_id), f'{{"format": {FORMAT}, "sha256": "{_checksum(body)}", "body":\n{body}\n}}\n')
         self.saved[run_id] = saved

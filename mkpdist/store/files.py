@@ -2,6 +2,7 @@
 
 import errno
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +11,8 @@ from typing import IO
 from mkpdist.errors import InputError
 
 UNFINISHED = ".*.tmp"
+# Windows refuses to replace a file that a reader has open. Readers soon close it.
+_READER_SECONDS = 30.0 if os.name == "nt" else 0.0
 
 
 class WriteError(InputError):
@@ -42,12 +45,24 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
                 if durable:
                     file.flush()
                     os.fsync(file.fileno())
-            hidden.replace(path)
+            rename_over(hidden, path)
         except BaseException:
             hidden.unlink(missing_ok=True)
             raise
         if durable:
             _sync_folder(path.parent)
+
+
+def rename_over(source: Path, target: Path) -> None:
+    deadline = time.monotonic() + _READER_SECONDS
+    while True:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.05)
 
 
 def write_text(path: Path, text: str, *, durable: bool = True) -> None:

@@ -13,26 +13,36 @@ from mkpdist.store.batches import DETAILS, Batches, Row
 from mkpdist.store.checkpoints import Checkpoints, Details
 from mkpdist.store.files import write_text, writing
 from mkpdist.store.layout import mark_folder
+from mkpdist.store.lock import FolderLock
 from mkpdist.store.parts import write_part
-from mkpdist.store.presence import Presence
+from mkpdist.store.presence import Note
 from mkpdist.store.recovery import recover
 from mkpdist.store.schemas import SCHEMAS
 
 # A damaged part then costs a fiftieth of a sweep at most, and a large sweep still has few files.
 _PARTS_A_SWEEP, _MOST_ROWS_A_PART = 50, 1000
+_DETAIL_ROWS_AT_ONCE = 20_000  # as Python objects, which take far more memory than Arrow's columns
 
 
 class ResultFolder:
     """`stored` has the code digest of every finished run, by id. The runs in `replace` are to be done anew."""
 
-    def __init__(self, path: Path, planned: int, replace: set[str], notify: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        path: Path,
+        planned: int,
+        replace: set[str],
+        notify: Callable[[str], None],
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> None:
         self.path = path
         with writing(path):
             path.mkdir(parents=True, exist_ok=True)
-        self.presence = Presence(path)
+        self.lock = FolderLock(path, notify, should_stop)
+        self.note = Note(path)
         try:
             mark_folder(path)
-            self.presence.announce([])
+            self.note.write([])
             self.stored = recover(path, notify, replace)
             self.checkpoints = Checkpoints(path, notify)
             self.checkpoints.tidy(replace | self.stored.keys())
@@ -61,7 +71,10 @@ class ResultFolder:
         self._new_failures.append(row)
 
     def commit(self) -> bool:
-        runs, failures, self._new_runs, self._new_failures = self._new_runs, self._new_failures, [], []
+        runs, self._new_runs = self._new_runs, []
+        failures, self._new_failures = self._new_failures, []
+        if runs or failures:
+            self.lock.check()
         if runs:
             self._runs.commit([row for row, _ in runs], {table: self._details(table, runs) for table in DETAILS})
             for row, _ in runs:
@@ -71,9 +84,11 @@ class ResultFolder:
         return bool(runs or failures)
 
     def close(self) -> None:
-        self.presence.leave()
+        if self.lock.is_held:
+            self.note.remove()
+        self.lock.release()
 
-    def _details(self, table: str, runs: list[tuple[Row, Details]], rows: int = 20_000) -> Iterator[pa.Table]:
+    def _details(self, table: str, runs: list[tuple[Row, Details]]) -> Iterator[pa.Table]:
         schema = SCHEMAS[table]
         columns: dict[str, list[Any]] = {name: [] for name in schema.names}
         for row, latest in runs:
@@ -82,7 +97,7 @@ class ResultFolder:
                 given = details[table] | {"run_id": [row["run_id"]] * count}
                 for name, column in columns.items():
                     column += given.get(name) or [None] * count
-                if len(columns["run_id"]) >= rows:
+                if len(columns["run_id"]) >= _DETAIL_ROWS_AT_ONCE:
                     yield pa.table(columns, schema)
                     columns = {name: [] for name in schema.names}
         yield pa.table(columns, schema)

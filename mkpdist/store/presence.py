@@ -1,4 +1,4 @@
-"""Who is writing to a folder: the lock that keeps a second driver out, and the note that `status` reads."""
+"""The note in which a driver tells who it is and what it is running."""
 
 import json
 import os
@@ -10,10 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import psutil
-from filelock import FileLock, Timeout
 
-from mkpdist.errors import InputError
-from mkpdist.store.files import WriteError, write_text, writing
+from mkpdist.store.files import WriteError, write_text
 
 _NOTE = "running.json"
 _SILENCE_SECONDS = 60.0  # after which a driver on another machine counts as dead
@@ -29,35 +27,22 @@ class Driver:
     running: list[dict[str, Any]]
 
 
-class Presence:
-    """Holds the folder. The system drops the lock with the process, so a dead driver blocks nobody."""
-
+class Note:
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._lock = FileLock(folder / ".lock")
+        self._path = folder / _NOTE
         self._born, self._since = psutil.Process().create_time(), time.time()
-        self._announced = False
-        with writing(folder):
-            try:
-                self._lock.acquire(timeout=1)
-            except Timeout:
-                other = live_driver(folder)
-                who = f" (process {other.pid} on {other.host})" if other else ""
-                raise InputError(
-                    f"{folder} is in use: another mkpdist is running there{who}; wait for it or choose another output"
-                ) from None
+        self._is_written = False
 
-    def announce(self, running: list[dict[str, Any]]) -> None:
-        note = Driver(socket.gethostname(), os.getpid(), self._born, self._since, time.time(), running)
+    def write(self, running: list[dict[str, Any]]) -> None:
+        driver = Driver(socket.gethostname(), os.getpid(), self._born, self._since, time.time(), running)
         with suppress(WriteError):  # no reason to stop a sweep
-            write_text(self._folder / _NOTE, json.dumps(vars(note)), durable=False)
-            self._announced = True
+            write_text(self._path, json.dumps(vars(driver)), durable=False)
+            self._is_written = True
 
-    def leave(self) -> None:
-        with suppress(OSError):
-            if self._announced:
-                (self._folder / _NOTE).unlink()
-        self._lock.release()
+    def remove(self) -> None:
+        if self._is_written:
+            with suppress(OSError):
+                self._path.unlink()
 
 
 def live_driver(folder: Path) -> Driver | None:

@@ -1,12 +1,11 @@
 """What the driver knows of a run from its first start to its end."""
 
-import math
 import threading
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
-from mkpdist.executors.jobs import Began, Failure, Job
+from mkpdist.executors.jobs import Began, Delay, Failure, Job
 from mkpdist.problem.instance import Instance
 from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.events import Checkpoint, Improvement, Listener, UnitRecord
@@ -20,6 +19,7 @@ GRACE_SECONDS, GRACE_SHARE = 10.0, 0.05
 WARM_UP_SECONDS = 900.0
 # Saved work after which earlier deaths are forgiven: a proof of days will meet many pre-emptions.
 FORGIVING_SECONDS = 600.0
+STALLS_REDONE = 2  # after which a run is stored as it is, with its faults named
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,27 +43,42 @@ class ActiveRun:
     run_id: str
     spec: RunSpec
     checkpoint: Checkpoint | None = None
+    faults: list[str] = field(default_factory=list)  # what has inflated its time
     deaths: int = 0
     saved_at_death: float = 0.0
+    stalls: int = 0  # for which it was started again
     resumed: bool = False
+    is_placed: bool = False
     began: Began | None = None
     started_at: datetime | None = None
     seconds: float = 0.0  # as the driver counts them: the warm-up's, then the run's
+    is_timed_out: bool = False
     best: Improvement | None = None
     seconds_to_best: float = 0.0
     # Since the last checkpoint:
     units: list[UnitRecord] = field(default_factory=list)
-    trace: list[tuple[float, float, float]] = field(default_factory=list)
+    trace: list[Improvement] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return f"{self.spec.instance.name}, {self.spec.algorithm.name}"
+
+    @property
+    def grace(self) -> float:
+        return GRACE_SECONDS + GRACE_SHARE * (self.spec.time_limit or 0.0)
 
     def rewind(self) -> None:
         """Forget what came after the last checkpoint, since it will be done again."""
-        self.began, self.best, self.seconds, self.units, self.trace = None, None, 0.0, [], []
+        self.is_placed = self.is_timed_out = False
+        self.began = self.best = None
+        self.seconds = 0.0
+        self.units, self.trace = [], []
         self.resumed = self.checkpoint is not None
         if saved := self.checkpoint:
-            instance = self.spec.instance
-            items = saved.items if instance.fits(saved.items) else ()  # they may fit only the rounded weights
-            bounds = instance.value_of(items), instance.bound_in_user_units(saved.bound)
-            self.best, self.seconds_to_best = Improvement(saved.seconds, *bounds, items), saved.seconds_to_best
+            self.best = Improvement.of(self.spec.instance, saved.seconds, saved.items, saved.bound, saved.bound_by)
+            self.seconds_to_best = saved.seconds_to_best
+        else:
+            self.faults = []
 
     def count_death(self) -> None:
         saved = self.checkpoint.seconds if self.checkpoint else 0.0
@@ -71,44 +86,47 @@ class ActiveRun:
         self.saved_at_death = saved
 
     def begin(self, began: Began) -> None:
+        self.is_placed = True
         self.began, self.started_at = began, datetime.now(UTC)
         self.seconds = self.checkpoint.seconds if self.checkpoint else 0.0
 
-    def improve(self, event: Improvement) -> bool:
-        """False for what a resumed run only repeats."""
-        best = self.best
-        if best and event.value <= best.value and event.upper_bound >= best.upper_bound:
-            return False
-        if not best or event.value > best.value:
-            self.seconds_to_best = event.seconds
-        if best and event.upper_bound > best.upper_bound:
-            event = replace(event, upper_bound=best.upper_bound)
-        self.best = event
-        self.trace.append((event.seconds, float(event.value), float(event.upper_bound)))
-        return True
+    def improve(self, event: Improvement) -> Improvement | None:
+        """Where the run now stands; None for what a resumed run only repeats."""
+        better = event.after(self.best)
+        if better:
+            if not self.best or better.value != self.best.value:
+                self.seconds_to_best = event.seconds
+            self.best = better
+            self.trace.append(better)
+        return better
+
+    def is_advanced_by(self, checkpoint: Checkpoint) -> bool:
+        """Whether a later start has less to do from this checkpoint than from the one before."""
+        earlier = self.checkpoint
+        if earlier is None or self.spec.time_limit is not None:
+            return True
+        return (checkpoint.state, checkpoint.items, checkpoint.bound) != (earlier.state, earlier.items, earlier.bound)
+
+    def note_delay(self, delay: Delay) -> None:
+        if delay.cause not in self.faults:
+            self.faults.append(delay.cause)
+
+    def is_spoilt_by(self, delay: Delay) -> bool:
+        """A run that lost much of its time limit to a stall no longer shows what the algorithm does in that time."""
+        return self.spec.time_limit is not None and delay.stalled_seconds > self.grace and self.stalls < STALLS_REDONE
 
     def hang(self) -> Failure | None:
         limit = self.spec.time_limit
         if not self.began:
             is_late = self.seconds > WARM_UP_SECONDS
             return Failure("hung", f"its warm-up did not end within {WARM_UP_SECONDS:g} s") if is_late else None
-        if limit is not None and self.seconds > limit * (1 + GRACE_SHARE) + GRACE_SECONDS:
+        if limit is not None and self.seconds > limit + self.grace:
             return Failure("hung", f"still running after {self.seconds:.0f} s, past its time limit of {limit:g} s")
-        return None
-
-    def flaw(self, result: Result) -> Failure | None:
-        """The driver trusts no worker: an algorithm can reach past the checks of its `Run`."""
-        instance, items = self.spec.instance, result.items
-        are_items = all(type(item) is int and 0 <= item < instance.n for item in items)
-        if not are_items or len(set(items)) < len(items) or not instance.fits(items):
-            return Failure("wrong_answer", "infeasible solution")
-        if instance.value_of(items) != result.value or not result.value <= result.upper_bound < math.inf:
-            return Failure("wrong_answer", f"value {result.value} or bound {result.upper_bound} does not fit the items")
         return None
 
     def best_so_far(self) -> Result:
         """For a run that did not answer an interruption in time."""
         instance = self.spec.instance
-        best = self.best or Improvement(0.0, 0, instance.bound_in_user_units(int(instance.c.sum())), ())
-        result = Result("feasible", best.value, best.upper_bound, list(best.items), 0.0, self.seconds_to_best, 0.0, {})
-        return replace(result, seconds=max(self.seconds, best.seconds)) if self.began else result
+        best = self.best or Improvement.of(instance, 0.0, ())
+        seconds = max(self.seconds, best.seconds) if self.began else 0.0
+        return Result.of(instance, best, seconds=seconds, seconds_to_best=self.seconds_to_best)

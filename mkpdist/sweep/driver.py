@@ -1,15 +1,32 @@
 """Runs what a plan is missing: admits runs, hears their reports, restarts the dead and stores the results."""
 
+import math
 import time
 from collections import deque
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, ExitStack, closing
+from functools import partial
 from itertools import count
 
 from mkpdist.config.plan import Plan
+from mkpdist.errors import InputError
 from mkpdist.executors.cores import all_cores
-from mkpdist.executors.jobs import DEATHS_ALLOWED, Backend, Began, Death, Failure, Job, Report, Returned
+from mkpdist.executors.jobs import (
+    DEATHS_ALLOWED,
+    Backend,
+    Began,
+    ClusterLost,
+    Death,
+    Delay,
+    Ending,
+    Failure,
+    Job,
+    JobEvent,
+    Placed,
+    Report,
+    Returned,
+)
 from mkpdist.executors.local_backend import LocalBackend
-from mkpdist.executors.ray.connection import ray_backend
 from mkpdist.run.events import Checkpoint, Improvement, Notice, UnitRecord
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
@@ -20,193 +37,276 @@ from mkpdist.sweep.signals import StopSignals
 from mkpdist.sweep.watcher import Outcome, Watcher
 
 TICK_SECONDS = 0.1
-STOP_SECONDS = 1.0  # for runs to hand in their last checkpoint
-COMMIT_SECONDS = 0.25
+# For runs to hand in their last checkpoint: when someone waits for the stop, and when it was foreseen.
+STOP_SECONDS, PLANNED_STOP_SECONDS = 1.0, 10.0
+# Results are stored this often, or on a slow disk so that writing takes at most this share of the driver's time.
+COMMIT_SECONDS, _WRITING_SHARE, _LONGEST_COMMIT_INTERVAL = 0.25, 0.1, 5.0
+_LONGEST_TICK = 1.0  # time in which the driver itself stood still (Ctrl-Z, a stalled disk) makes no run a hung one
+
+# Takes the cores that the missing runs could use, and where notices go.
+OpenBackend = Callable[[int, Callable[[str], None]], AbstractContextManager[Backend]]
+_job_keys = count()  # they rise from sweep to sweep too, as workers may be kept
 
 
 def run_sweep(plan: Plan, watcher: Watcher | None = None, *, keep_ray: bool = False) -> Outcome:
-    """Ctrl-C and SIGTERM end it early, with all that is finished stored."""
+    """Ctrl-C and SIGTERM end it early, with all that is finished stored.
+
+    With `keep_ray`, a Ray that it starts on this machine stays up for the next sweep of this process.
+    """
     watcher = watcher or Watcher()
+    return drive(plan, watcher, partial(_open_backend, plan, keep_ray))
+
+
+def drive(
+    plan: Plan, watcher: Watcher, open_backend: OpenBackend, *, failed: Collection[str] = (), until: float = math.inf
+) -> Outcome:
+    """Be the driver here. The runs in `failed` are not tried again. All stop at `until`, on the monotonic clock."""
     specs = {run_id(spec): spec for spec in plan.runs}
-    with StopSignals() as signals, closing(_ledger(plan, specs, watcher)) as ledger:
-        missing = [(key, spec) for key, spec in specs.items() if key not in ledger.stored]
-        outcome = Outcome(len(specs), stored=len(specs) - len(missing))
+    with StopSignals() as signals, closing(_open_ledger(plan, specs, watcher, signals)) as ledger:
+        missing = [key for key in specs if key not in ledger.stored]
+        to_run = [(key, specs[key]) for key in missing if key not in failed]
+        outcome = Outcome(len(specs), stored=len(specs) - len(missing), failed=len(missing) - len(to_run))
         watcher.planned(outcome)
         if watcher.wants_stored:
             for key, result in ledger.results().items():
                 watcher.stored(specs[key], result)
-        if missing and not signals.count:
-            _Driver(plan, missing, ledger, watcher, outcome).drive(signals)
+        if to_run and not signals.count:
+            _Driver(plan, to_run, ledger, watcher, outcome).drive(open_backend, signals, until)
         outcome.interrupted = signals.count > 0 and outcome.remaining > 0
     return outcome
 
 
-def _ledger(plan: Plan, specs: dict[str, RunSpec], watcher: Watcher) -> Ledger:
+def _open_ledger(plan: Plan, specs: dict[str, RunSpec], watcher: Watcher, signals: StopSignals) -> Ledger:
     if plan.output is None:
         return Ledger()
     from mkpdist.sweep.folder_ledger import FolderLedger  # pyarrow would slow down a plain `solve`
 
-    return FolderLedger(plan, plan.output, specs, watcher.notice)
+    return FolderLedger(plan, specs, watcher.notice, signals.has_come)
+
+
+def _open_backend(
+    plan: Plan, keep_ray: bool, cores: int, notify: Callable[[str], None]
+) -> AbstractContextManager[Backend]:
+    if plan.executor.name == "ray":
+        from mkpdist.executors.ray.backend import ray_backend
+        from mkpdist.executors.ray.clusters import choose_cluster
+
+        local_cpus = all_cores() if keep_ray else min(all_cores(), cores)
+        return ray_backend(choose_cluster(plan.executor.address, local_cpus), notify, keep=keep_ray)
+    # One process cannot tell the memory of one run from another's.
+    one_by_one = plan.memory_limit is not None
+    return closing(LocalBackend(all_cores(), notify, inline=plan.executor.name == "inline", one_by_one=one_by_one))
 
 
 class _Driver:
     def __init__(
-        self, plan: Plan, missing: list[tuple[str, RunSpec]], ledger: Ledger, watcher: Watcher, outcome: Outcome
+        self, plan: Plan, to_run: list[tuple[str, RunSpec]], ledger: Ledger, watcher: Watcher, outcome: Outcome
     ) -> None:
         self._plan, self._ledger, self._watcher, self._outcome = plan, ledger, watcher, outcome
-        self._waiting = deque(missing)
-        self._cores_waiting = sum(spec.workers for _, spec in missing)
+        self._waiting = deque(to_run)
+        self._cores_waiting = sum(spec.workers for _, spec in to_run)
         self._to_restart: dict[str, ActiveRun] = {}
-        self._active: dict[int, ActiveRun] = {}
+        self._active: dict[int, ActiveRun] = {}  # by the key of their job
         self._works: dict[tuple[int, int], AlgorithmWork] = {}
-        self._keys = count()
         self._uncommitted: list[tuple[RunSpec, Result]] = []
         self._commit_at = 0.0
         self._ticked_at = time.monotonic()
-        self._stopping = False
+        self._is_stopping = False
+        self._loss: ClusterLost | None = None
         self._said: set[str] = set()
 
-    def drive(self, signals: StopSignals) -> None:
+    def drive(self, open_backend: OpenBackend, signals: StopSignals, until: float) -> None:
         with ExitStack() as stack:
-            with signals.breaking_in():  # Ray takes seconds to start
-                self._backend = stack.enter_context(self._open_backend())
+            with signals.breaking_in():  # a head that is silent takes seconds to find out
+                opening = open_backend(self._cores_waiting, self._say_once)
             if signals.count:
                 return
+            self._backend = stack.enter_context(opening)
             stack.callback(self._commit)
-            while (self._waiting or self._active) and not signals.count and not self._must_fail_fast():
+            while self._should_go_on() and not signals.count and time.monotonic() < until:
                 self._admit()
                 self._listen()
-            self._stop()
+            self._stop(PLANNED_STOP_SECONDS if self._loss or time.monotonic() >= until else STOP_SECONDS)
+        if self._loss and self._outcome.remaining and not signals.count:
+            raise InputError(f"{self._loss}.{self._what_is_kept()}")
 
-    def _open_backend(self) -> AbstractContextManager[Backend]:
-        executor = self._plan.executor
-        if executor.name == "ray":
-            return ray_backend(executor.address, min(all_cores(), self._cores_waiting), self._say_once)
-        # One process cannot tell the memory of one run from another's.
-        one_by_one = self._plan.memory_limit is not None
-        inline = executor.name == "inline"
-        return closing(LocalBackend(all_cores(), self._say_once, inline=inline, one_by_one=one_by_one))
+    def _should_go_on(self) -> bool:
+        must_fail_fast = self._plan.fail_fast and self._outcome.failed > 0
+        return bool(self._waiting or self._active) and not must_fail_fast and not self._loss
+
+    def _what_is_kept(self) -> str:
+        outcome, folder = self._outcome, self._plan.output
+        if folder is None:
+            return ""
+        stored = f"{outcome.stored + outcome.finished:,} of {outcome.total:,} runs are stored in {folder}"
+        return f"\n{stored}. Once the cluster is back, the same command goes on from there."
 
     def _say_once(self, text: str) -> None:
         if text not in self._said:
             self._said.add(text)
             self._watcher.notice(text)
 
-    def _must_fail_fast(self) -> bool:
-        return self._plan.fail_fast and self._outcome.failed > 0
+    # Starting runs
 
     def _admit(self) -> None:
         while self._waiting and self._backend.has_room(self._waiting[0][1].workers):
-            name, spec = self._waiting.popleft()
-            self._cores_waiting -= spec.workers
-            run = self._to_restart.pop(name, None) or ActiveRun(name, spec, self._ledger.checkpoint_of(name))
-            run.rewind()
-            job = Job(
-                key=next(self._keys),
-                seed=spec.seed,
-                time_limit=spec.time_limit,
-                workers=spec.workers,
-                resume=run.checkpoint,
-                memory_limit=self._plan.memory_limit,
-                records_units=self._plan.output is not None,
-            )
-            self._active[job.key] = run
-            work = self._works.setdefault(
-                (id(spec.algorithm), id(spec.params)), AlgorithmWork(spec.algorithm, spec.params)
-            )
-            self._backend.start(job, work, spec.instance)
-        self._backend.expect(self._cores_waiting)
+            self._start(*self._waiting.popleft())
+        self._backend.expect(self._cores_waiting, self._waiting[0][1].workers if self._waiting else 1)
+
+    def _start(self, run_id: str, spec: RunSpec) -> None:
+        self._cores_waiting -= spec.workers
+        run = self._to_restart.pop(run_id, None)
+        if run is None:
+            run = ActiveRun(run_id, spec)
+            self._ledger.resume(run)
+        run.rewind()
+        job = Job(
+            key=next(_job_keys),
+            seed=spec.seed,
+            time_limit=spec.time_limit,
+            workers=spec.workers,
+            grace=run.grace,
+            one_node=spec.algorithm.one_node,
+            resume=run.checkpoint,
+            memory_limit=self._plan.memory_limit,
+            records_units=self._plan.output is not None,
+        )
+        self._active[job.key] = run
+        work = self._works.setdefault((id(spec.algorithm), id(spec.params)), AlgorithmWork(spec.algorithm, spec.params))
+        self._backend.start(job, work, spec.instance)
+
+    def _restart(self, run: ActiveRun, cause: str) -> None:
+        origin = f"its checkpoint at {run.checkpoint.seconds:.0f} s" if run.checkpoint else "the beginning"
+        self._watcher.restarted(run.spec)
+        self._watcher.notice(f"{run.name}: {cause}; starting it again from {origin}")
+        self._to_restart[run.run_id] = run
+        self._waiting.appendleft((run.run_id, run.spec))
+        self._cores_waiting += run.spec.workers
+
+    # Hearing from them
 
     def _listen(self) -> None:
-        for report in self._backend.wait(TICK_SECONDS):
-            self._hear(report)
+        try:
+            reports = self._backend.wait(TICK_SECONDS)
+        except ClusterLost as loss:
+            self._loss, reports = loss, []
+        for report in reports:
+            if report.key in self._active:
+                self._hear(report)
         now = time.monotonic()
         if now >= self._commit_at:
             self._commit()
         if now >= self._ticked_at + TICK_SECONDS:
-            # Time in which the driver itself stood still (Ctrl-Z, a stalled disk) makes no run a hung one.
-            self._tick(min(now - self._ticked_at, 1.0))
+            self._tick(min(now - self._ticked_at, _LONGEST_TICK))
             self._ticked_at = now
 
     def _hear(self, report: Report) -> None:
         run, ending = self._active[report.key], report.ending
         is_finished = isinstance(ending, Returned) and not ending.interrupted
         for event in report.events:
-            match event:
-                case UnitRecord():
-                    run.units.append(event)
-                case Improvement() if run.improve(event):
-                    self._watcher.improved(run.spec, event)
-                case Began():
-                    run.begin(event)
-                    self._watcher.started(run.spec)
-                case Checkpoint() if not is_finished:
-                    run.checkpoint = event
-                    self._ledger.save_checkpoint(run, event)
-                    run.units, run.trace = [], []
-                case Notice():
-                    self._watcher.notice(f"{run.spec.instance.name}: {event.text}")
-        if ending is None:
-            return
-        del self._active[report.key]
-        if isinstance(ending, Death):
-            self._restart(run, ending)
-        elif isinstance(ending, Failure):
+            if isinstance(event, Delay) and run.is_spoilt_by(event):
+                self._redo(report, event)
+                return
+            if not (isinstance(event, Checkpoint) and is_finished):
+                self._take_event(run, event)
+        if ending:
+            self._take_ending(self._active.pop(report.key), ending)
+
+    def _take_event(self, run: ActiveRun, event: JobEvent) -> None:
+        match event:
+            case UnitRecord():
+                run.units.append(event)
+            case Improvement():
+                if better := run.improve(event):
+                    self._watcher.improved(run.spec, better)
+            case Placed():
+                run.is_placed = True
+            case Began():
+                run.begin(event)
+                self._watcher.started(run.spec)
+            case Checkpoint():
+                self._outcome.has_checkpointed |= run.is_advanced_by(event)
+                run.checkpoint = event
+                self._ledger.save_checkpoint(run, event)
+                run.units, run.trace = [], []
+            case Delay():
+                run.note_delay(event)
+                self._say_once(f"A run's time is inflated, and is marked so: {event.cause}")
+            case Notice():
+                self._watcher.notice(f"{run.spec.instance.name}: {event.text}")
+
+    def _redo(self, report: Report, delay: Delay) -> None:
+        run = self._active.pop(report.key)
+        if not report.ending:
+            self._backend.abandon(report.key)
+        run.note_delay(delay)
+        run.stalls += 1
+        if self._is_stopping:
+            self._watcher.interrupted(run.spec, run.best_so_far())
+        else:
+            self._restart(run, f"{delay.cause}, which cost it {delay.stalled_seconds:.0f} s")
+
+    def _take_ending(self, run: ActiveRun, ending: Ending) -> None:
+        if isinstance(ending, Returned):
+            self._take_result(run, ending)
+        elif self._is_stopping:  # the signal may have reached the run's own processes too
+            self._watcher.interrupted(run.spec, run.best_so_far())
+        elif isinstance(ending, Death):
+            self._take_death(run, ending)
+        else:
             self._fail(run, ending)
-        elif flaw := run.flaw(ending.result):
-            self._fail(run, flaw)
+
+    def _take_result(self, run: ActiveRun, ending: Returned) -> None:
+        # The driver trusts no worker: an algorithm can reach past the checks of its `Run`.
+        if flaw := ending.result.flaw(run.spec.instance):
+            self._take_ending(run, Failure("wrong_answer", flaw))
         elif ending.interrupted:
             self._watcher.interrupted(run.spec, ending.result)
         else:
             self._ledger.add_result(run, ending.result)
             self._uncommitted.append((run.spec, ending.result))
 
-    def _restart(self, run: ActiveRun, death: Death) -> None:
+    def _take_death(self, run: ActiveRun, death: Death) -> None:
         run.count_death()
-        if self._stopping:
-            self._watcher.interrupted(run.spec, run.best_so_far())
-        elif run.deaths >= DEATHS_ALLOWED:
+        if run.deaths >= DEATHS_ALLOWED:
             self._fail(run, Failure("crashed", f"crashed: its process died {run.deaths} times", death.reason))
         else:
-            origin = f"its checkpoint at {run.checkpoint.seconds:.0f} s" if run.checkpoint else "the beginning"
-            name = f"{run.spec.instance.name}, {run.spec.algorithm.name}"
-            self._watcher.notice(f"{name}: its process died; starting it again from {origin}")
-            self._to_restart[run.run_id] = run
-            self._waiting.appendleft((run.run_id, run.spec))
-            self._cores_waiting += run.spec.workers
+            self._restart(run, "its process died" + (f" on {death.node}" if death.node else ""))
 
     def _fail(self, run: ActiveRun, failure: Failure) -> None:
-        if self._stopping:  # the signal may have reached the run's own processes too
-            self._watcher.interrupted(run.spec, run.best_so_far())
-            return
         self._outcome.failed += 1
         self._watcher.failed(run.spec, failure)
         self._ledger.add_failure(run, failure)
 
+    # Keeping time
+
     def _tick(self, seconds: float) -> None:
-        for key, run in list(self._active.items()):
+        placed = {key: run for key, run in self._active.items() if run.is_placed}
+        for key, run in placed.items():
             run.seconds += seconds
-            if hang := run.hang():
-                self._backend.abandon(key)
-                self._fail(self._active.pop(key), hang)
-        self._ledger.show_running(self._active.values())
+            if not run.is_timed_out and (hang := run.hang()):
+                run.is_timed_out = True
+                self._backend.time_out(key, hang)
+        warming = ", ".join(sorted({run.spec.algorithm.name for run in placed.values() if not run.began}))
+        self._outcome.phase = f"warming up {warming}: loading or compiling its code" if warming else self._backend.phase
+        self._ledger.show_running(placed.values())
         self._watcher.tick()
 
     def _commit(self) -> None:
         began = time.monotonic()
         finished, self._uncommitted = self._uncommitted, []
         if self._ledger.commit():
-            # On a slow disk, wait longer, so that writing takes a tenth of the driver's time at most.
-            self._commit_at = began + max(COMMIT_SECONDS, min(10 * (time.monotonic() - began), 5.0))
+            interval = (time.monotonic() - began) / _WRITING_SHARE
+            self._commit_at = began + max(COMMIT_SECONDS, min(interval, _LONGEST_COMMIT_INTERVAL))
         for spec, result in finished:
             self._outcome.finished += 1
             self._watcher.finished(spec, result)
 
-    def _stop(self) -> None:
-        self._stopping = True
+    def _stop(self, seconds: float) -> None:
+        self._is_stopping = True
         self._commit()
         self._backend.interrupt()
-        deadline = time.monotonic() + STOP_SECONDS
+        deadline = time.monotonic() + seconds
         while self._active and time.monotonic() < deadline:
             self._listen()
             if not any(run.began for run in self._active.values()):  # one that is still compiling has nothing to save

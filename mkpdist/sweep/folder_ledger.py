@@ -1,6 +1,5 @@
 """Turns what the driver hears into the rows and files of a result folder."""
 
-import json
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mkpdist.config.plan import Plan
+from mkpdist.errors import InputError
 from mkpdist.executors.jobs import Failure
 from mkpdist.problem.catalogue import best_known
 from mkpdist.problem.validation import storable
@@ -22,19 +22,29 @@ from mkpdist.store.checkpoints import Details
 from mkpdist.store.folder import ResultFolder
 from mkpdist.store.identity import params_json, proof_id
 from mkpdist.store.instances import keep_instance
-from mkpdist.store.schemas import SCHEMAS
+from mkpdist.store.schemas import RESULT_COLUMNS, result_row, stored_result
 from mkpdist.store.tables import read_arrow
 from mkpdist.sweep.active_run import ActiveRun
 from mkpdist.sweep.ledger import Ledger
 
+STANDING_FIELDS = ("value", "lower_bound", "upper_bound", "sense", "status")  # of `Improvement`, shown while at work
+_TRACE_COLUMNS = ("seconds", "value", "lower_bound", "upper_bound")
 _ANNOUNCE_SECONDS = 0.5
+_PLANNED_ROWS_AT_ONCE = 2000
 
 
 class FolderLedger(Ledger):
-    def __init__(self, plan: Plan, path: Path, specs: dict[str, RunSpec], notify: Callable[[str], None]) -> None:
+    """`should_stop` ends a wait for the folder."""
+
+    def __init__(
+        self, plan: Plan, specs: dict[str, RunSpec], notify: Callable[[str], None], should_stop: Callable[[], bool]
+    ) -> None:
+        assert plan.output
+        path = plan.output
+        _check_lasting(path)
         self._specs, self._notify, self._executor = specs, notify, plan.executor.name
         replace = {run_id for run_id, spec in specs.items() if spec.algorithm.name in plan.rerun}
-        self._folder = ResultFolder(path, len(specs), replace, notify)
+        self._folder = ResultFolder(path, len(specs), replace, notify, should_stop)
         self.stored = self._folder.stored
         self._announced_at = 0.0
         try:
@@ -49,37 +59,30 @@ class FolderLedger(Ledger):
             raise
 
     def results(self) -> dict[str, Result]:
-        columns = ["run_id", *(field.name for field in fields(Result) if field.name in SCHEMAS["runs"].names)]
-        results = {}
-        for row in read_arrow(self._folder.path, "runs", columns, self._specs.keys()).to_pylist():
-            run_id = row.pop("run_id")
-            value = self._specs[run_id].instance.value_of(row["items"])  # a whole number again, if it was one
-            upper_bound = type(value)(row["upper_bound"]) if row["upper_bound"] % 1 == 0 else row["upper_bound"]
-            restored = {"value": value, "upper_bound": upper_bound, "stats": json.loads(row["stats"])}
-            results[run_id] = Result(**row | restored)
-        return results
+        rows = read_arrow(self._folder.path, "runs", ["run_id", *RESULT_COLUMNS], self._specs.keys()).to_pylist()
+        return {row["run_id"]: stored_result(self._specs[row["run_id"]].instance, row) for row in rows}
 
-    def checkpoint_of(self, run_id: str) -> Checkpoint | None:
-        if checkpoint := self._folder.checkpoints.load(run_id):
-            spec = self._specs[run_id]
-            self._notify(f"{spec.instance.name}, {spec.algorithm.name}: resuming from {checkpoint.seconds:.0f} s")
-        return checkpoint
+    def resume(self, run: ActiveRun) -> None:
+        checkpoints = self._folder.checkpoints
+        if checkpoint := checkpoints.load(run.run_id):
+            run.checkpoint, run.faults = checkpoint, list(checkpoints.saved[run.run_id].faults)
+            self._notify(f"{run.name}: resuming from {checkpoint.seconds:.0f} s")
 
     def save_checkpoint(self, run: ActiveRun, checkpoint: Checkpoint) -> None:
-        code_digest = run.spec.algorithm.code_digest
-        self._folder.checkpoints.save(run.run_id, proof_id(run.spec), code_digest, checkpoint, _details(run))
+        self._folder.lock.check()
+        identity = run.run_id, proof_id(run.spec), run.spec.algorithm.code_digest
+        self._folder.checkpoints.save(*identity, checkpoint, _details(run), run.faults)
 
     def add_result(self, run: ActiveRun, result: Result) -> None:
         assert run.began
-        measured = {"value": float(result.value), "upper_bound": float(result.upper_bound)}
         circumstances = {
-            "stats": json.dumps(result.stats),
             "resumed": run.resumed,
             "executor": self._executor,
             "cores": run.began.cores,
             "started_at": run.started_at,
+            "faults": "; ".join(run.faults) or None,
         }
-        row = _identity(run.run_id, run.spec) | vars(result) | measured | vars(run.began.machine) | circumstances
+        row = _identity(run.run_id, run.spec) | result_row(result) | vars(run.began.machine) | circumstances
         self._folder.add_run(row, _details(run))
 
     def add_failure(self, run: ActiveRun, failure: Failure) -> None:
@@ -93,14 +96,14 @@ class FolderLedger(Ledger):
     def show_running(self, runs: Iterable[ActiveRun]) -> None:
         if time.monotonic() >= self._announced_at + _ANNOUNCE_SECONDS:
             self._announced_at = time.monotonic()
-            self._folder.presence.announce(list(map(_standing, runs)))
+            self._folder.note.write(list(map(_standing, runs)))
 
     def close(self) -> None:
         self._folder.close()
 
     def _planned_rows(self) -> Iterator[list[Row]]:
         rows = (_identity(run_id, spec) for run_id, spec in self._specs.items())
-        while some := list(islice(rows, 2000)):
+        while some := list(islice(rows, _PLANNED_ROWS_AT_ONCE)):
             yield some
 
     def _assign_checkpoints(self) -> None:
@@ -136,6 +139,14 @@ def changed_code(specs: dict[str, RunSpec], stored: dict[str, str]) -> list[str]
     ]
 
 
+def _check_lasting(folder: Path) -> None:
+    if "/runtime_resources/working_dir_files/" in folder.resolve().as_posix():
+        raise InputError(
+            f"output={folder} lies in the temporary copy of the working folder that `ray job submit` made, "
+            "where the results would be lost; give a full path, on a disk that outlives the job"
+        )
+
+
 def _identity(run_id: str, spec: RunSpec) -> Row:
     instance = spec.instance
     return {
@@ -158,16 +169,19 @@ def _identity(run_id: str, spec: RunSpec) -> Row:
 
 def _details(run: ActiveRun) -> Details:
     units = {field.name: [getattr(unit, field.name) for unit in run.units] for field in fields(UnitRecord)}
-    trace = {name: [point[at] for point in run.trace] for at, name in enumerate(("seconds", "value", "upper_bound"))}
+    trace = {name: [_real(getattr(point, name)) for point in run.trace] for name in _TRACE_COLUMNS}
     return {"units": units, "trace": trace}
+
+
+def _real(number: float | None) -> float | None:
+    return None if number is None else float(number)
 
 
 def _standing(run: ActiveRun) -> dict[str, Any]:
     return {
         "run_id": run.run_id,
         "seconds": run.seconds if run.began else None,
-        "value": run.best and run.best.value,
-        "upper_bound": run.best and run.best.upper_bound,
+        **{name: getattr(run.best, name, None) for name in STANDING_FIELDS},
         "node": run.began and run.began.machine.node,
         "pid": run.began and run.began.machine.pid,
     }

@@ -17,8 +17,8 @@ class Ledger:
         """The stored results of the plan's runs, by id."""
         return {}
 
-    def checkpoint_of(self, run_id: str) -> Checkpoint | None:
-        return None
+    def resume(self, run: ActiveRun) -> None:
+        """Give the run what an earlier start has saved of it."""
 
     def save_checkpoint(self, run: ActiveRun, checkpoint: Checkpoint) -> None:
         pass

@@ -22,20 +22,22 @@ class StopSignals:
         for number, handler in self._before.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
+    def has_come(self) -> bool:
+        return self.count > 0
+
     @contextmanager
     def breaking_in(self) -> Iterator[None]:
-        """A signal ends the enclosed block at once. Handlers that it installs are taken back."""
+        """A signal ends the enclosed block at once."""
         try:
             self._breaks_in = True
             yield
-        except (KeyboardInterrupt, SystemExit):  # Ray's handler of SIGTERM raises the latter
+        except KeyboardInterrupt:
             self.count += 1
         except Exception:
             if not self.count:  # otherwise it is how a library took being interrupted
                 raise
         finally:
             self._breaks_in = False
-            self.__enter__()
 
     def _receive(self, *_: object) -> None:
         self.count += 1

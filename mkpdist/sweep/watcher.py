@@ -17,6 +17,7 @@ class Outcome:
     finished: int = 0
     failed: int = 0
     interrupted: bool = False
+    has_checkpointed: bool = False  # an unfinished run has saved new work
     phase: str = "starting"  # what the sweep is doing, or waiting for, while no run is at work
 
     @property
@@ -50,6 +51,9 @@ class Watcher:
 
     def interrupted(self, spec: RunSpec, result: Result) -> None:
         """The best that the run had when the sweep was stopped."""
+
+    def restarted(self, spec: RunSpec) -> None:
+        """The run is no longer at work, and waits to be started again."""
 
     def failed(self, spec: RunSpec, failure: Failure) -> None:
         pass

@@ -1,235 +1,228 @@
-"""Runs on Ray: each in a process of its own, so that its crash cannot reach the driver."""
+"""The driver's side of Ray: it starts the scheduler's process, and passes jobs and reports to and fro."""
 
+import atexit
+import os
 import pickle
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import lru_cache, partial
-from typing import Any
+import subprocess
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
 
-import ray
-from ray import cloudpickle
+import cloudpickle
 
+from mkpdist.errors import InputError
 from mkpdist.executors.attempt import failure_from
-from mkpdist.executors.jobs import Began, Death, Ending, Failure, Job, Report, Returned, Work
-from mkpdist.executors.ray.nodes import Nodes
-from mkpdist.executors.ray.roster import Member, Roster
+from mkpdist.executors.jobs import ClusterLost, Failure, Job, Report, Work
+from mkpdist.executors.ray.channel import Channel, Command, Update
+from mkpdist.executors.ray.clusters import Cluster, JoinedCluster, OwnCluster, python_running, why_unreachable
+from mkpdist.executors.ray.context import joined_cluster_context, own_cluster_context
+from mkpdist.executors.ray.scratch import clear_away, marking, new_scratch
 from mkpdist.problem.instance import Instance
 
-_INLINE_BYTES = 100_000  # a larger instance goes through the object store, and so to each node only once
-_REPORTS_A_SECOND, _SHORTEST_INTERVAL = 200, 0.2  # of runs that have not ended
-_SLOW_WARM_UP_SECONDS = 5.0
-_WORD_SECONDS, _PATIENCE_SECONDS = 10.0, 30.0  # without workers: until we say so, and until we make do with fewer
-
-
-@dataclass
-class _Placed:
-    job: Job
-    work: Work
-    instance: Instance
-    host: Member
-    crew: dict[int, Member] | None  # None if the host does the units itself
-    since: float = field(default_factory=time.monotonic)
-    warming: set[Member] = field(default_factory=set)
-    has_begun: bool = False
-
-    @property
-    def members(self) -> list[Member]:
-        return [self.host, *(self.crew or {}).values()]
+_MOST_PARCELS = 64  # works and instances that the scheduler holds for later jobs
+_HEAD_CHECK_SECONDS = 2.0
+_HEAD_CHECKS_FAILED = 5  # in a row, after which the head is lost: 10 s if its port is closed, 20 s if it is silent
+_JOINING_CHECKS = 60  # a head that takes connections but has not let us in after so many checks never will
+# The scheduler must not get the terminal's Ctrl-C, since runs still have to save their checkpoints through it.
+_APART = {"start_new_session": True, "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)}
 
 
 class RayBackend:
-    def __init__(self, local_cores: int | None, notify: Callable[[str], None]) -> None:
-        self._notify = notify
-        self._nodes = Nodes(local_cores, notify)
-        self._roster = Roster(self._nodes, notify, self._mourn)
-        self._placed: dict[int, _Placed] = {}
-        self._shorthanded: dict[int, _Placed] = {}
-        self._cores_placed = 0
-        self._reports: list[Report] = []
-        self._parcel: Callable[[Any], Any] = lru_cache(maxsize=32)(_parcel)
-        self._has_host = self._is_stopping = False
-        self._active_at = self._checked_at = time.monotonic()
+    """Nothing here waits for Ray, so the driver can always store, show and stop."""
 
-    def expect(self, cores: int) -> None:
-        # Asking a cluster for more than it has is what makes its autoscaler add nodes.
-        most = self._nodes.cpus if self._nodes.is_local else max(1, 2 * self._nodes.cpus)
-        self._roster.staff(min(self._cores_placed + cores, most))
+    def __init__(self, cluster: Cluster) -> None:
+        self.cluster = cluster
+        self.head = cluster.address if isinstance(cluster, JoinedCluster) else ""  # known once it is up
+        self.phase = "joining Ray" if self.head else "starting Ray"
+        self._notify: Callable[[str], None] = lambda _: None
+        self._updates: SimpleQueue[Update] = SimpleQueue()
+        self._unread: deque[Update] = deque()
+        self._commands: list[Command] = []
+        self._parcels: dict[int, object] = {}  # by `id`, which stays unique while they are held here
+        self._open_jobs: set[int] = set()
+        self._expected = (0, 0)
+        self._credit = self._cores_sent = 0
+        self._is_connected = self._is_lost = False
+        self._closed = threading.Event()
+        try:
+            self._launch()
+        except OSError as error:
+            raise InputError(cluster.cannot_connect(str(error))) from None
+
+    def begin_sweep(self, notify: Callable[[str], None]) -> None:
+        self._notify = notify
+        self._parcels.clear()
+        is_own = isinstance(self.cluster, OwnCluster)
+        context = own_cluster_context(self._inherited) if is_own else joined_cluster_context()
+        self._commands += [("forget_parcels",), ("begin_sweep", context)]
+
+    @property
+    def can_serve_again(self) -> bool:
+        return not self._open_jobs and not self._is_lost and self._process.poll() is None
+
+    def expect(self, cores: int, next_workers: int) -> None:
+        if (cores, next_workers) != self._expected:
+            self._expected = cores, next_workers
+            self._commands.append(("expect", cores, next_workers))
 
     def has_room(self, workers: int) -> bool:
-        if workers > 1 and not self._has_host:
-            self._has_host = True
-            self._roster.hire_host_early()
-        cpus, idle = self._nodes.cpus, self._roster.idle
-        if idle >= max(1, min(workers, cpus)):
-            return True
-        if self._placed:
-            return False
-        waited = time.monotonic() - max(self._active_at, self._roster.arrived_at)
-        if not cpus:
-            self._notify("Waiting for workers: the cluster has no CPUs yet")
-        elif waited > _WORD_SECONDS:
-            self._notify(f"Waiting for workers: the cluster's {cpus} CPUs are taken, or slow to start")
-        return idle > 0 and waited > _PATIENCE_SECONDS
+        """One idle worker is enough: the job then waits in the scheduler for the others."""
+        return self._cores_sent < self._credit
 
     def start(self, job: Job, work: Work, instance: Instance) -> None:
+        if len(self._parcels) >= _MOST_PARCELS:
+            self._parcels.clear()
+            self._commands.append(("forget_parcels",))
         try:
-            self._parcel(work)
-        except Exception as error:
-            self._reports.append(Report(job.key, [], failure_from(error)))
+            parcel_ids = self._send_parcel(work), self._send_parcel(instance)
+        except Exception as error:  # a user's function can hold anything
+            self._updates.put(Update(reports=[Report(job.key, [], failure_from(error))]))
             return
-        workers = self._roster.take_workers(job.workers, job.key)
-        if job.workers == 1:
-            placed = _Placed(job, work, instance, workers[0], None)
-        else:
-            host = self._roster.take_host(workers[0].node_id, job.key)
-            placed = _Placed(job, work, instance, host, {worker.number: worker for worker in workers})
-        self._placed[job.key] = placed
-        self._cores_placed += job.workers
-        if len(workers) < job.workers:
-            self._shorthanded[job.key] = placed
-            later = "" if self._nodes.is_local else ", and takes more as they come"
-            self._notify(
-                f"workers={job.workers} is more than the CPUs available; a run starts with {len(workers)}{later}"
-            )
-        if job.workers == 1 and work in placed.host.warm:
-            self._begin(placed)
-        else:
-            for member in placed.members:
-                self._prepare(placed, member)
+        self._commands.append(("enqueue", job, *parcel_ids, instance.name))
+        self._open_jobs.add(job.key)
+        self._cores_sent += job.workers
 
     def wait(self, seconds: float) -> list[Report]:
-        self._roster.hear(0 if self._reports else seconds)
-        self._reinforce()
-        self._explain_delay()
-        reports, self._reports = self._reports, []
+        """Sends all commands since the last call in one message."""
+        if self._commands:
+            self._channel.send(self._commands)
+            self._commands = []
+        with suppress(Empty):
+            self._unread.append(self._updates.get(timeout=0 if self._unread else seconds))
+        self._unread += [self._updates.get() for _ in range(self._updates.qsize())]
+        reports: list[Report] = []
+        while self._unread:
+            update = self._unread[0]
+            if update.error and reports:  # they go first
+                break
+            reports += self._read(self._unread.popleft())
         return reports
 
     def interrupt(self) -> None:
-        self._is_stopping = True
-        for placed in list(self._placed.values()):
-            if not placed.has_begun:
-                self._end(placed, Death("interrupted"))
-                continue
-            for member in placed.members:
-                self._roster.call(member, lambda _: None, "stop", placed.job.key)
+        self._commands.append(("interrupt",))
+
+    def time_out(self, key: int, failure: Failure) -> None:
+        self._commands.append(("time_out", key, failure))
 
     def abandon(self, key: int) -> None:
-        if placed := self._placed.get(key):
-            self._clear(placed, reuse=False)
-        self._reports = [report for report in self._reports if report.key != key]
+        self._open_jobs.discard(key)
+        self._commands.append(("abandon", key))
 
     def close(self) -> None:
-        """Ray ends the workers when their driver leaves."""
-        self._nodes.close()
+        """Our own cluster is gone afterwards. A joined one ends the actors, once it sees that their owner is dead."""
+        self._closed.set()
+        self._process.kill()
+        self._process.wait()
+        self._channel.close()
+        clear_away(self._scratch)
 
-    def _prepare(self, placed: _Placed, member: Member) -> None:
-        placed.warming.add(member)
-        then = partial(self._prepared, placed, member)
-        self._roster.call(member, then, "prepare", *self._luggage(placed, member))
+    def _launch(self) -> None:
+        self._scratch = new_scratch()
+        self._log = Path(self._scratch, "scheduler.log")
+        environment = self.cluster.environment(self._scratch)
+        # What the workers inherit for each variable of ours, and for the home that the head was given in place of ours.
+        self._inherited = {name: environment.get(name) for name in (*os.environ, "HOME", "USERPROFILE")}
+        with self._log.open("wb") as log:
+            self._process = subprocess.Popen(  # type: ignore[call-overload]
+                python_running("mkpdist.executors.ray.scheduler_process", self._scratch),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                cwd=self._scratch,  # Ray puts it first on the workers' path
+                env=environment | marking(self._scratch),
+                **_APART,
+            )
+        self._channel = Channel(self._process.stdout, self._process.stdin, self._on_message)
+        self._channel.send(self.cluster)
+        threading.Thread(target=self._watch_head, daemon=True).start()
 
-    def _prepared(self, placed: _Placed, member: Member, answer: bytes) -> None:
-        placed.warming.remove(member)
-        if failure := pickle.loads(answer):
-            member.holds = None, None  # unpacking them may be what failed
-            self._end(placed, failure)
-            return
-        member.warm.add(placed.work)
-        if placed.has_begun:
-            self._roster.call(placed.host, lambda _: None, "reinforce", placed.job.key, {member.number: member.actor})
-        elif not placed.warming:
-            self._begin(placed)
+    def _send_parcel(self, content: object) -> int:
+        if id(content) not in self._parcels:
+            self._commands.append(("store_parcel", id(content), cloudpickle.dumps(content, pickle.HIGHEST_PROTOCOL)))
+            self._parcels[id(content)] = content
+        return id(content)
 
-    def _begin(self, placed: _Placed) -> None:
-        placed.has_begun = True
-        host, key = placed.host, placed.job.key
-        crew = placed.crew and {number: member.actor for number, member in placed.crew.items()}
-        arguments = *self._luggage(placed, host), crew, self._interval()
-        self._roster.call(host, partial(self._reported, placed), "begin", *arguments)
-        assert host.machine
-        self._reports.append(Report(key, [Began(host.machine, len(crew or [host]))]))
+    def _watch_head(self) -> None:
+        """Checks are counted rather than timed, so that a driver that stood still blames no one."""
+        checks = failed = 0
+        while not self._closed.wait(_HEAD_CHECK_SECONDS):
+            if self.head:
+                checks += 1
+                cause = why_unreachable(self.head, _HEAD_CHECK_SECONDS)
+                failed = failed + 1 if cause else 0
+                if failed == _HEAD_CHECKS_FAILED or (checks == _JOINING_CHECKS and not self._is_connected):
+                    self._updates.put(Update(error=f"its head does not answer ({cause or 'timed out'})"))
+                    return
 
-    def _reported(self, placed: _Placed, answer: bytes) -> None:
-        if placed.job.key not in self._placed:
-            return
-        report, lost = pickle.loads(answer)
-        for number in lost:
-            if placed.crew and number in placed.crew:
-                self._drop(placed, placed.crew[number])
-                if not report.ending:
-                    self._notify(f"{placed.instance.name}: a worker died; its unit is done again elsewhere")
-        self._reports.append(report)
-        if report.ending:
-            self._clear(placed, reuse=_leaves_no_mess(report.ending))
-        else:
-            self._roster.call(placed.host, partial(self._reported, placed), "poll", self._interval())
+    def _on_message(self, update: Update | None) -> None:
+        self._updates.put(update or Update(error=self._last_words()))
 
-    def _mourn(self, member: Member, reason: str) -> None:
-        placed = self._placed[member.job]  # type: ignore[index]
-        if member is placed.host or not placed.has_begun:
-            self._end(placed, Death(reason))
-            self._roster.doubt()
-        else:
-            self._drop(placed, member)
+    def _read(self, update: Update) -> list[Report]:
+        if update.error:
+            self._give_up(update.error)
+        if update.head:
+            self.head, self.phase, self._credit = update.head, update.phase, update.credit
+            self._is_connected = True
+        for text in update.notices:
+            self._notify(text)
+        self._open_jobs -= {report.key for report in update.reports if report.ending}
+        return update.reports
 
-    def _drop(self, placed: _Placed, worker: Member) -> None:
-        assert placed.crew
-        del placed.crew[worker.number]
-        placed.warming.discard(worker)
-        self._roster.dismiss(worker)
-        self._roster.doubt()
-        self._shorthanded[placed.job.key] = placed
+    def _give_up(self, cause: str) -> None:
+        if not self._is_lost:
+            self._is_lost = True
+            if not self._is_connected:
+                raise InputError(self.cluster.cannot_connect(cause))
+            raise ClusterLost(f"cannot go on with the Ray cluster at {self.head}: {cause}")
 
-    def _reinforce(self) -> None:
-        """Runs that lack workers come before runs that have not started."""
-        for key, placed in list(self._shorthanded.items()):
-            if not self._roster.idle or self._is_stopping:
-                return
-            assert placed.crew is not None
-            for worker in self._roster.take_workers(placed.job.workers - len(placed.crew), key):
-                placed.crew[worker.number] = worker
-                self._prepare(placed, worker)
-            if len(placed.crew) == placed.job.workers:
-                del self._shorthanded[key]
-
-    def _explain_delay(self) -> None:
-        if (now := time.monotonic()) > self._checked_at + 1:
-            self._checked_at = now
-            for placed in self._placed.values():
-                if not placed.has_begun and now > placed.since + _SLOW_WARM_UP_SECONDS:
-                    self._notify("Workers are warming up; on a new machine they compile kernels, which is not timed")
-                elif placed.crew == {}:
-                    self._notify(f"{placed.instance.name}: waiting for workers, as it has lost all it had")
-
-    def _end(self, placed: _Placed, ending: Ending) -> None:
-        self._reports.append(Report(placed.job.key, [], ending))
-        self._clear(placed, reuse=not placed.has_begun and _leaves_no_mess(ending))
-
-    def _clear(self, placed: _Placed, *, reuse: bool) -> None:
-        del self._placed[placed.job.key]
-        self._shorthanded.pop(placed.job.key, None)
-        self._cores_placed -= placed.job.workers
-        self._active_at = time.monotonic()
-        for member in placed.members:
-            if reuse and member not in placed.warming:
-                self._roster.release(member)
-            else:
-                self._roster.dismiss(member)
-
-    def _luggage(self, placed: _Placed, member: Member) -> tuple[Any, ...]:
-        """The job, and of its work and instance what the member does not hold yet."""
-        held, member.holds = member.holds, (placed.work, placed.instance)
-        parcels = [None if new is old else self._parcel(new) for new, old in zip(member.holds, held, strict=True)]
-        return pickle.dumps(placed.job), *parcels
-
-    def _interval(self) -> float:
-        return max(_SHORTEST_INTERVAL, len(self._placed) / _REPORTS_A_SECOND)
+    def _last_words(self) -> str:
+        said = ""
+        with suppress(OSError):
+            said = self._log.read_text(errors="replace").strip().rpartition("\n")[2]
+        return f"our connection to it ended with exit code {self._process.wait()}" + (f": {said:.300}" if said else "")
 
 
-def _parcel(content: object) -> Any:
-    pickled = cloudpickle.dumps(content)
-    return pickled if len(pickled) <= _INLINE_BYTES else ray.put(pickled)
+_kept: list[RayBackend] = []  # at most one, which no sweep is using
 
 
-def _leaves_no_mess(ending: Ending) -> bool:
-    return isinstance(ending, Returned) or (isinstance(ending, Failure) and ending.kind in ("raised", "wrong_answer"))
+@contextmanager
+def ray_backend(cluster: Cluster, notify: Callable[[str], None], *, keep: bool = False) -> Iterator[RayBackend]:
+    """With `keep`, our own cluster stays up with its warm workers for the next sweep, until this process ends."""
+    keep = keep and isinstance(cluster, OwnCluster)
+    backend = _take_kept(cluster) if keep else None
+    if backend is None:
+        is_joined = isinstance(cluster, JoinedCluster)
+        backend = RayBackend(cluster)
+        notify(f"Joining the Ray cluster at {backend.head}" if is_joined else "Starting Ray on this machine")
+    try:
+        backend.begin_sweep(notify)
+        yield backend
+    except BaseException:
+        backend.close()
+        raise
+    if keep and backend.can_serve_again and not _kept:
+        _kept.append(backend)
+    else:
+        backend.close()
+
+
+def _take_kept(cluster: Cluster) -> RayBackend | None:
+    with suppress(IndexError):
+        backend = _kept.pop()
+        if backend.cluster == cluster and backend.can_serve_again:
+            return backend
+        backend.close()
+    return None
+
+
+@atexit.register
+def close_kept() -> None:
+    while _kept:
+        _kept.pop().close()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_kept.clear)  # a fork must not use or end its parent's Ray

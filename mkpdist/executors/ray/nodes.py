@@ -1,74 +1,60 @@
-"""The cluster's nodes: how many CPUs they have, and how each comes by the driver's version of mkpdist."""
+"""The cluster's nodes: which are alive, and how many CPUs they have for us."""
 
-import io
 import threading
-import zipfile
+import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
 
 import ray
 
-import mkpdist
-from mkpdist.errors import InputError
-from mkpdist.executors.ray.shell import files_digest, package_files
-
-_PACKAGE = Path(mkpdist.__file__).parent
 _SURVEY_SECONDS = 1.0
 
 
+@dataclass(frozen=True)
+class Node:
+    name: str  # as in the column `node`
+    cpus: int
+
+
 class Nodes:
-    """`local_cores` is None on a cluster that was joined."""
+    """`post` hands a function to the scheduler's thread, on which `on_loss` then hears the id of each dead node."""
 
-    def __init__(self, local_cores: int | None, notify: Callable[[str], None]) -> None:
-        self.is_local = local_cores is not None
+    def __init__(self, post: Callable[[Callable[[], None]], None], on_loss: Callable[[str, Node], None]) -> None:
         self.unfit: set[str] = set()
-        self._notify = notify
-        self._cpus = {"": local_cores or 0}
-        self._closed = threading.Event()
-        # On a thread, so that a head node that does not answer cannot keep the driver from storing and stopping.
-        self._surveyor = threading.Thread(target=self._keep_surveying, daemon=True)
-        if not self.is_local:
-            self._files = package_files(_PACKAGE)
-            self._digest = files_digest(self._files)
-            self._survey()
-            self._surveyor.start()
+        self.usable: dict[str, Node] = {}  # by id
+        self.cpus = self.most_cpus = 0  # in all, and on the largest node
+        self._post, self._on_loss = post, on_loss
+        self._alive: dict[str, Node] = {}
+        self._update(_survey())
+        # On a thread, so that a head that does not answer cannot keep checkpoints from reaching the driver.
+        threading.Thread(target=self._keep_surveying, daemon=True).start()
 
-    @property
-    def cpus(self) -> int:
-        return sum(count for node_id, count in self._cpus.items() if node_id not in self.unfit)
-
-    def greet(self, actor: Any, *, with_code: bool = False) -> Any:
-        if self.is_local:
-            return actor.greet_local.remote(str(_PACKAGE), str(Path.home()))
-        return actor.greet.remote(self._digest, self._archive if with_code else None)
-
-    def reject(self, node_id: str, host: str, lacking: list[str]) -> None:
+    def reject(self, node_id: str) -> None:
         self.unfit.add(node_id)
-        cause = f"the Python on node {host}/{node_id[:8]} lacks {', '.join(lacking)}; `pip install mkpdist` there"
-        if not self.cpus:
-            raise InputError(f"no node of the cluster can run mkpdist: {cause}")
-        self._notify(f"Leaving out a node: {cause}")
+        self._update(self._alive)
 
-    def close(self) -> None:
-        self._closed.set()
-        if self._surveyor.is_alive():
-            self._surveyor.join(1)
-
-    @cached_property
-    def _archive(self) -> Any:
-        content = io.BytesIO()
-        with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, data in self._files.items():
-                archive.writestr(name, data)
-        return ray.put(content.getvalue())
-
-    def _survey(self) -> None:
-        self._cpus = {node["NodeID"]: int(node["Resources"].get("CPU", 0)) for node in ray.nodes() if node["Alive"]}
+    def _update(self, alive: dict[str, Node]) -> None:
+        before, self._alive = self._alive, alive
+        self.usable = {node_id: node for node_id, node in alive.items() if node.cpus and node_id not in self.unfit}
+        self.cpus = sum(node.cpus for node in self.usable.values())
+        self.most_cpus = max((node.cpus for node in self.usable.values()), default=0)
+        for node_id in before.keys() - alive.keys():
+            self._on_loss(node_id, before[node_id])
 
     def _keep_surveying(self) -> None:
-        while not self._closed.wait(_SURVEY_SECONDS):
-            with suppress(Exception):
-                self._survey()
+        while True:
+            time.sleep(_SURVEY_SECONDS)
+            with suppress(Exception):  # the driver watches the head
+                self._post(partial(self._update, _survey()))
+
+
+def _survey() -> dict[str, Node]:
+    return {
+        node["NodeID"]: Node(
+            f"{node['NodeManagerHostname']}/{node['NodeID'][:8]}", int(node["Resources"].get("CPU", 0))
+        )
+        for node in ray.nodes()
+        if node["Alive"]
+    }

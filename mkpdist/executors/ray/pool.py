@@ -4,26 +4,27 @@ import pickle
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from ray import cloudpickle
+import cloudpickle
 
 from mkpdist.executors.attempt import Failed
-from mkpdist.executors.jobs import DEATHS_ALLOWED, Failure
+from mkpdist.executors.jobs import DEATHS_ALLOWED, Delay, Failure
+from mkpdist.executors.threads import CLOSING_SECONDS
 from mkpdist.problem.instance import Instance
-from mkpdist.run.pool import CLOSING_SECONDS
+from mkpdist.run.machine import node_name
 from mkpdist.run.units import Done, Task, execute
-
-Crew = dict[int, Any]  # actors, by the driver's number for each
-Inbox = SimpleQueue[Crew | tuple[int, Future[bytes]]]  # newcomers, and answers
 
 _ROUND_TRIP_SECONDS = 5e-3  # for which a worker idles between two units
 _HANDLING_SECONDS = 5e-4  # which each unit takes of the one process that hands them out
 _MOST_OVERHEAD_SECONDS = 1.0  # slices last ten times this, and a running slice is in no checkpoint
+_STALL_SECONDS = 5.0  # an answer that spends this long on the way has met a fault, not a slow network
+_WAKE_SECONDS = 0.1
 
 
 def overhead_of_round(busy: int) -> float:
@@ -31,102 +32,164 @@ def overhead_of_round(busy: int) -> float:
     return min(_ROUND_TRIP_SECONDS + _HANDLING_SECONDS * busy, _MOST_OVERHEAD_SECONDS)
 
 
+@dataclass(frozen=True)
+class RemoteWorker:
+    number: int  # by which the scheduler knows it
+    handle: Any = field(compare=False)
+    node: str
+
+
+@dataclass(frozen=True)
+class UnitOutcome:
+    """What a worker sends back."""
+
+    ending: Done | Failure
+    seconds: float  # from the task's arrival to this answer
+    is_starved: bool
+
+
 @dataclass
-class _Errand:
+class _PendingUnit:
     task: Task
     since: float
     deaths: int = 0
 
-    def now(self) -> Task:
+    def current_task(self) -> Task:
         waited = time.perf_counter() - self.since
         seconds_left = max(0.0, self.task.seconds_left - waited)
         return replace(self.task, submitted_at=self.task.submitted_at + waited, seconds_left=seconds_left)
 
 
+@dataclass(frozen=True)
+class _Reply:
+    worker: RemoteWorker
+    future: Future[Any]
+    seconds: float  # since the call, less those in which this process was too busy to take the reply
+
+
+Inbox = SimpleQueue[list[RemoteWorker] | _Reply]  # new workers, and replies
+
+
 class RayPool:
-    """A dead worker's unit goes to another. Workers that must not be used again are added to `lost`."""
+    """A dead worker's unit goes to another. The numbers of workers that must not be used again gather in `lost`."""
 
     def __init__(
-        self, key: int, instance: Instance, stop: threading.Event, crew: Crew, inbox: Inbox, lost: list[int]
+        self, key: int, instance: Instance, stop: threading.Event, inbox: Inbox, on_delay: Callable[[Delay], None]
     ) -> None:
-        self._key, self._instance, self._stop, self._inbox, self._lost = key, instance, stop, inbox, lost
-        self._crew: Crew = {}
-        self._idle: deque[int] = deque()
-        self._busy: dict[int, _Errand] = {}
-        self._waiting: deque[_Errand] = deque()
-        self._welcome(crew)
+        self.lost: deque[int] = deque()
+        self.stalled_at = 0.0  # the last moment at which the run was found waiting long for a unit
+        self._key, self._instance, self._stop, self._inbox, self._on_delay = key, instance, stop, inbox, on_delay
+        self._workers: set[RemoteWorker] = set()
+        self._idle: list[RemoteWorker] = []
+        self._busy: dict[RemoteWorker, _PendingUnit] = {}
+        self._waiting: deque[_PendingUnit] = deque()
 
     @property
     def workers(self) -> int:
-        return max(1, len(self._crew))
+        return max(1, len(self._workers))
 
     @property
     def overhead_seconds(self) -> float:
         """Idle workers cost nothing, so slices are short while a search fans out and while it ends."""
         return overhead_of_round(len(self._busy) + 1) / self.workers
 
+    def add_workers(self, workers: list[RemoteWorker]) -> None:
+        """For the run's own thread, or before it starts; others put them in the inbox."""
+        self._workers.update(workers)
+        self._idle += workers
+
     def submit(self, task: Task) -> None:
-        self._waiting.append(_Errand(task, time.perf_counter()))
+        self._waiting.append(_PendingUnit(task, time.perf_counter()))
         self._hand_out()
 
     def next_done(self) -> Done:
+        began = time.monotonic()
         while True:
-            if not self._crew and self._waiting and (self._stop.is_set() or not self._waiting[0].now().seconds_left):
-                return execute(self._instance, self._waiting.popleft().now(), self._stop)  # it only has to give up
+            if not self._workers and self._waiting and self._is_time_up():  # the unit only has to give up
+                return execute(self._instance, self._waiting.popleft().current_task(), self._stop)
             with suppress(Empty):
-                done = self._take(self._inbox.get(timeout=None if self._crew else 0.1))
+                done = self._take(self._inbox.get(timeout=_WAKE_SECONDS))
                 self._hand_out()
                 if done:
                     return done
+            if time.monotonic() > began + _STALL_SECONDS:
+                self.stalled_at = time.monotonic()
 
     def close(self) -> None:
-        for number in self._busy:
-            self._crew[number].call.remote("stop", self._key)
+        for worker in self._busy:
+            worker.handle.call.remote("stop", self._key)
         deadline = time.monotonic() + CLOSING_SECONDS
         with suppress(Empty):
             while self._busy:
                 message = self._inbox.get(timeout=max(0.0, deadline - time.monotonic()))
-                if isinstance(message, tuple):
-                    del self._busy[message[0]]
-                    if message[1].exception():
-                        self._lost.append(message[0])
-        self._lost += self._busy
+                if isinstance(message, _Reply):
+                    self._busy.pop(message.worker, None)
+                    if message.future.exception():
+                        self.lost.append(message.worker.number)
+        self.lost += [worker.number for worker in self._busy]
 
-    def _take(self, message: Crew | tuple[int, Future[bytes]]) -> Done | None:
-        if isinstance(message, dict):
-            self._welcome(message)
-            return None
-        number, future = message
-        errand = self._busy.pop(number)
-        if death := future.exception():
-            self._bury(number, errand, death)
-            return None
-        self._idle.append(number)
-        answer: Done | Failure = pickle.loads(future.result())
-        if isinstance(answer, Failure):
-            raise Failed(answer)
-        return answer
+    def _is_time_up(self) -> bool:
+        return self._stop.is_set() or not self._waiting[0].current_task().seconds_left
 
-    def _bury(self, number: int, errand: _Errand, death: BaseException) -> None:
-        del self._crew[number]
-        self._lost.append(number)
-        errand.deaths += 1
-        if errand.deaths >= DEATHS_ALLOWED:
-            error = f"crashed: the process of unit {errand.task.label} died {errand.deaths} times"
+    def _take(self, message: list[RemoteWorker] | _Reply) -> Done | None:
+        if isinstance(message, list):
+            self.add_workers(message)
+            return None
+        worker = message.worker
+        unit = self._busy.pop(worker, None)  # None if the worker was only asked whether it is alive
+        if death := message.future.exception():
+            self._on_worker_death(worker)
+            if unit:
+                self._retry(unit, message, death)
+            return None
+        self._idle.append(worker)
+        return self._open(message) if unit else None
+
+    def _open(self, reply: _Reply) -> Done:
+        outcome: UnitOutcome = pickle.loads(reply.future.result())
+        node, on_the_way = reply.worker.node, reply.seconds - outcome.seconds
+        if node != node_name() and on_the_way > _STALL_SECONDS:
+            self._on_delay(Delay(f"the network to {node} stalled", on_the_way))
+        if outcome.is_starved:
+            self._on_delay(starvation_on(node))
+        if isinstance(outcome.ending, Failure):
+            raise Failed(outcome.ending)
+        return outcome.ending
+
+    def _on_worker_death(self, worker: RemoteWorker) -> None:
+        """The whole node may be gone. Its idle workers must answer first, or it could use up all of a unit's tries."""
+        self._workers.remove(worker)
+        self.lost.append(worker.number)
+        neighbours = [idle for idle in self._idle if idle.node == worker.node]
+        for neighbour in neighbours:
+            self._idle.remove(neighbour)
+            self._call(neighbour, "ping")
+
+    def _retry(self, unit: _PendingUnit, reply: _Reply, death: BaseException) -> None:
+        unit.deaths += 1
+        if unit.deaths >= DEATHS_ALLOWED:
+            error = f"crashed: the process of unit {unit.task.label} died {unit.deaths} times"
             raise Failed(Failure("crashed", error, str(death)))
-        self._waiting.appendleft(errand)
-
-    def _welcome(self, crew: Crew) -> None:
-        self._crew |= crew
-        self._idle += crew
+        self._on_delay(Delay(f"a worker died on {reply.worker.node}", reply.seconds))
+        self._waiting.appendleft(unit)
 
     def _hand_out(self) -> None:
         while self._waiting and self._idle:
-            task = cloudpickle.dumps(self._waiting[0].now())
-            # The worker that answered last is the one most surely alive.
-            self._send(self._idle.pop(), self._waiting.popleft(), task)
+            task = cloudpickle.dumps(self._waiting[0].current_task())
+            worker = self._idle.pop()  # the one that answered last is the one most surely alive
+            self._busy[worker] = self._waiting.popleft()
+            self._call(worker, "execute", task)
 
-    def _send(self, number: int, errand: _Errand, task: bytes) -> None:
-        answer = self._crew[number].call.remote("execute", task).future()
-        self._busy[number] = errand
-        answer.add_done_callback(lambda future: self._inbox.put((number, future)))
+    def _call(self, worker: RemoteWorker, method: str, *arguments: Any) -> None:
+        began = _idle_seconds()
+        answer = worker.handle.call.remote(method, *arguments).future()
+        answer.add_done_callback(lambda future: self._inbox.put(_Reply(worker, future, _idle_seconds() - began)))
+
+
+def starvation_on(node: str) -> Delay:
+    return Delay(f"other programs took most of its CPU time on {node}")
+
+
+def _idle_seconds() -> float:
+    """A clock that stands still while this process computes."""
+    return time.perf_counter() - time.process_time()

@@ -1,114 +1,154 @@
-"""One process on the cluster. It hosts a run, or executes units for the process that does.
+"""One actor's process. It performs a run, or executes units for the coordinator that does.
 
 Ray's threads only take calls and wait; all work is done on one thread of its own. What crosses the network is
 pickled here rather than by Ray, which would hand back read-only arrays and so make kernels compile anew.
 """
 
+import math
 import pickle
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from queue import SimpleQueue
-from typing import Any
+from typing import TypeVar
 
+import cloudpickle
 import ray
-from ray import cloudpickle
 
 from mkpdist.executors.attempt import Attempt, failure_from
-from mkpdist.executors.jobs import Job, Work
+from mkpdist.executors.jobs import Failure, Job, JobEvent, Work
 from mkpdist.executors.memory import CHECK_SECONDS, MemoryWatch
-from mkpdist.executors.ray.pool import Crew, Inbox, RayPool
+from mkpdist.executors.ray.pool import Inbox, RayPool, RemoteWorker, UnitOutcome, starvation_on
+from mkpdist.executors.starvation import StarvationWatch
 from mkpdist.problem.instance import Instance
-from mkpdist.run.machine import name_node, this_machine
-from mkpdist.run.pool import InlinePool, Pool
-from mkpdist.run.units import execute
+from mkpdist.run.machine import name_node, node_name, this_machine
+from mkpdist.run.pool import InlinePool
+from mkpdist.run.units import Done, Task, execute
 
+T = TypeVar("T")
 _LONGEST_SILENCE = 10.0
 
 
 @dataclass
-class _Turn:
+class _JobState:
     """What belongs to the job now served. Calls may arrive in any order, so whichever comes first makes it."""
 
     key: int
     stop: threading.Event = field(default_factory=threading.Event)
     inbox: Inbox = field(default_factory=SimpleQueue)
-    lost: list[int] = field(default_factory=list)
+    pool: RayPool | None = None
     memory: MemoryWatch | None = None
+    grace: float = math.inf
+    due_at: float = math.inf  # when the run or the unit that is at work here should end
 
 
 class Worker:
     _work: Work
     _instance: Instance
     _attempt: Attempt
+    _starvation: StarvationWatch
 
     def __init__(self) -> None:
         name_node(ray.get_runtime_context().get_node_id())
         self.machine = vars(this_machine())
         self._thread = ThreadPoolExecutor(1)
-        self._turn, self._turn_lock = _Turn(-1), threading.Lock()
+        self._thread_id = self._thread.submit(threading.get_native_id).result()
+        self._state, self._state_lock = _JobState(-1), threading.Lock()
 
     def prepare(self, pickled_job: bytes, work: bytes | None, instance: bytes | None) -> bytes:
         """Warm up, off the clock. Returns a `Failure` or None. With no `work` or `instance`, the last one holds."""
         job: Job = pickle.loads(pickled_job)
-        turn = self._turn_of(job.key)
+        state = self._state_of(job.key)
+        state.grace = job.grace
 
         def warm_up() -> None:
             self._unpack(work, instance)
             self._work.warm_up()
-            turn.memory = MemoryWatch(job.memory_limit) if job.memory_limit else None
+            state.memory = MemoryWatch(job.memory_limit) if job.memory_limit else None
 
-        return self._guarded(warm_up).result()
+        failure = self._submit(warm_up).result()
+        self._starvation = StarvationWatch(self._thread_id)
+        return pickle.dumps(failure)
 
     def begin(
-        self, pickled_job: bytes, work: bytes | None, instance: bytes | None, crew: Crew | None, interval: float
+        self,
+        pickled_job: bytes,
+        work: bytes | None,
+        instance: bytes | None,
+        workers: list[RemoteWorker],
+        interval: float,
     ) -> bytes:
-        """Start a run that `prepare` has warmed up for. Its units go to `crew`, if any. Returns as `poll` does."""
+        """Start a run that `prepare` has warmed up for. Its units go to `workers`, if any. Returns as `poll` does."""
         job: Job = pickle.loads(pickled_job)
-        turn = self._turn_of(job.key)
+        state = self._state_of(job.key)
         self._unpack(work, instance)
-        pool: Pool = InlinePool(self._instance, turn.stop)
-        if crew:
-            pool = RayPool(job.key, self._instance, turn.stop, crew, turn.inbox, turn.lost)
-        self._attempt = Attempt(job, self._work, self._instance, pool, turn.stop)
-        self._thread.submit(self._attempt.perform)
+        events: deque[JobEvent] = deque()
+        if workers:
+            state.pool = RayPool(job.key, self._instance, state.stop, state.inbox, events.append)
+            state.pool.add_workers(workers)
+        if job.time_limit is not None:
+            state.grace = job.grace
+            state.due_at = time.monotonic() + job.time_limit - (job.resume.seconds if job.resume else 0.0)
+        pool = state.pool or InlinePool(self._instance, state.stop)
+        self._attempt = Attempt(job, self._work, self._instance, pool, state.stop, events)
+        self._thread.submit(self._attempt.perform, lambda: setattr(state, "due_at", math.inf))
         return self.poll(interval)
 
     def poll(self, interval: float) -> bytes:
-        """Wait for the run's end, or for news and `interval` seconds. Returns its `Report` and the crew it lost."""
-        attempt, turn, began = self._attempt, self._turn, time.monotonic()
+        """Wait for the run's end, or for news and `interval` seconds. Returns its `Report` and the workers it lost."""
+        attempt, began = self._attempt, time.monotonic()
+        lost = self._state.pool.lost if self._state.pool else deque()
         while not attempt.ended.wait(CHECK_SECONDS) and not attempt.excess():
-            if time.monotonic() - began > (interval if attempt.has_news or turn.lost else _LONGEST_SILENCE):
+            if self._starvation.is_starved():
+                attempt.events.append(starvation_on(node_name()))
+            if time.monotonic() - began > (interval if attempt.events or lost else _LONGEST_SILENCE):
                 break
-        return pickle.dumps((attempt.report(), [turn.lost.pop() for _ in range(len(turn.lost))]))
+        if self._starvation.is_starved():  # a run that holds the GIL lets us look only now
+            attempt.events.append(starvation_on(node_name()))
+        return pickle.dumps((attempt.report(), [lost.pop() for _ in range(len(lost))]))
 
-    def reinforce(self, key: int, crew: Crew) -> None:
-        self._turn_of(key).inbox.put(crew)
+    def execute(self, pickled_task: bytes) -> bytes:
+        """Returns a `UnitOutcome`."""
+        state, began = self._state, time.monotonic()
+
+        def unit() -> Done:
+            task: Task = pickle.loads(pickled_task)
+            state.due_at = began + task.seconds_left
+            return execute(self._instance, task, state.stop)
+
+        ending = _within_memory(self._submit(unit), state.memory)
+        state.due_at = math.inf
+        circumstances = time.monotonic() - began, self._starvation.is_starved()
+        try:
+            return cloudpickle.dumps(UnitOutcome(ending, *circumstances))
+        except Exception as error:  # a user's unit can return anything
+            return pickle.dumps(UnitOutcome(failure_from(error), *circumstances))
+
+    def add_workers(self, key: int, workers: list[RemoteWorker]) -> None:
+        self._state_of(key).inbox.put(workers)
 
     def stop(self, key: int) -> None:
-        self._turn_of(key).stop.set()
+        self._state_of(key).stop.set()
 
-    def execute(self, task: bytes) -> bytes:
-        """Returns a `Done` or a `Failure`."""
-        turn = self._turn
-        future = self._guarded(lambda: execute(self._instance, pickle.loads(task), turn.stop))
-        while turn.memory:
-            is_done = wait([future], CHECK_SECONDS).done
-            if excess := turn.memory.excess():
-                return pickle.dumps(excess)
-            if is_done:
-                break
-        return future.result()
+    def ping(self) -> None:
+        pass
 
-    def _turn_of(self, key: int) -> _Turn:
-        with self._turn_lock:
-            if key < self._turn.key:  # a straggler from an earlier job
-                return _Turn(key)
-            if key > self._turn.key:
-                self._turn = _Turn(key)
-            return self._turn
+    def is_overdue(self, key: int) -> bool:
+        """Whether the job's work here is past its grace, by this node's clock. Waiting for others is not work."""
+        state = self._state
+        due_at = max(state.due_at, state.pool.stalled_at) if state.pool else state.due_at
+        return state.key == key and time.monotonic() > due_at + state.grace
+
+    def _state_of(self, key: int) -> _JobState:
+        with self._state_lock:
+            if key < self._state.key:  # a straggler from an earlier job
+                return _JobState(key)
+            if key > self._state.key:
+                self._state = _JobState(key)
+            return self._state
 
     def _unpack(self, work: bytes | None, instance: bytes | None) -> None:
         if instance is not None:
@@ -116,11 +156,21 @@ class Worker:
         if work is not None:
             self._work = pickle.loads(work)
 
-    def _guarded(self, work: Callable[[], Any]) -> Future[bytes]:
-        def answer() -> bytes:
+    def _submit(self, work: Callable[[], T]) -> Future[T | Failure]:
+        def guarded() -> T | Failure:
             try:
-                return cloudpickle.dumps(work())
+                return work()
             except BaseException as error:
-                return pickle.dumps(failure_from(error))
+                return failure_from(error)
 
-        return self._thread.submit(answer)
+        return self._thread.submit(guarded)
+
+
+def _within_memory(unit: Future[Done | Failure], memory: MemoryWatch | None) -> Done | Failure:
+    while memory:
+        is_done = wait([unit], CHECK_SECONDS).done
+        if excess := memory.excess():
+            return excess
+        if is_done:
+            break
+    return unit.result()

@@ -31,7 +31,7 @@ def cluster():
 def with_another_version(folder):
     (folder / "old" / "mkpdist").mkdir(parents=True)
     (folder / "old" / "mkpdist" / "__init__.py").write_text("raise ImportError('the old version was used')")
-    return f"import sys\nsys.path.insert(0, {str(folder / 'old')!r})\n"
+    return without_mkpdist() + f"import sys\nsys.path.append({str(folder / 'old')!r})\n"
 
 
 def without_mkpdist():
@@ -55,7 +55,7 @@ def test_one_proof_spreads_over_nodes_that_come_and_go(cluster, tmp_path):
 
         # The run's own process dies, and it starts again from its checkpoint with a node that has joined meanwhile.
         late = cluster.add_node(with_another_version(tmp_path))
-        sweep.until(lambda: "Sending this version" in sweep.output and Checkpoints(tmp_path / "out", print).saved)
+        sweep.until(lambda: Checkpoints(tmp_path / "out", print).saved)
         psutil.Process(standing(tmp_path / "out").running[0]["pid"]).kill()
         sweep.until(lambda: "starting it again from its checkpoint" in sweep.output)
         sweep.until(lambda: waits_on(cluster.head, tmp_path) and waits_on(late, tmp_path))
