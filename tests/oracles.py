@@ -1,5 +1,6 @@
 """Independent answers, and the awkward instances to ask them about."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -26,10 +27,12 @@ def _exact(number):
 
 
 def _subset_sums(numbers):
-    sums = np.zeros(1, object)
-    for number in numbers.tolist():
-        sums = np.concatenate([sums, sums + (number if isinstance(number, int) else _exact(number))])
-    return sums
+    """The exact sum of each subset, as whole numbers and their common denominator."""
+    exact = [Fraction(number) if isinstance(number, int) else _exact(number) for number in numbers.tolist()]
+    sums, denominator = np.zeros(1, object), math.lcm(*(number.denominator for number in exact))
+    for number in exact:
+        sums = np.concatenate([sums, sums + int(number * denominator)])
+    return sums, denominator
 
 
 def selections(instance):
@@ -42,13 +45,13 @@ def selections(instance):
     limited = [(np.ones(instance.n, int), *rules.count)]
     limited += zip(instance.weights, instance.minimums, instance.capacities.tolist(), strict=True)
     for weights, least, most in limited:
-        used = _subset_sums(weights)
-        holds += [] if least is None else [used >= _exact(least)]
-        holds += [] if most is None else [used <= _exact(most)]
-    values = _subset_sums(instance.profits)
+        used, denominator = _subset_sums(weights)
+        holds += [] if least is None else [used >= math.ceil(_exact(least) * denominator)]
+        holds += [] if most is None else [used <= math.floor(_exact(most) * denominator)]
+    values, denominator = _subset_sums(instance.profits)
     solutions = np.flatnonzero(np.all([np.ones(len(x), bool), *holds], axis=0))
     solutions = sorted(solutions, key=values.__getitem__, reverse=instance.sense == "max")
-    return [(float(values[k]), np.flatnonzero(x[k]).tolist()) for k in solutions]
+    return [(values[k] / denominator, np.flatnonzero(x[k]).tolist()) for k in solutions]
 
 
 def true_optimum(instance):

@@ -38,6 +38,12 @@ class Incumbent:
         self.bound = instance.greatest_value
         self.bound_by: str | None = OURS
 
+    def seek_only_above(self, floor: int) -> None:
+        """Count nothing as a solution that is worth `floor` or less."""
+        if floor >= self.value:
+            self.value, self.has_solution = floor - floor % self.profit_step, False
+            self.bound = max(self.bound, self.value)
+
     @property
     def proved(self) -> bool:
         return self.value + self.has_solution * self.instance.profit_noise >= self.bound

@@ -1,15 +1,22 @@
 """One run from start to end, the same for `solve` and for a sweep."""
 
 import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 from mkpdist.problem.rounding import restricted, with_cut
+from mkpdist.run.conflict import find_conflict
 from mkpdist.run.events import OURS, Checkpoint, Listener
+from mkpdist.run.managed import ManagedRun
+from mkpdist.run.parameters import for_parts
 from mkpdist.run.pool import Pool
 from mkpdist.run.result import Result
 from mkpdist.run.run import Run
 from mkpdist.run.spec import RunSpec
 
 MOST_CUTS = 32
+_SHARE_FOR_THE_BEST = 0.9  # of a time limit, when several solutions are asked for
 
 
 def perform(
@@ -20,10 +27,11 @@ def perform(
     resume: Checkpoint | None = None,
 ) -> Result:
     """Setting `stop`, which the pool shares, ends the run early with the best it has. Closes the pool."""
+    algorithm = spec.algorithm
     try:
-        if spec.algorithm.warm_up:
-            spec.algorithm.warm_up(spec.params)
-        run = Run(
+        if algorithm.warm_up:
+            algorithm.warm_up(spec.params)
+        run = ManagedRun(
             spec.instance,
             pool,
             stop,
@@ -31,12 +39,18 @@ def perform(
             time_limit=spec.time_limit,
             listener=listener,
             resume=resume,
-            author=OURS if spec.algorithm.built_in else f"algorithm {spec.algorithm.name}",
+            author=OURS if algorithm.built_in else f"algorithm {algorithm.name}",
         )
-        spec.algorithm.function(spec.instance, spec.params, run)
-        if spec.instance.rounded_rows:
-            _settle_rounding(spec, run)
-        return run.result()
+        if algorithm.built_in and getattr(spec.params, "solutions", 1) > 1:
+            _find_several(spec, run)
+        else:
+            _solver(spec, spec.params)(run)
+        result = run.result()
+        if result.status == "infeasible" and algorithm.built_in:
+            conflict = find_conflict(run, _solver(spec, for_parts(spec.params)))
+            conflict["seconds"] = run.seconds - result.seconds  # apart, so that the time of a proof stays comparable
+            result = replace(result, stats=result.stats | {"conflict": conflict})
+        return result
     except BaseException:
         stop.set()  # so that closing does not wait for whole units
         raise
@@ -44,19 +58,45 @@ def perform(
         pool.close()
 
 
-def _settle_rounding(spec: RunSpec, run: Run) -> None:
+def _solver(spec: RunSpec, params: Any) -> Callable[[ManagedRun], None]:
+    """What finds the best solution of a run's instance that fits the user's own numbers."""
+
+    def search(run: Run) -> None:
+        spec.algorithm.function(run.instance, params, run)
+
+    def solve(run: ManagedRun) -> None:
+        run.call(search)
+        if run.instance.rounded_rows:
+            _settle_rounding(run, search)
+
+    return solve
+
+
+def _find_several(spec: RunSpec, run: ManagedRun) -> None:
+    from mkpdist.run.ranking import SAVED_AS, rank_solutions  # it loads compiled code, which other runs may not need
+
+    if SAVED_AS not in (run.saved_state or {}):
+        with run.limited(_SHARE_FOR_THE_BEST * (spec.time_limit or run.seconds_left) - run.seconds):
+            _solver(spec, spec.params)(run)
+        run.start_over(spec.instance, relaxation=True)
+    if run.answer.has_solution:
+        run.stats["ranking"] = rank_solutions(run, spec.params.solutions, _solver(spec, for_parts(spec.params)))
+
+
+def _settle_rounding(run: ManagedRun, search: Callable[[Run], None]) -> None:
     """Search again while the best solution of the rounded weights does not fit the user's own, which is rare."""
     if run.value <= run.answer.value or run.answer.proved:
         return
-    relaxed, misfit, proved = run.instance, run.items, run.proved
+    instance = relaxed = run.instance
+    misfit, proved = run.items, run.proved
     if run.seconds_left:  # first a good solution that does fit, as the cuts may not end in time
-        run.start_over(restricted(spec.instance), relaxation=False)
-        spec.algorithm.function(run.instance, spec.params, run)
+        run.start_over(restricted(instance), relaxation=False)
+        search(run)
     for _ in range(MOST_CUTS):
         if run.answer.proved or not proved or not run.seconds_left:
             break
         run.start_over(with_cut(relaxed, misfit), relaxation=True)
-        spec.algorithm.function(run.instance, spec.params, run)
+        search(run)
         relaxed, misfit, proved = run.instance, run.items, run.proved
-    if not run.answer.proved and len(misfit) and not spec.instance.fits(misfit):
+    if not run.answer.proved and len(misfit) and not instance.fits(misfit):
         run.notify("a selection misses a limit only in the last digits; round your numbers if it should fit")

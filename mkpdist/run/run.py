@@ -7,8 +7,6 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -17,14 +15,18 @@ from numpy.typing import ArrayLike
 from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance
 from mkpdist.run.answer import Incumbent, WrongAnswer, believable_bound, item_numbers, really_fitting
+from mkpdist.run.dispatch import Dispatcher, on_instance
 from mkpdist.run.events import OURS, Checkpoint, Listener, Notice
 from mkpdist.run.pool import Pool
+from mkpdist.run.replay import FinishedUnits
 from mkpdist.run.result import Result, TracePoint
-from mkpdist.run.units import Task, Unit, UnitFunction, seeded_rng
+from mkpdist.run.units import UnitFunction, seeded_rng
 
 CHECKPOINT_SECONDS = 10.0
 _SLICE_PER_OVERHEAD = 10  # so that handing out units takes at most a tenth of the run's own thread
-_FITTING = "_fitting_items"  # in a checkpoint's state, if the best solution of rounded weights does not fit
+# Our own entries in a checkpoint's state:
+_FITTING = "_fitting_items"  # if the best solution of rounded weights does not fit
+_UNITS = "_finished_units"  # for an algorithm that saves no state of its own
 
 
 class Run:
@@ -49,29 +51,24 @@ class Run:
     ) -> None:
         self.instance, self.seed, self.time_limit = instance, seed, time_limit
         self.stats: dict[str, Any] = {}
-        self.saved_state = dict(resume.state) if resume else None
+        self.saved_state: dict[str, Any] | None = None
         # The algorithm's best, and the best for the user's own numbers. They differ only if weights were rounded.
         self._best, self.answer = Incumbent(instance), Incumbent(instance)
         self._bounds_hold, self._author = True, author
         self._trace: list[TracePoint] = []
-        self._pool, self._stop, self._listener = pool, stop, listener
-        self._clock = clock
+        self._stop, self._listener, self._clock = stop, listener, clock
         self._began = clock() - (resume.seconds if resume else 0.0)
         self._deadline = math.inf if time_limit is None else time_limit
-        self._thread, self._cpu_began = threading.get_native_id(), time.thread_time()
+        self._cpu_began = time.thread_time()
         self._cpu_elsewhere = resume.cpu_seconds if resume else 0.0
         self._seconds_to_best = 0.0
         self._checkpointed_at = self.seconds
-        self._tickets = count()
-        self._queued: deque[tuple[int, UnitFunction, Any, str, str]] = deque()
-        self._in_pool = 0
+        self._instance_of_pool = instance
+        self._units = Dispatcher(pool, seed, lambda: (self.seconds, self.seconds_left), listener)
         if resume:
-            if self.saved_state and _FITTING in self.saved_state:
-                self.offer(self.saved_state.pop(_FITTING))
-            if resume.items:
-                self.offer(resume.items)
-            self._tighten(resume.bound, resume.bound_by)
-            self._seconds_to_best = resume.seconds_to_best
+            self._resume(resume)
+        elif listener:
+            self._units.finished = FinishedUnits({})
 
     # Solutions and bounds
 
@@ -113,10 +110,7 @@ class Run:
         value = int(instance.c[chosen].sum())
         is_best = self._best.improve(chosen, value)
         if value > self.answer.value:
-            fitting = really_fitting(self.answer.instance, chosen)
-            if fitting is not None and self.answer.improve(fitting, int(instance.c[fitting].sum())):
-                self._seconds_to_best = self.seconds
-                self._announce()
+            self._adopt(really_fitting(self.answer.instance, chosen))
         return is_best
 
     def bound(self, upper_bound: float, *, by: str | None = None) -> None:
@@ -130,20 +124,12 @@ class Run:
         if upper_bound < self.upper_bound:
             self._tighten(math.floor(max(upper_bound, self.value)), by or self._author)
 
-    def start_over(self, instance: Instance, *, relaxation: bool) -> None:
-        """For `perform`: go on with other constraints. Only the bounds of a relaxation hold for the user's problem."""
-        while self.pending:
-            self.next_result()
-        self.instance, self.saved_state, self._bounds_hold = instance, None, relaxation
-        self._best = Incumbent(instance)
-        self._best.bound, self._best.bound_by = self.answer.bound, self.answer.bound_by
-        if relaxation and self.answer.has_solution:
-            self.offer(self.answer.items)
-
     def rng(self, label: str = "") -> np.random.Generator:
+        """Random numbers that depend on the seed and the label alone. Each call begins the same sequence anew."""
         return seeded_rng(self.seed, label)
 
     def notify(self, text: str) -> None:
+        """Show a message to whoever waits for the run."""
         if self._listener:
             self._listener(Notice(text))
 
@@ -151,6 +137,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
+        """Since the run began, with the kept part of any earlier stretch."""
         return self._clock() - self._began
 
     @property
@@ -175,19 +162,19 @@ class Run:
     @property
     def shortest_slice(self) -> float:
         """Seconds a unit should last, at least, so that handing units out keeps all workers busy."""
-        return _SLICE_PER_OVERHEAD * self.workers * self._pool.overhead_seconds
+        return _SLICE_PER_OVERHEAD * self.workers * self._units.pool.overhead_seconds
 
     def checkpoint(self, state: Callable[[], dict[str, Any]]) -> None:
-        """Call often. Saves `state()` when it is due or the run is ending; a resumed run finds it in `saved_state`."""
-        is_due = self.seconds_left == 0.0 or self.seconds >= self._checkpointed_at + CHECKPOINT_SECONDS
+        """Call often. Saves `state()` when it is due or the run is ending; a resumed run finds it in `saved_state`.
+
+        An algorithm that never calls this has the results of its finished units saved instead.
+        """
+        self._units.finished = None
         # A resumed run begins with the user's instance, so the state of a search in another is of no use to it.
-        if self._listener and is_due and self.instance is self.answer.instance:
-            self._checkpointed_at = self.seconds
+        if (self.seconds_left == 0.0 or self._is_checkpoint_due()) and self.instance is self.answer.instance:
             has_two = self.answer.has_solution and self.answer.value != self.value
             fitting = {_FITTING: self.answer.items.tolist()} if has_two else {}
-            times = self.seconds, self.cpu_seconds, self._seconds_to_best
-            items = tuple(self.items.tolist())
-            self._listener(Checkpoint(*times, items, self.upper_bound, state() | fitting, self._best.bound_by))
+            self._save(self._best, lambda: state() | fitting)
 
     # Units
 
@@ -218,42 +205,34 @@ class Run:
                     yield results.pop(order.popleft())
         except GeneratorExit:
             while self.pending and not self._stop.is_set():  # a later map must not receive these
-                self.next_result()
+                self._units.next_result()
             raise
 
     def submit(self, function: UnitFunction, argument: Any, *, kind: str, label: str) -> int:
         """Start `function(instance, argument, unit)` when a worker is free; returns a ticket for `next_result`."""
-        if self.instance is not self.answer.instance:  # the pool knows the first instance only
-            function = partial(_on_instance, self.instance, function)
-        ticket = next(self._tickets)
-        self._queued.append((ticket, function, argument, kind, label))
-        self._feed_pool()
-        return ticket
+        if self.instance is not self._instance_of_pool:
+            function = on_instance(self.instance, function)
+        return self._units.submit(function, argument, kind, label)
 
     def next_result(self) -> tuple[int, Any]:
         """Wait for any pending unit; returns its ticket and its result."""
-        if not self.pending:
-            raise RuntimeError("no unit is pending")
-        done = self._pool.next_done()
-        self._in_pool -= 1
-        if done.record.thread != self._thread:
-            self._cpu_elsewhere += done.record.cpu_seconds
-        if self._listener:
-            self._listener(done.record)
-        self._feed_pool()
-        return done.ticket, done.result
+        ticket_and_result = self._units.next_result()
+        self._save_finished_units()
+        return ticket_and_result
 
     @property
     def workers(self) -> int:
         """On a cluster this may change, as nodes come and go."""
-        return self._pool.workers
+        return self._units.pool.workers
 
     @property
     def pending(self) -> int:
-        return self._in_pool + len(self._queued)
+        """How many submitted units `next_result` has yet to return."""
+        return self._units.pending
 
     @property
     def idle_workers(self) -> int:
+        """How many more units could start at once."""
         return max(0, self.workers - self.pending)
 
     def add_cpu_seconds(self, seconds: float) -> None:
@@ -263,21 +242,56 @@ class Run:
     @property
     def cpu_seconds(self) -> float:
         """The processor time so far, of the run's own thread and of its finished units."""
-        return time.thread_time() - self._cpu_began + self._cpu_elsewhere
+        return time.thread_time() - self._cpu_began + self._cpu_elsewhere + self._units.cpu_seconds
 
     def result(self) -> Result:
+        """Where the run stands, in the user's units."""
         standing = self.answer.standing(self.seconds)
         result = Result.of(self.answer.instance, standing, seconds=self.seconds, seconds_to_best=self._seconds_to_best)
         return replace(result, cpu_seconds=self.cpu_seconds, stats=self.stats | result.stats, trace=list(self._trace))
 
-    def _feed_pool(self) -> None:
-        while self._queued and self._in_pool < self.workers:
-            self._pool.submit(Task(*self._queued.popleft(), self.seed, self.seconds, self.seconds_left))
-            self._in_pool += 1
+    def _resume(self, saved: Checkpoint) -> None:
+        state = dict(saved.state)
+        if _UNITS in state:
+            # The algorithm starts anew. It must not see the saved best, or it would ask for other units than before.
+            self._units.finished = FinishedUnits(state[_UNITS])
+            if self.instance.fits(saved.items):
+                self._adopt(item_numbers(saved.items, self.instance.n))
+            if self.answer.tighten(saved.bound, saved.bound_by):
+                self._announce()
+        else:
+            if _FITTING in state:
+                self.offer(state.pop(_FITTING))
+            if saved.items:
+                self.offer(saved.items)
+            self._tighten(saved.bound, saved.bound_by)
+            self.saved_state = state
+        self._seconds_to_best = saved.seconds_to_best
+
+    def _adopt(self, items: Integers | None) -> None:
+        """Make this solution of the user's own numbers the answer if it is better, without the algorithm's knowing."""
+        if items is not None and self.answer.improve(items, int(self.instance.c[items].sum())):
+            self._seconds_to_best = self.seconds
+            self._announce()
+
+    def _save_finished_units(self) -> None:
+        """If there are new ones, and it is due or the run was interrupted."""
+        finished = self._units.finished
+        if finished and finished.has_unsaved and (self._stop.is_set() or self._is_checkpoint_due()):
+            self._save(self.answer, lambda: {_UNITS: finished.saved()})
+
+    def _is_checkpoint_due(self) -> bool:
+        return self.seconds >= self._checkpointed_at + CHECKPOINT_SECONDS
+
+    def _save(self, best: Incumbent, state: Callable[[], dict[str, Any]]) -> None:
+        if self._listener:
+            self._checkpointed_at = self.seconds
+            times = self.seconds, self.cpu_seconds, self._seconds_to_best
+            self._listener(Checkpoint(*times, tuple(best.items.tolist()), best.bound, state(), best.bound_by))
 
     def _tighten(self, bound: int, by: str | None) -> None:
-        if self._best.tighten(bound, by) and self._bounds_hold:
-            self.answer.bound, self.answer.bound_by = max(self.upper_bound, self.answer.value), self._best.bound_by
+        is_news = self._best.tighten(bound, by)
+        if is_news and self._bounds_hold and self.answer.tighten(self.upper_bound, self._best.bound_by):
             self._announce()
 
     def _announce(self) -> None:
@@ -285,7 +299,3 @@ class Run:
         self._trace.append(TracePoint(standing.seconds, standing.value, standing.bound))
         if self._listener:
             self._listener(standing)
-
-
-def _on_instance(instance: Instance, function: UnitFunction, _: Instance, argument: Any, unit: Unit) -> Any:
-    return function(instance, argument, unit)

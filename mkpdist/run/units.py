@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from mkpdist.problem.instance import Instance
 from mkpdist.problem.validation import storable
 from mkpdist.run.events import UnitRecord
 from mkpdist.run.machine import node_name
+
+_MOST_WORK = 2**63 - 1  # the table `units` holds it as an int64
 
 
 def seeded_rng(seed: int, label: str) -> np.random.Generator:
@@ -36,20 +38,38 @@ class Unit:
         self._seed = task.seed
         self._deadline = time.perf_counter() + task.seconds_left
         self._stop = stop
+        self._was_told_to_stop = False
 
     @cached_property
     def rng(self) -> np.random.Generator:
+        """Random numbers that depend on the run's seed and the unit's label, and never on the schedule."""
         return seeded_rng(self._seed, self.label)
 
     @property
     def seconds_left(self) -> float:
-        return 0.0 if self._stop.is_set() else max(0.0, self._deadline - time.perf_counter())
+        """Infinite without a limit; zero once the run is interrupted."""
+        self._was_told_to_stop |= self._stop.is_set()
+        return 0.0 if self._was_told_to_stop else max(0.0, self._deadline - time.perf_counter())
 
     def should_stop(self) -> bool:
+        """Time is up, or the run is ending. The unit should then return what it has."""
         return self.seconds_left == 0.0
+
+    def _was_cut_short(self) -> bool:
+        return self._was_told_to_stop or time.perf_counter() >= self._deadline
 
 
 UnitFunction = Callable[[Instance, Any, Unit], Any]
+
+
+class Order(NamedTuple):
+    """A unit as its algorithm submitted it."""
+
+    ticket: int
+    function: UnitFunction
+    argument: Any
+    kind: str
+    label: str
 
 
 @dataclass(frozen=True)
@@ -73,6 +93,7 @@ class Done:
     ticket: int
     result: Any
     record: UnitRecord
+    was_cut_short: bool = False  # so that its result may be only a part of the whole
 
 
 def execute(instance: Instance, task: Task, stop: Flag) -> Done:
@@ -90,7 +111,7 @@ def execute(instance: Instance, task: Task, stop: Flag) -> Done:
         start=task.submitted_at,
         seconds=time.perf_counter() - began,
         cpu_seconds=time.thread_time() - cpu_began,
-        work=min(max(int(unit.work), 0), 2**63 - 1),
+        work=min(max(int(unit.work), 0), _MOST_WORK),
         outcome=storable(unit.outcome),
     )
-    return Done(task.ticket, result, record)
+    return Done(task.ticket, result, record, unit._was_cut_short())

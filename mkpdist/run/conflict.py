@@ -1,0 +1,66 @@
+"""Why a problem has no solution: a few of the user's own constraints that cannot hold together."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from mkpdist.problem.instance import Instance
+from mkpdist.problem.rules import Constraint
+from mkpdist.run.managed import ManagedRun
+
+# One test may take this long, and so many times as long as the proof did. All tests together get several times that.
+_LEAST_SECONDS, _PROOFS_A_TEST, _TESTS_IN_ALL = 2.0, 2, 5
+
+
+def find_conflict(run: ManagedRun, solve: Callable[[ManagedRun], None]) -> dict[str, Any]:
+    """Drop constraints for as long as the rest are proved to have no solution: first halves, in the end single ones.
+
+    It is minimal if every test of a single one ended: then without any one of its constraints, the others can be met.
+    """
+    instance = run.answer.instance
+    seconds_a_test = _LEAST_SECONDS + _PROOFS_A_TEST * run.seconds
+    conflict = _constraints_of(instance)
+    block, is_minimal = len(conflict), True
+    with run.limited(_TESTS_IN_ALL * seconds_a_test):
+        while block > 1:
+            block, start = (block + 1) // 2, 0
+            while start < len(conflict):
+                rest = conflict[:start] + conflict[start + block :]
+                with run.limited(seconds_a_test):
+                    has_solution = _has_solution(run, rest, solve)
+                if has_solution is False:
+                    conflict = rest
+                else:
+                    start += block
+                if has_solution is None and block == 1:
+                    is_minimal = False
+    constraints = [it._asdict() | {"text": instance.describe(it)} for it in conflict]
+    return {"constraints": constraints, "minimal": is_minimal}
+
+
+def _constraints_of(instance: Instance) -> list[Constraint]:
+    return [*instance.row_sources[: instance.resource_rows], *instance.rules.constraints()]
+
+
+def _has_solution(
+    run: ManagedRun, constraints: Sequence[Constraint], solve: Callable[[ManagedRun], None]
+) -> bool | None:
+    """None if the time was too short to tell."""
+    if not constraints:
+        return True
+    if not run.seconds_left:
+        return None
+    with run.part(_with_only(run.answer.instance, set(constraints))) as part:
+        if not part.answer.proved:
+            solve(part)
+    return part.answer.has_solution if part.answer.proved else None
+
+
+def _with_only(instance: Instance, kept: set[Constraint]) -> Instance:
+    """Without profits, so that the first solution ends the search."""
+    resources = sorted({index for kind, index in kept if kind in ("capacity", "minimum") and index is not None})
+    capacities = [instance.capacities[it] if Constraint("capacity", it) in kept else None for it in resources]
+    minimums = [instance.minimums[it] if Constraint("minimum", it) in kept else None for it in resources]
+    rules = {"exclude": []} | instance.rules.only(kept).as_keywords()
+    return Instance(np.zeros(instance.n), instance.weights[resources], capacities, minimums=minimums, **rules)

@@ -1,0 +1,65 @@
+"""A run as `perform` sees it, which may call the algorithm more than once."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from mkpdist.problem.arrays import Integers
+from mkpdist.problem.instance import Instance
+from mkpdist.run.answer import Incumbent
+from mkpdist.run.events import Checkpoint, Event, UnitRecord
+from mkpdist.run.run import Run
+
+
+class ManagedRun(Run):
+    """Adds what no algorithm may use."""
+
+    def call(self, algorithm: Callable[[Run], None]) -> None:
+        algorithm(self)
+        self._save_finished_units()  # an interruption may have come after the last of them
+
+    def adopt(self, items: Integers) -> None:
+        """Take a solution that was found in a part."""
+        self._adopt(items)
+
+    def start_over(self, instance: Instance, *, relaxation: bool) -> None:
+        """Go on with other constraints. Only the bounds of a relaxation hold for the user's problem."""
+        self._units.drain()
+        self._units.finished = None
+        self.instance, self.saved_state, self._bounds_hold = instance, None, relaxation
+        self._best = Incumbent(instance)
+        self._best.bound, self._best.bound_by = self.answer.bound, self.answer.bound_by
+        if relaxation and self.answer.has_solution:
+            self.offer(self.answer.items)
+
+    @contextmanager
+    def part(
+        self,
+        instance: Instance,
+        floor: int | None = None,
+        resume: Checkpoint | None = None,
+        on_checkpoint: Callable[[Checkpoint], None] | None = None,
+    ) -> Iterator["ManagedRun"]:
+        """A run on another instance, with this one's workers and time. It seeks only values above `floor`."""
+        self._units.drain()
+        seconds_before, cpu_before = (resume.seconds, resume.cpu_seconds) if resume else (0.0, 0.0)
+        delay = self.seconds - seconds_before
+        limit = None if self.seconds_left == math.inf else seconds_before + self.seconds_left
+
+        def listen(event: Event) -> None:
+            if isinstance(event, UnitRecord) and self._listener:
+                self._listener(replace(event, start=event.start + delay))
+            if isinstance(event, Checkpoint) and on_checkpoint:
+                on_checkpoint(event)
+
+        listener = listen if self._listener else None
+        part = ManagedRun(
+            instance, self._units.pool, self._stop, seed=self.seed, time_limit=limit, listener=listener, resume=resume
+        )
+        part._instance_of_pool, part._units.finished = self._instance_of_pool, None
+        if floor is not None:
+            part._best.seek_only_above(floor)
+        yield part
+        part._units.drain()
+        self.add_cpu_seconds(part._cpu_elsewhere + part._units.cpu_seconds - cpu_before)

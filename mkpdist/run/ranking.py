@@ -1,0 +1,202 @@
+"""The K best solutions, by partitioning what is left around each one that is ranked.
+
+The solutions of a region other than its best fall into parts: part i agrees with the best on the first i free items,
+and differs on the next. Each part is a smaller instance, which the run's own algorithm solves. The next solution in
+rank is the best of all parts so far, and its part is the next region. This is known as Lawler's procedure.
+"""
+
+import bisect
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mkpdist.problem.arrays import Floats, Integers, Mask
+from mkpdist.problem.instance import Instance
+from mkpdist.relaxation.lp import relax
+from mkpdist.relaxation.probing import reduced_cost_bounds
+from mkpdist.run.events import OURS, Checkpoint
+from mkpdist.run.managed import ManagedRun
+from mkpdist.run.plain_data import decode, encode
+
+SAVED_AS = "_ranking"  # in a checkpoint's state
+_MOST_MISFITS = 1000  # selections that fit only the rounded weights can be countless
+
+
+class Region(NamedTuple):
+    """The selections that agree with `best` on all items but those in `free`. `value` is in the units of `c`."""
+
+    value: int
+    best: Integers
+    free: Integers
+    fits: bool  # False if `best` fits only the rounded weights, so that the region is split but not ranked
+
+
+@dataclass
+class _Progress:
+    """All of this is a checkpoint."""
+
+    stats: dict[str, Any]
+    candidates: list[Region]  # solved, but not yet ranked; best first
+    is_exact: bool  # every search so far ended with a proof
+    is_certified: bool
+    ranked: list[Region] = field(default_factory=list)
+    proved: int = 0  # how many of `ranked`
+    misfits: int = 0
+    splitting: Region | None = None
+    parts_left: int = 0
+    part_checkpoint: Checkpoint | None = None
+
+
+def rank_solutions(run: ManagedRun, count: int, solve: Callable[[ManagedRun], None]) -> dict[str, Any]:
+    """Go on from the run's best solution to its `count` best. `solve` runs the algorithm on another instance."""
+    ranking = _Ranking(run, count, solve)
+    is_finished = ranking.search()
+    return ranking.summary(is_finished)
+
+
+class _Ranking:
+    def __init__(self, run: ManagedRun, count: int, solve: Callable[[ManagedRun], None]) -> None:
+        self._run, self._count, self._solve = run, count, solve
+        self._instance = run.answer.instance
+        if run.saved_state and SAVED_AS in run.saved_state:
+            self._progress: _Progress = decode(run.saved_state[SAVED_AS])
+        else:
+            answer = run.answer
+            whole = Region(answer.value, answer.items, np.arange(self._instance.n), fits=True)
+            self._progress = _Progress(dict(run.stats), [whole], answer.proved, answer.bound_by == OURS)
+        run.stats.update(self._progress.stats)
+
+    def search(self) -> bool:
+        """False if it was cut short."""
+        progress = self._progress
+        while len(progress.ranked) < self._count:
+            if progress.splitting and not self._split(progress.splitting):
+                return False
+            if not progress.candidates:
+                break
+            region = progress.candidates.pop(0)
+            if region.fits:
+                progress.ranked.append(region)
+                progress.proved += progress.is_exact
+            elif progress.misfits < _MOST_MISFITS:
+                progress.misfits += 1
+            else:
+                return False
+            progress.splitting, progress.parts_left = self._surest_first(region), len(region.free)
+        return True
+
+    def summary(self, is_finished: bool) -> dict[str, Any]:
+        progress, instance, answer = self._progress, self._instance, self._run.answer
+        found = [it.best.tolist() for it in progress.ranked + progress.candidates if it.fits]
+        others = [items for items in found if items != answer.items.tolist()]
+        others.sort(key=instance.value_of, reverse=instance.sense == "max")
+        solutions = [
+            {"value": instance.value_of(items), "items": items, "proved": rank < progress.proved}
+            for rank, items in enumerate([answer.items.tolist(), *others][: self._count])
+        ]
+        is_complete = is_finished and progress.is_exact
+        return {
+            "asked": self._count,
+            "complete": is_complete,
+            "certified": progress.is_certified,
+            "solutions": solutions,
+        }
+
+    def _surest_first(self, region: Region) -> Region:
+        """The largest parts then differ from the best where that costs most, and a bound alone settles them."""
+        order = np.argsort(self._flip_bounds(region), kind="stable")
+        return region._replace(free=region.free[order])
+
+    def _split(self, region: Region) -> bool:
+        """Solve the parts from the smallest on, whose solutions soon set a value to beat. False if time ran out."""
+        progress, bounds = self._progress, self._flip_bounds(region)
+        best = self._mask(region.best)
+        while progress.parts_left:
+            position, floor = progress.parts_left - 1, self._value_to_beat()
+            if floor is not None and floor >= region.value and progress.is_exact:  # the rest could only tie
+                break
+            if floor is None or bounds[position] >= floor + 1:
+                flipped = best.copy()
+                flipped[region.free[position]] ^= True
+                if not self._run.seconds_left or not self._search_part(flipped, region.free[position + 1 :], floor):
+                    self._save()
+                    return False
+            progress.parts_left, progress.part_checkpoint = position, None
+            self._save()
+        progress.splitting = None
+        return True
+
+    def _search_part(self, x: Mask, free: Integers, floor: int | None) -> bool:
+        """Look for the best selection above `floor` that agrees with `x` outside `free`. False if time ran out."""
+        progress = self._progress
+        c, A, b, fixed_value = self._reduced(x, free)
+        if (np.minimum(A, 0).sum(axis=1) > b).any():
+            return True
+        if len(b):
+            part_floor = None if floor is None else floor - fixed_value
+            with self._run.part(Instance(c, A, b), part_floor, progress.part_checkpoint, self._save) as part:
+                if not part.proved:
+                    self._solve(part)
+            if not part.proved and not self._run.seconds_left:
+                return False
+            progress.is_exact &= part.proved
+            progress.is_certified &= part.answer.bound_by == OURS
+            if not part.has_solution:
+                return True
+            x[free] = False
+            x[free[part.items]] = True
+        else:
+            x[free] = c > 0
+        items = np.flatnonzero(x)
+        self._add(Region(int(self._instance.c[items].sum()), items, free, self._instance.fits(items)))
+        return True
+
+    def _add(self, region: Region) -> None:
+        candidates = self._progress.candidates
+        if region.fits:
+            self._run.adopt(region.best)  # the first search may have ended short of the optimum
+        bisect.insort(candidates, region, key=lambda it: -it.value)
+        del candidates[(self._last_needed() or len(candidates)) :]
+
+    def _last_needed(self) -> int | None:
+        """How many candidates it takes to fill the ranking; None if all are too few."""
+        missing = self._count - len(self._progress.ranked)
+        for taken, region in enumerate(self._progress.candidates, 1):
+            missing -= region.fits
+            if not missing:
+                return taken
+        return None
+
+    def _value_to_beat(self) -> int | None:
+        needed = self._last_needed()
+        return self._progress.candidates[needed - 1].value if needed else None
+
+    def _flip_bounds(self, region: Region) -> Floats:
+        """For each free item, a bound on the region's solutions that differ from its best in that item."""
+        best = self._mask(region.best)
+        c, A, b, fixed_value = self._reduced(best, region.free)
+        relaxation = relax(c, A, b, should_stop=lambda: not self._run.seconds_left) if len(b) else None
+        if relaxation is None:  # no row can bind
+            loss = np.maximum(0, np.where(best[region.free], c, -c))
+            return (fixed_value + np.maximum(c, 0).sum() - loss).astype(float)
+        return np.nextafter(reduced_cost_bounds(relaxation, best[region.free]) + fixed_value, np.inf)
+
+    def _reduced(self, x: Mask, free: Integers) -> tuple[Integers, Integers, Integers, int]:
+        """The problem in the free items, without the rows that cannot bind, and the value of the other items."""
+        instance, fixed = self._instance, x.copy()
+        fixed[free] = False
+        A, b = instance.A[:, free], instance.b - instance.A[:, fixed].sum(axis=1)
+        can_bind = np.maximum(A, 0).sum(axis=1) > b
+        return instance.c[free], A[can_bind], b[can_bind], int(instance.c[fixed].sum())
+
+    def _mask(self, items: Integers) -> Mask:
+        mask = np.zeros(self._instance.n, bool)
+        mask[items] = True
+        return mask
+
+    def _save(self, part_checkpoint: Checkpoint | None = None) -> None:
+        if part_checkpoint:
+            self._progress.part_checkpoint = part_checkpoint
+        self._run.checkpoint(lambda: {SAVED_AS: encode(self._progress)})
