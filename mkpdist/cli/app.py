@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mkpdist.cli import data, listing, report, reproduce, run, solve, status, verify
+from mkpdist.cli import data, listing, record, report, reproduce, run, solve, status, verify
 from mkpdist.cli.streams import reopen_closed_streams
 from mkpdist.errors import InputError
 from mkpdist.problem.messages import printable
@@ -32,7 +32,7 @@ def _options(
     """Solve 0-1 multidimensional knapsack problems, and run experiments on them."""
 
 
-for _command in (solve, run, status, report, verify, reproduce, listing, data):
+for _command in (solve, run, status, report, verify, reproduce, record, listing, data):
     _command.register(app)
 
 

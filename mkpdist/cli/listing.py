@@ -31,7 +31,7 @@ def algorithms(
     for position, algorithm in enumerate(map(find_algorithm, [name] if name else MODULES)):
         heading = f"{algorithm.name}{' (the default)' * (algorithm.name == DEFAULT)}: {algorithm.summary}"
         print("\n" * (position > 0) + printable(heading))
-        _print_rows(("", *row) for row in _declared(algorithm.params))
+        _print_rows(("", *row) for row in parameter_rows(algorithm.params))
     if not name:
         print("\nSet a parameter with algorithm.NAME=VALUE. Your own function is algorithm=FILE.py:FUNCTION.")
 
@@ -67,21 +67,34 @@ def experiments() -> None:
 
 def keys() -> None:
     """The keys of `solve`, `run` and experiment files, with their defaults."""
+    _print_rows(key_rows())
+
+
+def key_rows() -> list[Row]:
+    """A row for each key: its name with its default, and its meaning."""
     from mkpdist.config.keys import DECLARED, OTHER_KEYS
+    from mkpdist.executors.settings import Executor
 
-    _print_rows([*OTHER_KEYS.items(), *(row for declared in DECLARED for row in _declared(declared))])
+    rows: list[Row] = [*OTHER_KEYS.items()]
+    for declared in DECLARED:
+        rows += parameter_rows(declared)
+    for key, meaning in parameter_rows(Executor):
+        rows.append((f"executor.{key}".replace("executor.name=", "executor="), meaning))
+    return rows
 
 
-def _declared(declared: type) -> list[Row]:
+def parameter_rows(declared: type) -> list[Row]:
     """A row for each field of a dataclass: its name with its default, and its meaning."""
     from mkpdist.run.parameters import choices_of, fields_of, hints
 
     rows: list[Row] = []
     for name, field in fields_of(declared).items():
         default = field.default_factory() if callable(field.default_factory) else field.default
-        choices = f"({' | '.join(map(_spelled, options))})" if (options := choices_of(hints(declared)[name])) else ""
-        meaning = f"{field.metadata.get('meaning', '')} {choices}".strip()
-        rows.append((f"{name}={'(required)' if default is dataclasses.MISSING else _spelled(default)}", meaning))
+        shown_default = "(required)" if default is dataclasses.MISSING else _spelled(default)
+        meaning = field.metadata.get("meaning", "")
+        if choices := choices_of(hints(declared)[name]):
+            meaning += f" ({' | '.join(map(_spelled, choices))})"
+        rows.append((f"{name}={shown_default}", meaning.strip()))
     return rows
 
 

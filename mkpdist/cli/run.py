@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from mkpdist.errors import InputError
+
 
 def register(app: typer.Typer) -> None:
     app.command()(run)
@@ -18,12 +20,26 @@ def run(
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Print the grid and its worst-case CPU hours.")] = False,
     fail_fast: Annotated[bool, typer.Option("--fail-fast", help="Stop at the first run that fails.")] = False,
+    config_dir: Annotated[
+        str | None,
+        typer.Option("--config-dir", "-cd", "--config-path", "-cp", metavar="DIR", help="A folder of Hydra configs."),
+    ] = None,
+    config_name: Annotated[
+        str | None, typer.Option("--config-name", "-cn", metavar="NAME", help="The config to start from.")
+    ] = None,
+    cfg: Annotated[
+        str | None, typer.Option("--cfg", "-c", metavar="job", help="Print the composed config, and run nothing.")
+    ] = None,
+    resolve: Annotated[bool, typer.Option("--resolve", help="With --cfg job: resolve ${...} first.")] = False,
     _multirun: Annotated[bool, typer.Option("-m", "--multirun", help="Accepted, as in Hydra; not needed.")] = False,
 ) -> None:
     """Run a sweep and store its results; the same command again runs only what is missing.
 
     For example: mkpdist run instances=cb5.100 algorithm=enumeration,highs time_limit=10 output=out
     """
+    if cfg is not None or resolve:
+        _print_config(overrides or [], config_dir, config_name, cfg, resolve)
+        return
     from mkpdist.sweep.signals import StopSignals
 
     # The signals are counted, because an extension module that is being imported may swallow a KeyboardInterrupt.
@@ -34,7 +50,7 @@ def run(
         from mkpdist.config.compose import plan_sweep
         from mkpdist.problem.messages import printable
 
-        plan = plan_sweep(overrides or [])
+        plan = plan_sweep(overrides or [], config_dir, config_name)
     if signals.count:
         raise typer.Exit(130)
     for name, reason in plan.missing.items():
@@ -46,3 +62,13 @@ def run(
     if plan.output and not outcome.interrupted:
         print(*summary_lines(plan.output), sep="\n")
     raise typer.Exit(outcome.exit_code)
+
+
+def _print_config(words: list[str], config_dir: str | None, name: str | None, part: str | None, resolve: bool) -> None:
+    if part not in ("job", "all"):
+        raise InputError("write --cfg job, or --cfg job --resolve; Hydra's own settings have no part here")
+    from mkpdist.config.layers import command_line
+    from mkpdist.config.printing import config_as_yaml
+    from mkpdist.config.study import Study
+
+    print(config_as_yaml(Study(command_line(words), config_dir, name), resolve=resolve), end="")

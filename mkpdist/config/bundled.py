@@ -7,3 +7,9 @@ _ROOT = _PACKAGE if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent
 
 CONF = _ROOT / "conf"
 EXPERIMENTS = _ROOT / "experiments"
+
+
+def bundled_experiments() -> list[str]:
+    """A file whose name starts with `_` only holds what others share."""
+    paths = (path.relative_to(EXPERIMENTS) for path in EXPERIMENTS.rglob("[!_]*.yaml"))
+    return sorted(path.with_suffix("").as_posix() for path in paths)

@@ -1,9 +1,7 @@
 """A grid: every combination of its instances, algorithms, parameters and budgets."""
 
-import json
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from itertools import product
 from typing import Any
 
@@ -39,8 +37,7 @@ class Grid:
         budgets = list(product(*self._budgets(instance)))
         for method in self.methods:
             for algorithm, params, spelled in method.variants(instance):
-                if algorithm.check:
-                    algorithm.check(instance, params)
+                algorithm.check_run(instance, params)
                 for budget in budgets:
                     key = instance.name, instance.digest, algorithm.name, algorithm.code_digest, spelled, budget
                     yield key, RunSpec(instance, algorithm, params, *budget)
@@ -84,8 +81,7 @@ class _Variants:
 
     def as_config(self) -> dict[str, Any]:
         built = next(iter(self._built.values()), None)
-        # By way of JSON, since YAML refuses a default such as numpy's float.
-        defaults = json.loads(json.dumps(asdict(built[0][1]), default=str)) if built else {}
+        defaults = vars(built[0][1]) if built else {}
         return {"name": self._algorithm.name, **defaults, **{name: it.as_config() for name, it in self.axes.items()}}
 
     def _variant(self, given: dict[str, Any]) -> tuple[Algorithm, Any, str]:

@@ -4,22 +4,19 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
+from mkpdist.executors.settings import Executor
 from mkpdist.run.spec import RunSpec
 
-
-@dataclass(frozen=True)
-class Executor:
-    name: Literal["inline", "threads", "ray"] = "ray"
-    address: str | None = None  # of a Ray cluster to join
+_SECONDS_AN_HOUR = 3600
 
 
 @dataclass(frozen=True)
 class Plan:
     runs: list[RunSpec]
     output: Path | None  # None keeps nothing, as in a plain `solve`
-    executor: Executor = Executor()
+    executor: Executor = field(default_factory=Executor)
     memory_limit: int | None = None  # bytes a run
     fail_fast: bool = False
     dry_run: bool = False
@@ -31,4 +28,5 @@ class Plan:
 
 def worst_case_cpu_hours(specs: Iterable[RunSpec]) -> float:
     """If every run kept all its workers busy up to its time limit; infinite if one has none."""
-    return sum(math.inf if spec.time_limit is None else spec.time_limit * spec.workers for spec in specs) / 3600
+    seconds = (math.inf if spec.time_limit is None else spec.time_limit * spec.workers for spec in specs)
+    return sum(seconds) / _SECONDS_AN_HOUR

@@ -1,4 +1,4 @@
-"""Reads an experiment file's YAML, keeping the line of each key and the spelling of each scalar."""
+"""Reads a config's YAML, keeping the line of each key and the spelling of each scalar, which OmegaConf would lose."""
 
 import codecs
 import re
@@ -7,6 +7,8 @@ from typing import Any
 
 import yaml
 
+from mkpdist.config.layers import Layer, Setting
+from mkpdist.config.values import native
 from mkpdist.errors import InputError
 
 MAX_BYTES = 20_000_000
@@ -16,42 +18,41 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _MERGE, _NULL = "tag:yaml.org,2002:merge", "tag:yaml.org,2002:null"
 
 
-class Block(dict[str, Any]):
-    """A mapping as it stands in the file: text, None, lists and blocks."""
-
-    def __init__(self, path: Path, line: int) -> None:
-        self.path, self.line = path, line
-        self.nodes: dict[str, tuple[yaml.Node, yaml.Node]] = {}
-
-    def where(self, key: str = "") -> str:
-        line = self.nodes[key][0].start_mark.line + 1 if key in self.nodes else self.line
-        return f"{self.path}, line {line}"
-
-    def typed(self, key: str) -> Any:
-        """The key's value with YAML's own types."""
-        try:
-            return yaml.SafeLoader("").construct_document(self.nodes[key][1])
-        except (yaml.YAMLError, ValueError) as error:
-            raise InputError(f"{self.where(key)}: {getattr(error, 'problem', error)}") from None
-
-
-def read_yaml(path: Path) -> Block:
-    text = _decoded(path)
+def read_yaml(path: Path) -> Any:
+    """The file's content, in which each mapping is a layer and each scalar is text or None."""
+    text = read_text(path)
     try:
         # The pure Python composer on libyaml's events: as fast, but deep nesting is an error instead of a crash.
-        document = _Expansion(path).convert(_Composer(text).get_single_node())
+        return _Expansion(path).convert(_Composer(text).get_single_node())
     except yaml.MarkedYAMLError as error:
         line = min(error.problem_mark.line if error.problem_mark else 0, len(text.splitlines()) - 1)
         has_tab = "\t" in text.splitlines()[line]
         reason = "indent with spaces, not tabs" if has_tab else " ".join(filter(None, [error.context, error.problem]))
+        if "${" in text.splitlines()[line] and "flow" in reason:
+            reason = "inside [ ] or { }, ${...} needs quotes around it"
         raise InputError(f"{path}, line {line + 1}: not valid YAML: {reason}") from None
     except yaml.YAMLError:
         raise InputError(f"{path}: not a YAML text file") from None
     except RecursionError:
         raise InputError(f"{path}: nested too deeply, or an alias contains itself") from None
-    if not isinstance(document, Block):
-        raise InputError(f"{path}: expected keys such as 'instances:' and 'algorithm:', one a line")
-    return document
+
+
+def with_yaml_types(value: Any) -> Any:
+    """A setting's value as any YAML reader would give it, for the sections that no type declares."""
+    if isinstance(value, dict):
+        return {key: with_yaml_types(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return list(map(with_yaml_types, value))
+    if not isinstance(value, Setting):
+        return native(value) if isinstance(value, str) else value
+    if value.typed is not None and not isinstance(value.value, dict):
+        return with_yaml_types(value.text())
+    if value.node is None or isinstance(value.value, dict):
+        return with_yaml_types(value.value)
+    try:
+        return yaml.SafeLoader("").construct_document(value.node)
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{value.where}: {getattr(error, 'problem', error)}") from None
 
 
 class _Composer(yaml.composer.Composer, yaml.resolver.Resolver):
@@ -62,7 +63,7 @@ class _Composer(yaml.composer.Composer, yaml.resolver.Resolver):
         self.check_event, self.peek_event, self.get_event = parser.check_event, parser.peek_event, parser.get_event
 
 
-def _decoded(path: Path) -> str:
+def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -89,7 +90,7 @@ def _encoding(data: bytes) -> str:
 
 
 class _Expansion:
-    """Turns nodes into blocks, and counts how large they would be with every alias written out."""
+    """Turns nodes into layers, and counts how large they would be with every alias written out."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._nodes = path, 0
@@ -107,7 +108,7 @@ class _Expansion:
 
     def _convert(self, node: yaml.Node | None) -> Any:
         if isinstance(node, yaml.MappingNode):
-            return self._block(node)
+            return self._layer(node)
         if isinstance(node, yaml.SequenceNode):
             return [self.convert(entry) for entry in node.value]
         if node is not None and _CUT_RANGE.fullmatch(node.value):
@@ -115,22 +116,22 @@ class _Expansion:
             raise InputError(f"{self._path}, line {line}: inside [ ] or {{ }}, range(...) needs quotes around it")
         return None if node is None or node.tag == _NULL else node.value
 
-    def _block(self, node: yaml.MappingNode) -> Block:
-        block, own_keys = Block(self._path, node.start_mark.line + 1), set()
+    def _layer(self, node: yaml.MappingNode) -> Layer:
+        layer: Layer = {}
+        own_keys = set()
         for key, value in node.value:
             where = f"{self._path}, line {key.start_mark.line + 1}"
             converted = self.convert(value)
             if key.tag == _MERGE:
-                for merged in converted if isinstance(converted, list) else [converted]:
-                    if not isinstance(merged, Block):
+                for base in converted if isinstance(converted, list) else [converted]:
+                    if not isinstance(base, dict):
                         raise InputError(f"{where}: '<<' needs a mapping")
-                    for name in [name for name in merged if name not in block]:
-                        block[name], block.nodes[name] = merged[name], merged.nodes[name]
+                    layer |= {name: setting for name, setting in base.items() if name not in layer}
             elif not isinstance(key, yaml.ScalarNode):
                 raise InputError(f"{where}: a key must be a name")
             elif key.value in own_keys:
                 raise InputError(f"{where}: {key.value!r} is given twice")
             else:
                 own_keys.add(key.value)
-                block[key.value], block.nodes[key.value] = converted, (key, value)
-        return block
+                layer[key.value] = Setting(converted, self._path.parent, where, node=value)
+        return layer

@@ -7,11 +7,8 @@ from mkpdist import InputError
 from mkpdist.algorithms.registry import DEFAULT, MODULES
 from mkpdist.config.bundled import CONF
 from mkpdist.config.compose import plan_solve, plan_sweep
-from mkpdist.config.defaults import sweep_defaults
-from mkpdist.config.plan import Executor
 from mkpdist.executors.cores import all_cores
-from mkpdist.run.parameters import fields_of
-from mkpdist.run.spec import Budget
+from mkpdist.executors.settings import Executor
 
 TINY = "3 1 0\n5 4 3\n4 3 2\n5\n"
 MINE = """
@@ -43,11 +40,9 @@ def test_defaults():
 
 def test_conf_agrees_with_the_code():
     assert {path.stem for path in (CONF / "algorithm").iterdir()} == set(MODULES)
-    expected = {name: field.default for name, field in fields_of(Budget).items()}
-    assert {key: it.value for key, it in sweep_defaults().items()} == expected | {
-        "algorithm": DEFAULT,
-        "executor": "ray",
-    }
+    without_conf = plan_sweep(["instances=gen:cb:n5", "~seed", "~time_limit", "~workers", "~algorithm", "~executor"])
+    assert without_conf == plan_sweep(["instances=gen:cb:n5"])
+    assert without_conf.runs[0].algorithm.name == DEFAULT
 
 
 def test_every_combination_is_planned_once():
@@ -70,7 +65,15 @@ def test_a_parameter_reaches_only_the_algorithms_that_have_it():
         ("p=choice(1,2)", [1, 2]),
         ("p=[1, 2]", [1, 2]),
         ("p=range(6,0,-3)", [6, 3]),
+        ("p=sort(3,1,2,reverse=true)", [3, 2, 1]),
+        ("p=sort([2,1])", [1, 2]),
         ("rate=range(0,1,0.5),1e-3", [0, 0.5, 0.001]),
+        ("rate=range(0.1,0.4,0.1)", pytest.approx([0.1, 0.2, 0.3])),
+        ("rate=range(0,0.9,0.3)", pytest.approx([0, 0.3, 0.6])),
+        ("rate=range(0.4,0.1,-0.1)", pytest.approx([0.4, 0.3, 0.2])),
+        ("rate=sort(range(0.1,0.4,0.1),reverse=true)", pytest.approx([0.3, 0.2, 0.1])),
+        ("rate={per_instance:{gen:cb:n5*:[2,3],default:1}}", [2, 3]),
+        ("anything={a:[1,2],b:{c:x},d:'x,y'}", [{"a": [1, 2], "b": {"c": "x"}, "d": "x,y"}]),
         ("tag=2024_01,1.10,true,${oc.env:HOME}", ["2024_01", "1.10", "true", "${oc.env:HOME}"]),
         ("tag=l'été,'a,b',c\\,d", ["l'été", "a,b", "c,d"]),
         ("order=[1,2]", [(1, 2)]),

@@ -22,7 +22,7 @@ def from_function(function: Callable[..., Any]) -> Algorithm:
     """For `mkpdist.solve`, where the function never leaves its process."""
     name = getattr(function, "__name__", type(function).__name__)
     own = _Own(function, name)
-    return Algorithm(name, own.summary, own, own.params)
+    return Algorithm(name, own.summary, own, own.params, built_in=False)
 
 
 def from_file(reference: str, folder: Path) -> Algorithm:
@@ -53,7 +53,9 @@ class _FileAlgorithm(Algorithm):
 
 
 def _algorithm_of(own: "_Shipped", name: str) -> Algorithm:
-    return _FileAlgorithm(name, own.summary, own, own.params, warm_up=own.warm_up, code_digest=own.code.digest)
+    return _FileAlgorithm(
+        name, own.summary, own, own.params, warm_up=own.warm_up, code_digest=own.code.digest, built_in=False
+    )
 
 
 def _imported(code: Code) -> ModuleType:

@@ -1,0 +1,2 @@
+# Nor is this a base.
+seed: 99

@@ -1,0 +1,3 @@
+algorithm.iterations: 7
+executor.name: threads
+instances: gen:cb:n5
