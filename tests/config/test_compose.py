@@ -126,7 +126,7 @@ def test_reading_options_reach_the_reader():
         ("executor.adress=auto", "did you mean 'executor.address'"),
         ("algorithm=enumeraton", "did you mean 'enumeration'"),
         ("algorithm.rat=1", "did you mean 'rate'"),
-        ("algorithm=HiGHS algorithm.x=1", "highs declares no parameters"),
+        ("algorithm=HiGHS algorithm.x=1", "unknown parameter of highs"),
         ("algorithm=my.py:ff", "did you mean 'f'"),
         ("instances=cb5.10_0", "did you mean 'cb5.100_0'"),
         ("experiment=dmeo", "did you mean 'demo'"),
