@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 PIP := -m pip --quiet --disable-pip-version-check
 PYTEST := -m pytest --numprocesses 2 --dist loadfile
 
-.PHONY: install develop demo test lint wheel check-wheel check-lowest python
+.PHONY: install develop demo test test-cluster lint docs wheel check-wheel check-lowest python
 
 install: $(VENV)/installed
 
@@ -32,6 +32,10 @@ demo: install
 
 test: develop
 	$(BIN)/python $(PYTEST) $(TESTS)
+
+docs: develop
+	$(BIN)/python docs/tools/write_reference.py
+	$(BIN)/mkdocs build
 
 lint: develop
 	$(BIN)/ruff check .
