@@ -69,15 +69,6 @@ class Ladder:
         self.nodes += nodes
 
 
-def work_for_pass(spent: int) -> int:
-    return Ladder(work=spent).allowance
-
-
-def scouting_frontier(run: Run, root: Relaxation, scout: Pass) -> Frontier:
-    part = Part(f"core={scout.core},reach={scout.reach:.3g}", 0, run.instance.n, root.bound)
-    return Frontier(run, [part], [[scout.root(root)]], scout.rule)
-
-
 class Scouting:
     """The ladder on a run's workers: all at once with `search`, or a slice at a time with `submit` and `absorb`."""
 
@@ -123,5 +114,6 @@ class Scouting:
             self.ladder.charge(frontier.work, frontier.nodes)
             self._frontier = None
         if self._frontier is None and (scout := self.ladder.next_pass(deeper)):
-            self._frontier = scouting_frontier(self._run, self._root, scout)
+            part = Part(f"core={scout.core},reach={scout.reach:.3g}", 0, self._run.instance.n, self._root.bound)
+            self._frontier = Frontier(self._run, [part], [[scout.root(self._root)]], scout.rule)
         return self._frontier

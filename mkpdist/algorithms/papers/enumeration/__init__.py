@@ -11,4 +11,5 @@ ALGORITHM = Algorithm(
     EnumerationParams,
     warm_up,
     check=check_start,
+    side_constraints=True,
 )

@@ -2,7 +2,7 @@
 
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.papers.enumeration.parameters import EnumerationParams
-from mkpdist.algorithms.papers.enumeration.progress import Progress
+from mkpdist.algorithms.papers.enumeration.progress import STATS_WITHOUT_SEARCH, Progress
 from mkpdist.algorithms.tree import subtree
 from mkpdist.algorithms.tree.frontier import NO_FLOOR, Frontier
 from mkpdist.algorithms.tree.hyperplanes import proof_by_hyperplanes
@@ -16,6 +16,9 @@ _SHARE_FOR_START = {"best_first": 0.5, "outside_in": 0.2}  # of a time limit
 def enumeration(instance: Instance, params: EnumerationParams, run: Run) -> None:
     """The three phases of section 2. `proof_by_hyperplanes` is phase 2, and `paper_search` has Algorithms 1 and 2."""
     root = greedy.start(instance, run)
+    if root is None:  # even the LP has no solution
+        run.stats.update(STATS_WITHOUT_SEARCH)
+        return
     progress = Progress(run, root)
 
     if not progress.has_started:
@@ -29,7 +32,7 @@ def enumeration(instance: Instance, params: EnumerationParams, run: Run) -> None
     hyperplanes = progress.hyperplanes or hyperplanes_above(_given_floor(instance, params, run))
     progress.enumerate(hyperplanes)
     if hyperplanes.finished and not run.proved:
-        run.notify(f"no solution reaches lower_bound={params.lower_bound:.15g}; searching below it")
+        run.notify(f"no solution reaches lower_bound={params.lower_bound:.15g}; searching on without it")
         progress.enumerate(hyperplanes_above(NO_FLOOR))
     run.stats.update(progress.stats())
 
@@ -40,7 +43,7 @@ def _find_lower_bound(instance: Instance, params: EnumerationParams, run: Run, p
         run.offer(params.start_items)
     if params.start == "scouting":
         progress.scout()
-    elif params.start == "lp_tabu":
+    elif params.start == "lp_tabu" and instance.is_pure:
         from mkpdist.algorithms.papers.lp_tabu import tabu_start
 
         tabu_start(instance, run, params.start_iterations or _papers_tabu_iterations(instance.n))
@@ -60,13 +63,17 @@ def _given_floor(instance: Instance, params: EnumerationParams, run: Run) -> int
 
 
 def check_start(instance: Instance, params: EnumerationParams) -> None:
-    items = params.start_items or ()
+    if params.start == "lp_tabu" and not instance.is_pure:
+        raise InputError("start=lp_tabu needs a problem without side constraints; use start=scouting")
+    items = params.start_items
+    if items is None:
+        return
     if outside := [item for item in items if not 0 <= item < instance.n]:
         raise InputError(f"start_items: item numbers run from 0 to {instance.n - 1}; got {outside[0]}")
     if len(set(items)) < len(items):
         raise InputError("start_items names an item twice; give item numbers, not a 0/1 vector")
-    if (constraint := instance.exceeded(items)) is not None:
-        raise InputError(f"start_items exceeds the capacity of constraint {constraint}")
+    if violation := instance.violation(items):
+        raise InputError(f"start_items {violation}")
 
 
 def warm_up(params: EnumerationParams) -> None:

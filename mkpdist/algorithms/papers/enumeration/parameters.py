@@ -5,7 +5,7 @@ from typing import Literal
 
 from mkpdist.algorithms.tree.subtree import Rule
 from mkpdist.kernels.tree.paper_search import GLOBAL, LOCAL, SECOND
-from mkpdist.run.parameters import parameter
+from mkpdist.run.parameters import parameter, solutions_parameter
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,11 @@ class EnumerationParams:
         None, "Moves a hyperplane for start=lp_tabu; null is the paper's 50,000 to 200,000, by n.", least=1
     )
     start_items: tuple[int, ...] | None = parameter(None, "A solution to start from, as item numbers from 0.")
-    lower_bound: float | None = parameter(None, "A value known to be attainable; nothing below it is sought.", least=0)
+    lower_bound: float | None = parameter(None, "A value known to be attainable; nothing worse is sought.")
     order: Literal["best_first", "outside_in"] = parameter(
         "best_first", "Hyperplanes by LP bound, or k_min, k_max, k_min + 1, ... as in section 6.3."
     )
+    solutions: int = solutions_parameter()
 
     @property
     def rule(self) -> Rule:

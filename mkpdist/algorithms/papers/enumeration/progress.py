@@ -8,6 +8,8 @@ from mkpdist.algorithms.tree.scouting import Scouting
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
 
+STATS_WITHOUT_SEARCH = {"nodes": 0, "k_min": None, "k_max": None, "k_left": None, "hyperplanes": ()}
+
 
 class Progress:
     """Runs the two searches, saving as they go. A resumed run finds them as they were."""
@@ -31,7 +33,7 @@ class Progress:
 
     def end_start(self) -> None:
         run = self._run
-        value = run.instance.value_of(run.items)
+        value = run.instance.value_of(run.items) if run.has_solution else None
         self._start = {"start_value": value, "start_seconds": run.seconds, "start_nodes": self._scouting.nodes}
 
     def enumerate(self, hyperplanes: Frontier) -> None:

@@ -14,7 +14,15 @@ from mkpdist.executors.threads import local_pool
 from mkpdist.problem.catalogue import best_known
 from mkpdist.problem.sources import resolve_instances
 from mkpdist.run.events import Checkpoint, Improvement, Notice
-from tests.oracles import FAMILIES, all_solutions, awkward_instance, brute_force, highs_optimum
+from tests.oracles import (
+    FAMILIES,
+    all_solutions,
+    awkward_instance,
+    brute_force,
+    highs_optimum,
+    side_constrained_instance,
+    true_optimum,
+)
 from tests.watching import after_units, watched
 
 SWITCHES = ("local_propagation", "second_propagation", "global_propagation")
@@ -71,6 +79,15 @@ def test_equals_highs(family):
         optimum = highs_optimum(instance)
         assert prove(instance, workers=1 + seed).value == optimum
         assert prove(instance, branching="reduced_cost", order="outside_in").value == optimum
+
+
+@pytest.mark.parametrize("numbers", ["whole", "decimal", "float"])
+def test_side_constraints_equal_brute_force(numbers):
+    for seed in range(50):
+        instance = side_constrained_instance(seed, numbers=numbers)
+        result, optimum = mkpdist.solve(instance, "enumeration", workers=1), true_optimum(instance)
+        assert result.status == ("infeasible" if optimum is None else "optimal")
+        assert result.value == pytest.approx(optimum)
 
 
 def test_each_propagation_saves_nodes():
