@@ -35,9 +35,11 @@ def as_json(spec: RunSpec, result: Result) -> str:
     if instance.reading:
         answer["read"] = instance.reading
     if result.conflict:
-        answer["conflict"] = result.conflict
-    if "ranking" in result.stats:
-        answer["solutions"] = [it._asdict() | _item_names(instance, it.items) for it in result.solutions]
+        answer["conflict"] = [constraint._asdict() for constraint in result.conflict]
+        answer["conflict_is_minimal"] = result.conflict_is_minimal
+    if result.ranking:
+        answer["solutions"] = [it._asdict() | _item_names(instance, it.items) for it in result.ranking]
+        answer["ranking_is_complete"] = result.ranking_is_complete
     return json.dumps(answer)
 
 
@@ -62,8 +64,8 @@ def as_text(spec: RunSpec, result: Result) -> str:
     lines += [f"  {name}".ljust(_INDENT) + ("\n" + " " * _INDENT).join(fact) for name, fact in facts.items()]
     if instance.resource_names and result.value is not None:
         lines += ["", *_resource_table(instance, result.items)]
-    if "ranking" in result.stats:
-        lines += ["", *_ranking(instance, result)]
+    if result.ranking:
+        lines += ["", *_ranking(instance, result, spec.params.solutions)]
     return "\n".join(lines)
 
 
@@ -121,11 +123,11 @@ def _chosen(instance: Instance, items: Sequence[int]) -> list[str]:
 def _conflict(result: Result) -> list[str]:
     count = len(result.conflict)
     claim = "this constraint cannot hold" if count == 1 else f"these {count:,} constraints cannot hold together"
-    caveat = "" if result.stats["conflict"]["minimal"] else " (there was no time to narrow them down further)"
-    return [f"{claim}{caveat}:", *map(printable, result.conflict)]
+    caveat = "" if result.conflict_is_minimal else " (there was no time to narrow them down further)"
+    return [f"{claim}{caveat}:", *(printable(constraint.text) for constraint in result.conflict)]
 
 
-def _ranking(instance: Instance, result: Result) -> list[str]:
+def _ranking(instance: Instance, result: Result, asked: int) -> list[str]:
     """Each selection after the best, by how it differs from the best."""
 
     def names(items: set[int]) -> str:
@@ -138,9 +140,9 @@ def _ranking(instance: Instance, result: Result) -> list[str]:
         differences = {"with": set(items) - best, "without": best - set(items)}
         changes.append("; ".join(f"{word} {names(which)}" for word, which in differences.items() if which))
     lines = [f"{cells}  {change}".rstrip() for cells, change in zip(_aligned(rows), changes, strict=True)]
-    if not result.stats["ranking"]["complete"]:
-        lines.append("  The search ended early: better selections may be missing after the last rank without a ?.")
-    elif len(solutions) < result.stats["ranking"]["asked"]:
+    if not result.ranking_is_complete:
+        lines.append("  The search ended early. Selections may be missing, and a rank with a ? is not proved.")
+    elif len(solutions) < asked:
         lines.append("  There is no other solution.")
     return lines
 

@@ -1,24 +1,27 @@
 """Why a problem has no solution: a few of the user's own constraints that cannot hold together."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.rules import Constraint
+from mkpdist.run.events import OURS
 from mkpdist.run.managed import ManagedRun
+from mkpdist.run.result import Conflicting, Result
 
 # One test may take this long, and so many times as long as the proof did. All tests together get several times that.
 _LEAST_SECONDS, _PROOFS_A_TEST, _TESTS_IN_ALL = 2.0, 2, 5
 
 
-def find_conflict(run: ManagedRun, solve: Callable[[ManagedRun], None]) -> dict[str, Any]:
-    """Drop constraints for as long as the rest are proved to have no solution: first halves, in the end single ones.
+def with_conflict(run: ManagedRun, solve: Callable[[ManagedRun], None]) -> Result:
+    """The result of a run that has proved its instance infeasible. `solve` runs its algorithm on another instance.
 
-    It is minimal if every test of a single one ended: then without any one of its constraints, the others can be met.
+    Constraints are dropped for as long as the rest are proved to have no solution: first halves, in the end single
+    ones. The result's times leave this out, so that they stay those of the proof.
     """
-    instance = run.answer.instance
+    instance, result = run.answer.instance, run.result()
     seconds_a_test = _LEAST_SECONDS + _PROOFS_A_TEST * run.seconds
     conflict = _constraints_of(instance)
     block, is_minimal = len(conflict), True
@@ -35,8 +38,8 @@ def find_conflict(run: ManagedRun, solve: Callable[[ManagedRun], None]) -> dict[
                     start += block
                 if has_solution is None and block == 1:
                     is_minimal = False
-    constraints = [it._asdict() | {"text": instance.describe(it)} for it in conflict]
-    return {"constraints": constraints, "minimal": is_minimal}
+    constraints = [Conflicting(it.kind, it.index or 0, instance.describe(it)) for it in conflict]
+    return replace(result, conflict=constraints, conflict_is_minimal=is_minimal)
 
 
 def _constraints_of(instance: Instance) -> list[Constraint]:
@@ -54,7 +57,11 @@ def _has_solution(
     with run.part(_with_only(run.answer.instance, set(constraints))) as part:
         if not part.answer.proved:
             solve(part)
-    return part.answer.has_solution if part.answer.proved else None
+    if part.answer.has_solution:
+        return True
+    # What a certified result says of its conflict must not rest on a general solver's word.
+    is_believed = part.answer.bound_by in (OURS, run.answer.bound_by)
+    return False if part.answer.proved and is_believed else None
 
 
 def _with_only(instance: Instance, kept: set[Constraint]) -> Instance:

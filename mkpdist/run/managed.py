@@ -11,6 +11,8 @@ from mkpdist.run.answer import Incumbent
 from mkpdist.run.events import Checkpoint, Event, UnitRecord
 from mkpdist.run.run import Run
 
+RANKING = "_ranking"  # in a checkpoint's state, once the search for further solutions has begun
+
 
 class ManagedRun(Run):
     """Adds what no algorithm may use."""

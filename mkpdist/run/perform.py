@@ -2,13 +2,12 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from mkpdist.problem.rounding import restricted, with_cut
-from mkpdist.run.conflict import find_conflict
+from mkpdist.run.conflict import with_conflict
 from mkpdist.run.events import OURS, Checkpoint, Listener
-from mkpdist.run.managed import ManagedRun
+from mkpdist.run.managed import RANKING, ManagedRun
 from mkpdist.run.parameters import for_parts
 from mkpdist.run.pool import Pool
 from mkpdist.run.result import Result
@@ -41,21 +40,33 @@ def perform(
             resume=resume,
             author=OURS if algorithm.built_in else f"algorithm {algorithm.name}",
         )
-        if algorithm.built_in and getattr(spec.params, "solutions", 1) > 1:
-            _find_several(spec, run)
-        else:
-            _solver(spec, spec.params)(run)
-        result = run.result()
-        if result.status == "infeasible" and algorithm.built_in:
-            conflict = find_conflict(run, _solver(spec, for_parts(spec.params)))
-            conflict["seconds"] = run.seconds - result.seconds  # apart, so that the time of a proof stays comparable
-            result = replace(result, stats=result.stats | {"conflict": conflict})
-        return result
+        return _result(spec, run)
     except BaseException:
         stop.set()  # so that closing does not wait for whole units
         raise
     finally:
         pool.close()
+
+
+def _result(spec: RunSpec, run: ManagedRun) -> Result:
+    solve = _solver(spec, spec.params)
+    if not spec.algorithm.built_in:  # a user's function is not prepared to be called on parts of its problem
+        solve(run)
+        return run.result()
+    count = getattr(spec.params, "solutions", 1)
+    if count == 1:
+        solve(run)
+    elif RANKING not in (run.saved_state or {}):
+        with run.limited(_SHARE_FOR_THE_BEST * (spec.time_limit or run.seconds_left) - run.seconds):
+            solve(run)
+        run.start_over(spec.instance, relaxation=True)
+    if run.answer.proved and not run.answer.has_solution:
+        return with_conflict(run, _solver(spec, for_parts(spec.params)))
+    if count > 1 and run.answer.has_solution:
+        from mkpdist.run.ranking import with_ranking  # it loads compiled code, which other runs may not need
+
+        return with_ranking(run, count, _solver(spec, for_parts(spec.params)))
+    return run.result()
 
 
 def _solver(spec: RunSpec, params: Any) -> Callable[[ManagedRun], None]:
@@ -70,17 +81,6 @@ def _solver(spec: RunSpec, params: Any) -> Callable[[ManagedRun], None]:
             _settle_rounding(run, search)
 
     return solve
-
-
-def _find_several(spec: RunSpec, run: ManagedRun) -> None:
-    from mkpdist.run.ranking import SAVED_AS, rank_solutions  # it loads compiled code, which other runs may not need
-
-    if SAVED_AS not in (run.saved_state or {}):
-        with run.limited(_SHARE_FOR_THE_BEST * (spec.time_limit or run.seconds_left) - run.seconds):
-            _solver(spec, spec.params)(run)
-        run.start_over(spec.instance, relaxation=True)
-    if run.answer.has_solution:
-        run.stats["ranking"] = rank_solutions(run, spec.params.solutions, _solver(spec, for_parts(spec.params)))
 
 
 def _settle_rounding(run: ManagedRun, search: Callable[[Run], None]) -> None:

@@ -7,7 +7,7 @@ rank is the best of all parts so far, and its part is the next region. This is k
 
 import bisect
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,10 +17,10 @@ from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import relax
 from mkpdist.relaxation.probing import reduced_cost_bounds
 from mkpdist.run.events import OURS, Checkpoint
-from mkpdist.run.managed import ManagedRun
+from mkpdist.run.managed import RANKING, ManagedRun
 from mkpdist.run.plain_data import decode, encode
+from mkpdist.run.result import Result, Solution
 
-SAVED_AS = "_ranking"  # in a checkpoint's state
 _MOST_MISFITS = 1000  # selections that fit only the rounded weights can be countless
 
 
@@ -40,7 +40,7 @@ class _Progress:
     stats: dict[str, Any]
     candidates: list[Region]  # solved, but not yet ranked; best first
     is_exact: bool  # every search so far ended with a proof
-    is_certified: bool
+    bound_by: str | None  # ours only if all those proofs were
     ranked: list[Region] = field(default_factory=list)
     proved: int = 0  # how many of `ranked`
     misfits: int = 0
@@ -49,23 +49,23 @@ class _Progress:
     part_checkpoint: Checkpoint | None = None
 
 
-def rank_solutions(run: ManagedRun, count: int, solve: Callable[[ManagedRun], None]) -> dict[str, Any]:
+def with_ranking(run: ManagedRun, count: int, solve: Callable[[ManagedRun], None]) -> Result:
     """Go on from the run's best solution to its `count` best. `solve` runs the algorithm on another instance."""
     ranking = _Ranking(run, count, solve)
     is_finished = ranking.search()
-    return ranking.summary(is_finished)
+    return ranking.result(is_finished)
 
 
 class _Ranking:
     def __init__(self, run: ManagedRun, count: int, solve: Callable[[ManagedRun], None]) -> None:
         self._run, self._count, self._solve = run, count, solve
         self._instance = run.answer.instance
-        if run.saved_state and SAVED_AS in run.saved_state:
-            self._progress: _Progress = decode(run.saved_state[SAVED_AS])
+        if run.saved_state and RANKING in run.saved_state:
+            self._progress: _Progress = decode(run.saved_state[RANKING])
         else:
             answer = run.answer
             whole = Region(answer.value, answer.items, np.arange(self._instance.n), fits=True)
-            self._progress = _Progress(dict(run.stats), [whole], answer.proved, answer.bound_by == OURS)
+            self._progress = _Progress(dict(run.stats), [whole], answer.proved, answer.bound_by)
         run.stats.update(self._progress.stats)
 
     def search(self) -> bool:
@@ -87,22 +87,19 @@ class _Ranking:
             progress.splitting, progress.parts_left = self._surest_first(region), len(region.free)
         return True
 
-    def summary(self, is_finished: bool) -> dict[str, Any]:
+    def result(self, is_finished: bool) -> Result:
         progress, instance, answer = self._progress, self._instance, self._run.answer
         found = [it.best.tolist() for it in progress.ranked + progress.candidates if it.fits]
         others = [items for items in found if items != answer.items.tolist()]
         others.sort(key=instance.value_of, reverse=instance.sense == "max")
         solutions = [
-            {"value": instance.value_of(items), "items": items, "proved": rank < progress.proved}
+            Solution(instance.value_of(items), items, proved=rank < progress.proved)
             for rank, items in enumerate([answer.items.tolist(), *others][: self._count])
         ]
         is_complete = is_finished and progress.is_exact
-        return {
-            "asked": self._count,
-            "complete": is_complete,
-            "certified": progress.is_certified,
-            "solutions": solutions,
-        }
+        return replace(
+            self._run.result(), ranking=solutions, ranking_is_complete=is_complete, bound_by=progress.bound_by
+        )
 
     def _surest_first(self, region: Region) -> Region:
         """The largest parts then differ from the best where that costs most, and a bound alone settles them."""
@@ -142,7 +139,8 @@ class _Ranking:
             if not part.proved and not self._run.seconds_left:
                 return False
             progress.is_exact &= part.proved
-            progress.is_certified &= part.answer.bound_by == OURS
+            if part.answer.bound_by != OURS:
+                progress.bound_by = part.answer.bound_by
             if not part.has_solution:
                 return True
             x[free] = False
@@ -199,4 +197,4 @@ class _Ranking:
     def _save(self, part_checkpoint: Checkpoint | None = None) -> None:
         if part_checkpoint:
             self._progress.part_checkpoint = part_checkpoint
-        self._run.checkpoint(lambda: {SAVED_AS: encode(self._progress)})
+        self._run.checkpoint(lambda: {RANKING: encode(self._progress)})

@@ -9,6 +9,7 @@ import pickle
 import time
 from collections import Counter
 from contextlib import suppress
+from types import FunctionType
 from typing import Any
 
 from mkpdist.run.plain_data import NotPlainData, decode, encode
@@ -78,9 +79,9 @@ def _digest(order: Order, repeat: int) -> str:
 
 def _fingerprint(value: Any) -> str:
     """Tells apart values that cannot be encoded. It is only ever compared, never loaded."""
+    if isinstance(value, FunctionType):  # a lambda too, which cannot be pickled
+        return value.__qualname__
     try:
         return hashlib.sha256(pickle.dumps(value)).hexdigest()
     except Exception:
-        if hasattr(value, "__qualname__"):  # a lambda or a local function
-            return str(value.__qualname__)
         raise NotPlainData from None

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from html import escape
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from mkpdist.problem.instance import Instance, Sense
@@ -22,11 +23,19 @@ class TracePoint(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """One of the best selections. It is `proved` if none outside the list before it is better."""
+    """One of the best selections. It is `proved` if no selection is better, other than those ranked before it."""
 
     value: float
     items: list[int]
     proved: bool
+
+
+class Conflicting(NamedTuple):
+    """One constraint of a conflict: which argument of `Instance` states it, where in that, and the same in words."""
+
+    kind: str
+    position: int
+    text: str
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,12 @@ class Result:
         sense: "max" or "min", as in the instance.
         bound_by: Who vouches for the proved bound: "mkpdist", a general solver, or a user's algorithm.
         trace: (seconds, value, bound) for each improvement. The bound is the proved one, as in `bound`.
+        conflict: If the problem is infeasible, a few of its constraints that cannot hold together, each as
+            (kind, position, text).
+        conflict_is_minimal: Whether, without any one of those constraints, the rest of them are known to hold.
+        ranking: None, unless several solutions were asked for. Use `solutions`.
+        ranking_is_complete: Whether `solutions` is proved to hold as many of the best as were asked for, or all
+            that there are.
     """
 
     status: Status
@@ -61,6 +76,10 @@ class Result:
     sense: Sense = "max"
     bound_by: str | None = None
     trace: list[TracePoint] = field(default_factory=list, repr=False, compare=False)
+    conflict: list[Conflicting] = field(default_factory=list, repr=False)
+    conflict_is_minimal: bool | None = field(default=None, repr=False)
+    ranking: list[Solution] | None = field(default=None, repr=False)
+    ranking_is_complete: bool | None = field(default=None, repr=False)
 
     @classmethod
     def of(
@@ -106,16 +125,9 @@ class Result:
     @property
     def solutions(self) -> list[Solution]:
         """The best selections as (value, items, proved), best first: as many as the parameter `solutions` asked for."""
-        if "ranking" in self.stats:
-            return [Solution(**solution) for solution in self.stats["ranking"]["solutions"]]
+        if self.ranking is not None:
+            return self.ranking
         return [] if self.value is None else [Solution(self.value, self.items, self.status == "optimal")]
-
-    @property
-    def conflict(self) -> list[str]:
-        """If the problem is infeasible, a few of its constraints that cannot hold together, in words."""
-        if self.status != "infeasible" or "conflict" not in self.stats:
-            return []
-        return [constraint["text"] for constraint in self.stats["conflict"]["constraints"]]
 
     @property
     def exit_code(self) -> int:
@@ -127,24 +139,19 @@ class Result:
         if self.status not in _EXIT_CODES:
             return f"its status is {self.status!r}"
         if self.status in ("optimal", "feasible"):
-            return self._solution_flaw(instance) or self._bounds_flaw(instance)
-        if self.items or self.value is not None:
+            return (
+                _solution_flaw(instance, self.items, self.value)
+                or self._bounds_flaw(instance)
+                or self._ranking_flaw(instance)
+            )
+        if self.items or self.value is not None or self.ranking:
             return f"it says {self.status}, but has items or a value"
-        if self.status == "infeasible":
-            return "it says infeasible, but choosing nothing is a solution" if instance.fits([]) else None
-        return None if _is_finite(self.bound) else f"its bound is {self.bound}"
-
-    def _solution_flaw(self, instance: Instance) -> str | None:
-        items = self.items
-        if items is None or not all(type(item) is int and 0 <= item < instance.n for item in items):
-            return f"its items are not all between 0 and {instance.n - 1}"
-        if len(set(items)) < len(items):
-            return "it names an item twice"
-        if violation := instance.violation(items):
-            return f"infeasible solution: it {violation}"
-        if (value := instance.value_of(items)) != self.value:
-            return f"its items are worth {value}, not its value {self.value}"
-        return None
+        if instance.fits([]):
+            return f"it says {self.status}, but choosing nothing is a solution"
+        has_bound = self.bound is not None and math.isfinite(self.bound)
+        return (
+            None if has_bound == (self.status == "unknown") else f"it says {self.status}, but its bound is {self.bound}"
+        )
 
     def _bounds_flaw(self, instance: Instance) -> str | None:
         lower, upper = self.lower_bound, self.upper_bound
@@ -156,6 +163,21 @@ class Result:
             return f"it says optimal, but its value {self.value} falls short of its bound {self.bound}"
         return None
 
+    def _ranking_flaw(self, instance: Instance) -> str | None:
+        if self.ranking is None:
+            return None
+        for rank, solution in enumerate(self.ranking, 1):
+            if flaw := _solution_flaw(instance, solution.items, solution.value):
+                return f"at rank {rank}, {flaw}"
+        if not self.ranking or self.ranking[0].items != self.items:
+            return "its ranking does not begin with its solution"
+        if len({frozenset(solution.items) for solution in self.ranking}) < len(self.ranking):
+            return "its ranking holds a selection twice"
+        values = [solution.value if self.sense == "max" else -solution.value for solution in self.ranking]
+        if any(later > earlier + instance.precision for earlier, later in pairwise(values)):
+            return "its ranking is out of order"
+        return None
+
     def _repr_html_(self) -> str:
         facts: dict[str, Any] = {"status": self.status, "value": self.value}
         if self.bound is not None:
@@ -164,7 +186,7 @@ class Result:
         if self.value is not None:
             facts["items"] = listed(self.items, _ITEMS_SHOWN) or "none"
         if self.conflict:
-            facts["conflict"] = "; ".join(self.conflict)
+            facts["conflict"] = "; ".join(constraint.text for constraint in self.conflict)
         if len(self.solutions) > 1:
             facts["next best"] = listed((solution.value for solution in self.solutions[1:]), _ITEMS_SHOWN)
         facts["seconds"] = f"{self.seconds:.3g}"
@@ -173,5 +195,13 @@ class Result:
         return f"<table>{''.join(rows)}</table>"
 
 
-def _is_finite(number: float | None) -> bool:
-    return number is not None and math.isfinite(number)
+def _solution_flaw(instance: Instance, items: list[int] | None, value: float | None) -> str | None:
+    if items is None or not all(type(item) is int and 0 <= item < instance.n for item in items):
+        return f"its items are not all between 0 and {instance.n - 1}"
+    if len(set(items)) < len(items):
+        return "it names an item twice"
+    if violation := instance.violation(items):
+        return f"infeasible solution: it {violation}"
+    if (worth := instance.value_of(items)) != value:
+        return f"its items are worth {worth}, not the stored value {value}"
+    return None

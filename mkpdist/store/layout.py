@@ -5,14 +5,16 @@ from pathlib import Path
 
 from mkpdist.errors import InputError
 from mkpdist.store.files import write_text
+from mkpdist.store.layout_migration import from_format_1
 
-FORMAT = 1
+# Format 2 allows side constraints, and so runs that minimise or have no solution.
+FORMAT = 2
 MARKER = "mkpdist.json"
 SUBFOLDERS = ("runs", "units", "trace", "failures", "planned", "replaced", "checkpoints", "instances", "configs")
 
 
-def check_folder(folder: Path) -> None:
-    """Raise unless this release can read `folder`."""
+def check_folder(folder: Path) -> int:
+    """The format of `folder`. Raises unless this release can read it."""
     marker = folder / MARKER
     try:
         version = int(json.loads(marker.read_bytes())["format"])
@@ -25,14 +27,19 @@ def check_folder(folder: Path) -> None:
         raise InputError(f'{marker} is damaged; it should hold {{"format": {FORMAT}}}') from None
     if version > FORMAT:
         raise InputError(f"{folder} has format {version} and this mkpdist reads up to {FORMAT}; upgrade mkpdist")
+    return version
 
 
 def mark_folder(folder: Path) -> None:
-    """Make `folder` a result folder, unless that would overwrite somebody's files."""
+    """Make `folder` a result folder of today's format, unless that would overwrite somebody's files."""
     if (folder / MARKER).exists():
-        check_folder(folder)
-        return
-    for name in (*SUBFOLDERS, "config.yaml", "running.json"):
-        if (folder / name).exists():
-            raise InputError(f"{folder} holds {name} but no {MARKER}, so it is no result folder; choose another output")
+        if check_folder(folder) == FORMAT:
+            return
+        from_format_1(folder)
+    else:
+        for name in (*SUBFOLDERS, "config.yaml", "running.json"):
+            if (folder / name).exists():
+                raise InputError(
+                    f"{folder} holds {name} but no {MARKER}, so it is no result folder; choose another output"
+                )
     write_text(folder / MARKER, json.dumps({"format": FORMAT}) + "\n")

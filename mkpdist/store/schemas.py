@@ -7,10 +7,13 @@ from typing import Any
 import pyarrow as pa
 
 from mkpdist.problem.instance import Instance
-from mkpdist.run.result import Result
+from mkpdist.run.result import Conflicting, Result, Solution
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
 _MOMENT = pa.timestamp("us", tz="UTC")
+_ITEMS = pa.list_(pa.int32())
+_SOLUTION = pa.struct({"value": _REAL, "items": _ITEMS, "proved": pa.bool_()})
+_CONFLICTING = pa.struct({"kind": _TEXT, "position": _WHOLE, "text": _TEXT})
 
 _IDENTITY = {
     "run_id": _TEXT,
@@ -32,7 +35,7 @@ _RESULT = {
     "status": _TEXT,
     "value": _REAL,
     "upper_bound": _REAL,
-    "items": pa.list_(pa.int32()),
+    "items": _ITEMS,
     "seconds": _REAL,
     "seconds_to_best": _REAL,
     "cpu_seconds": _REAL,
@@ -40,6 +43,10 @@ _RESULT = {
     "sense": _TEXT,
     "lower_bound": _REAL,
     "bound_by": _TEXT,
+    "conflict": pa.list_(_CONFLICTING),
+    "conflict_is_minimal": pa.bool_(),
+    "ranking": pa.list_(_SOLUTION),
+    "ranking_is_complete": pa.bool_(),
 }
 _CIRCUMSTANCES = {
     "resumed": pa.bool_(),
@@ -84,14 +91,24 @@ def result_row(result: Result) -> dict[str, Any]:
     """The columns of `runs` that hold a result."""
     row = {name: getattr(result, name) for name in RESULT_COLUMNS}
     numbers = {name: float(row[name]) for name in _IN_USER_UNITS if row[name] is not None}
-    return row | numbers | {"stats": json.dumps(result.stats)}
+    conflict = [constraint._asdict() for constraint in result.conflict] or None
+    ranking = [it._asdict() | {"value": float(it.value)} for it in result.ranking or ()] or None
+    return row | numbers | {"stats": json.dumps(result.stats), "conflict": conflict, "ranking": ranking}
 
 
 def stored_result(instance: Instance, row: Mapping[str, Any]) -> Result:
     """The result in a row of `runs`, without its trace."""
-    fields = {name: row[name] for name in RESULT_COLUMNS} | {"stats": json.loads(row["stats"])}
+    has_whole_profits = isinstance(instance.value_of([]), int)
+
+    def restored(number: Any) -> Any:
+        return int(number) if has_whole_profits and number is not None and number % 1 == 0 else number
+
+    fields = {name: row[name] for name in RESULT_COLUMNS}
     if fields["sense"] is None:  # format 1, in which every problem is maximised and has a solution
         fields |= {"sense": "max", "lower_bound": fields["value"]}
-    if isinstance(instance.value_of([]), int):  # whole numbers again, if they were
-        fields |= {name: int(it) for name in _IN_USER_UNITS if (it := fields[name]) is not None and it % 1 == 0}
+    fields |= {name: restored(fields[name]) for name in _IN_USER_UNITS}
+    fields["stats"] = json.loads(row["stats"])
+    fields["conflict"] = [Conflicting(**constraint) for constraint in row["conflict"] or ()]
+    if row["ranking"] is not None:
+        fields["ranking"] = [Solution(restored(it["value"]), it["items"], it["proved"]) for it in row["ranking"]]
     return Result(**fields)

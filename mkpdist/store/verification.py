@@ -3,16 +3,16 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from mkpdist.problem.catalogue import entry_of
 from mkpdist.problem.instance import Instance
+from mkpdist.run.result import Result
 from mkpdist.store.instances import DamagedInstance, stored_instance
 from mkpdist.store.parts import DamagedPart, parts_of, read_in_pieces
-from mkpdist.store.schemas import SCHEMAS
+from mkpdist.store.schemas import RESULT_COLUMNS, SCHEMAS, stored_result
 from mkpdist.store.tables import read_arrow
 
-_COLUMNS = ("run_id", "instance", "origin", "digest", "algorithm", "status", "value", "upper_bound", "items")
+_COLUMNS = ("run_id", "instance", "origin", "digest", "algorithm", *(it for it in RESULT_COLUMNS if it != "stats"))
 
 
 @dataclass
@@ -35,10 +35,15 @@ def verify(folder: Path) -> Verdict:
     for key, its_positions in positions.items():
         rows = runs.take(its_positions).to_pylist()
         try:
-            flaws = _flaws(stored_instance(folder, *key), rows)
+            instance = stored_instance(folder, *key)
+            flaws = _flaws(instance, [stored_result(instance, row | {"stats": "{}"}) for row in rows])
         except DamagedInstance as damage:
-            flaws = [(row, str(damage)) for row in rows]
-        verdict.findings += [f"run {r['run_id']} ({r['instance']}, {r['algorithm']}): {flaw}" for r, flaw in flaws]
+            flaws = [str(damage)] * len(rows)
+        verdict.findings += [
+            f"run {row['run_id']} ({row['instance']}, {row['algorithm']}): {flaw}"
+            for row, flaw in zip(rows, flaws, strict=True)
+            if flaw
+        ]
     counts = Counter(runs["run_id"].to_pylist())
     verdict.findings += [f"run {run_id} is stored {count} times" for run_id, count in counts.items() if count > 1]
     for table in SCHEMAS.keys() - {"runs"}:
@@ -50,33 +55,38 @@ def verify(folder: Path) -> Verdict:
     return verdict
 
 
-def _flaws(instance: Instance, rows: list[dict[str, Any]]) -> list[tuple[dict[str, Any], str]]:
-    judged = [(row, _solution_flaw(instance, row)) for row in rows]
+def _flaws(instance: Instance, results: list[Result]) -> list[str | None]:
+    """What is wrong with each result, by itself or in the light of the others."""
+    own_flaws = [result.flaw(instance) for result in results]
+    sound = [result for result, flaw in zip(results, own_flaws, strict=True) if not flaw]
+    known = {frozenset(it.items): it.value for result in sound for it in result.solutions}
     entry = entry_of(instance)
-    attained = max([row["value"] for row, flaw in judged if not flaw] + [entry.best_known if entry else 0])
-    judged = [(row, flaw or _bound_flaw(row, attained, instance.precision)) for row, flaw in judged]
-    return [(row, flaw) for row, flaw in judged if flaw]
+    best_of = max if instance.sense == "max" else min
+    attained = best_of([*known.values(), *([entry.best_known] if entry else [])], default=None)
+    return [
+        flaw or _refuted_bound(result, attained) or _refuted_ranking(result, known, instance.precision)
+        for result, flaw in zip(results, own_flaws, strict=True)
+    ]
 
 
-def _solution_flaw(instance: Instance, row: dict[str, Any]) -> str | None:
-    items = row["items"]
-    if items is None or not all(item is not None and 0 <= item < instance.n for item in items):
-        return f"its items are not all between 0 and {instance.n - 1}"
-    if len(set(items)) < len(items):
-        return "it names an item twice"
-    if (constraint := instance.exceeded(items)) is not None:
-        return f"infeasible: it exceeds the capacity of constraint {constraint}"
-    if (value := instance.value_of(items)) != row["value"]:
-        return f"its items are worth {value}, not the stored value {row['value']}"
+def _refuted_bound(result: Result, attained: float | None) -> str | None:
+    if attained is None:
+        return None
+    if result.bound is None:
+        return f"it says infeasible, but there is a known solution of value {attained}"
+    if result.sense == "max" and result.bound < attained:
+        return f"its upper bound {result.bound} lies below a known solution of value {attained}"
+    if result.sense == "min" and result.bound > attained:
+        return f"its lower bound {result.bound} lies above a known solution of value {attained}"
     return None
 
 
-def _bound_flaw(row: dict[str, Any], attained: float, precision: float) -> str | None:
-    bound = row["upper_bound"]
-    if bound is None or not bound >= attained:
-        return f"its upper bound {bound} lies below a known solution of value {attained}"
-    if row["status"] not in ("optimal", "feasible"):
-        return f"its status is {row['status']!r}"
-    if row["status"] == "optimal" and bound - row["value"] > 2 * precision:
-        return f"it says optimal, but its value {row['value']} lies below its upper bound {bound}"
+def _refuted_ranking(result: Result, known: dict[frozenset[int], float], precision: float) -> str | None:
+    proved = [solution for solution in result.ranking or () if solution.proved]
+    if not proved:
+        return None
+    ranked, sign = {frozenset(it.items) for it in proved}, 1 if result.sense == "max" else -1
+    for items, value in known.items():
+        if items not in ranked and sign * (value - proved[-1].value) > precision:
+            return f"its proved ranking lacks a known solution of value {value}"
     return None

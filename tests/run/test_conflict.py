@@ -8,7 +8,7 @@ from tests.oracles import selections, side_constrained_instance
 
 def holds(instance, constraint, x):
     """Which of the 0/1 vectors keep one constraint, for whole numbers."""
-    kind, index, rules = constraint["kind"], constraint["index"], instance.rules
+    kind, index, rules = constraint.kind, constraint.position, instance.rules
     return {
         "capacity": lambda: x @ instance.weights[index] <= instance.capacities[index],
         "minimum": lambda: x @ instance.weights[index] >= instance.minimums[index],
@@ -26,9 +26,9 @@ def test_a_conflict_cannot_hold_and_needs_each_of_its_constraints():
     x = (np.arange(2**7)[:, None] >> np.arange(7)) & 1
     sizes = set()
     for instance in (it for it in instances if not selections(it)):
-        found = solve(instance, workers=1).stats["conflict"]
-        kept = np.array([holds(instance, constraint, x) for constraint in found["constraints"]])
-        assert found["minimal"] and not kept.all(axis=0).any()
+        result = solve(instance, workers=1)
+        kept = np.array([holds(instance, constraint, x) for constraint in result.conflict])
+        assert result.conflict_is_minimal and not kept.all(axis=0).any()
         assert all(np.delete(kept, dropped, axis=0).all(axis=0).any() for dropped in range(len(kept)))
         sizes.add(len(kept))
     assert sizes >= {1, 2, 3}
@@ -48,17 +48,19 @@ PLAN = Instance(
 
 
 def test_a_conflict_is_told_in_the_users_words():
-    assert solve(PLAN).conflict == ["budget at most 60", "Lab requires Roof", "include Lab"]
+    assert [it.text for it in solve(PLAN).conflict] == ["budget at most 60", "Lab requires Roof", "include Lab"]
 
 
 def test_without_time_the_conflict_is_large_but_true(monkeypatch):
     monkeypatch.setattr(conflict, "_TESTS_IN_ALL", 0)
     result = solve(PLAN)
-    assert (result.status, len(result.conflict), result.stats["conflict"]["minimal"]) == ("infeasible", 7, False)
+    assert (result.status, len(result.conflict), result.conflict_is_minimal) == ("infeasible", 7, False)
 
 
 @pytest.mark.parametrize(("limit", "status"), [(0.9, "infeasible"), (0.91, "optimal")])
 def test_a_conflict_in_the_last_digits_is_found(limit, status):
     result = solve(Instance([1, 1, 1], [[0.1 + 0.2] * 3, [1, 2, 3]], [limit, 9], count=3))
     assert result.status == status
-    assert result.conflict == (["resource 0 at most 0.9", "at least 3 items"] if status == "infeasible" else [])
+    assert [it.text for it in result.conflict] == (
+        ["resource 0 at most 0.9", "at least 3 items"] if status == "infeasible" else []
+    )

@@ -15,9 +15,10 @@ def assert_ranks_like_brute_force(instance, count, algorithm="auto"):
     assert [it.value for it in result.solutions] == pytest.approx([value for value, _ in truth[:count]], abs=1e-9)
     assert all(it.proved and it.items in [items for _, items in truth] for it in result.solutions)
     assert len({tuple(it.items) for it in result.solutions}) == len(result.solutions)
+    assert result.flaw(instance) is None
     if truth:
         assert (result.status, result.items) == ("optimal", result.solutions[0].items)
-        assert result.stats["ranking"]["complete"]
+        assert result.ranking_is_complete
 
 
 @pytest.mark.parametrize("numbers", ["whole", "decimal", "float"])
@@ -42,7 +43,7 @@ def test_one_solution_is_listed_without_being_asked_for():
 def test_without_time_nothing_is_called_proved():
     result = solve(load_instance("gen:cb:n200:m10"), solutions=3, time_limit=0)
     assert [it.proved for it in result.solutions] == [False]
-    assert not result.stats["ranking"]["complete"]
+    assert not result.ranking_is_complete
 
 
 def test_an_interrupted_ranking_resumes_where_it_was():
@@ -50,7 +51,7 @@ def test_an_interrupted_ranking_resumes_where_it_was():
     whole, events = watched("auto", instance, solutions=6)
     units = [event for event in events if isinstance(event, UnitRecord)]
     stopped, events = watched("auto", instance, after_units(len(units) // 2, {it.kind for it in units}), solutions=6)
-    assert not stopped.stats["ranking"]["complete"]
+    assert not stopped.ranking_is_complete
     last = [event for event in events if isinstance(event, Checkpoint)][-1]
     resumed, events = watched("auto", instance, resume=Checkpoint(**json.loads(json.dumps(asdict(last)))), solutions=6)
     assert [(it.value, it.proved) for it in resumed.solutions] == [(it.value, True) for it in whole.solutions]

@@ -4,12 +4,15 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from mkpdist import Instance, load_instance
 from mkpdist.config.plan import Executor, Plan
 from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.spec import RunSpec
+from mkpdist.store.layout import check_folder, mark_folder
+from mkpdist.store.layout_migration import from_format_1
 from mkpdist.store.standing import standing
 from mkpdist.store.tables import read_table
 from mkpdist.store.verification import verify
@@ -56,3 +59,31 @@ def test_its_ids_hold_and_its_checkpoint_resumes(folder):
     runs, units = read_table(folder, "runs"), read_table(folder, "units")
     assert list(runs.resumed) == [False, False, False, True]
     assert units.groupby("run_id").label.agg(list).tolist() == [["0", "1"]] * 4
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_reading_leaves_it_unchanged(folder):
+    before = contents(folder)
+    standing(folder), verify(folder), read_table(folder, "trace")
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize("table", ["runs", "trace"])
+def test_writing_migrates_it_whole_so_that_pandas_sees_the_new_columns(folder, table):
+    before = pd.read_parquet(folder / table)
+    from_format_1(folder)  # as if killed before the marker was written
+    mark_folder(folder)
+    after = pd.read_parquet(folder / table)
+    pd.testing.assert_frame_equal(after[before.columns], before)
+    assert list(after.lower_bound) == list(before.value) != []
+    assert (check_folder(folder), verify(folder).findings) == (2, [])
+
+
+def test_a_damaged_part_does_not_stop_the_migration(folder):
+    damaged = min((folder / "runs").iterdir())
+    damaged.write_bytes(damaged.read_bytes()[:-20])
+    outcome = run_sweep(plan(folder))
+    assert (outcome.stored, outcome.finished, set(pd.read_parquet(folder / "runs").sense)) == (1, 3, {"max"})
