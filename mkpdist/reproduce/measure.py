@@ -18,7 +18,7 @@ from mkpdist.reproduce.layout import Quantity, Row, cell
 from mkpdist.store.identity import run_id
 from mkpdist.store.tables import read_arrow
 
-Record = dict[str, Any]
+StoredRun = dict[str, Any]
 
 _NOTICEABLE_SECONDS = 0.05  # a shorter wait is the noise of any machine
 
@@ -41,7 +41,7 @@ class _Failed(Exception):
     """The formula needs a run that was planned and is not stored."""
 
 
-def stored_runs(plan: Plan) -> list[Record | None]:
+def stored_runs(plan: Plan) -> list[StoredRun | None]:
     """For each run of the plan its row of `runs`, or None."""
     ids = [run_id(spec) for spec in plan.runs]
     rows = read_arrow(plan.output, "runs", run_ids=ids).to_pylist() if plan.output and ids else []
@@ -57,7 +57,7 @@ class Measurements:
         self.cpu_models = sorted({str(record["cpu_model"]) for record in self.records})
         self.entries = {spec.instance.name: entry_of(spec.instance) for spec in plan.runs}
         self._absent = {PurePath(name).stem for name in plan.missing}
-        self._planned: dict[tuple[str, str], list[Record | None]] = defaultdict(list)
+        self._planned: dict[tuple[str, str], list[StoredRun | None]] = defaultdict(list)
         for grid, positions in plan.grids.items():
             for position in positions:
                 self._planned[grid, plan.runs[position].instance.name].append(records[position])
@@ -72,7 +72,7 @@ class Measurements:
     def instances_of(self, row: Row) -> list[str]:
         return [name for name in self.entries if fnmatchcase(name.lower(), row["instances"].lower())]
 
-    def best_runs(self) -> dict[tuple[str, str], Record]:
+    def best_runs(self) -> dict[tuple[str, str], StoredRun]:
         """By grid and instance, the run that stands for all seeds and parameters; only where all are stored."""
         return {key: best for key, runs in self._planned.items() if (best := _best(runs))}
 
@@ -86,7 +86,7 @@ class Measurements:
         """The mean of each formula, over the row's instances for which all of them were planned."""
         values, starved = [], False
         for instance in self.instances_of(row):
-            used: list[Record] = []
+            used: list[StoredRun] = []
             try:
                 values.append([evaluate(it, partial(self._look_up, row, instance, used)) for it in formulas])
             except _NotPlanned:
@@ -98,7 +98,7 @@ class Measurements:
             return [Figure(None, len(values), starved=starved)] * len(formulas)
         return [Figure(fmean(column), len(values), starved=starved) for column in zip(*values, strict=True)]
 
-    def _look_up(self, row: Row, instance: str, used: list[Record], name: str) -> Any:
+    def _look_up(self, row: Row, instance: str, used: list[StoredRun], name: str) -> Any:
         """A published number, the best known value, or the best run of a grid, which a cell of the row may name."""
         if name == "best_known":
             entry = self.entries[instance]
@@ -114,13 +114,13 @@ class Measurements:
         return best
 
 
-def is_starved(run: Record) -> bool:
+def is_starved(run: StoredRun) -> bool:
     """The clock ended the run, and it had less CPU than that clock says."""
     ran_out_of_time = run["time_limit"] is not None and run["seconds"] >= run["time_limit"] and not run["proved"]
     return ran_out_of_time and _waited(run["seconds"], run["cpu_seconds"])
 
 
-def gain_sign(run: Record) -> int:
+def gain_sign(run: StoredRun) -> int:
     """1 where a higher value is better, and -1 where a lower one is."""
     return -1 if run["sense"] == "min" else 1
 
@@ -129,7 +129,7 @@ def _waited(seconds: float, cpu_seconds: float) -> bool:
     return cpu_seconds < LEAST_CPU_SHARE * seconds - _NOTICEABLE_SECONDS
 
 
-def _best(planned: list[Record | None]) -> Record | None:
+def _best(planned: list[StoredRun | None]) -> StoredRun | None:
     """None unless every run is stored."""
     stored = [run for run in planned if run]
     if len(stored) < len(planned):
@@ -137,11 +137,11 @@ def _best(planned: list[Record | None]) -> Record | None:
     return max(stored, key=_rank)
 
 
-def _rank(run: Record) -> tuple[bool, float, bool, int]:
+def _rank(run: StoredRun) -> tuple[bool, float, bool, int]:
     return run["value"] is not None, gain_sign(run) * (run["value"] or 0), run["proved"], -run["seed"]
 
 
-def _record(run: Record) -> Record:
+def _record(run: StoredRun) -> StoredRun:
     """All that a formula can ask of a run: its parameters, its stats, its columns and a few that follow from them."""
     proved, params = run["status"] == "optimal", json.loads(run["params"])
     return {

@@ -7,7 +7,7 @@ from typing import Literal
 
 from mkpdist.reproduce.formula import is_number
 from mkpdist.reproduce.layout import Layout, cell, decimals_of
-from mkpdist.reproduce.measure import Measurements, Record, gain_sign
+from mkpdist.reproduce.measure import Measurements, StoredRun, gain_sign
 
 Mark = Literal["match", "beat", "miss", "not comparable"]
 
@@ -80,7 +80,7 @@ def contradictions(layout: Layout, measurements: Measurements) -> list[str]:
     return sorted(set(filter(None, found)))
 
 
-def _contradiction(run: Record, published: float, is_optimum: bool) -> str | None:
+def _contradiction(run: StoredRun, published: float, is_optimum: bool) -> str | None:
     sign, value, bound = gain_sign(run), run["value"], run["proved_bound"]
     too_good = is_optimum and value is not None and sign * value > sign * published
     if run["status"] == "infeasible":

@@ -1,33 +1,40 @@
 """The complement heuristic (section 3.2): drop each set of up to k items, refill greedily, and keep the best."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mkpdist.kernels.dp_tabu.first_fit import FitIndex, Query, build_index, empty_index, first_fit
-from mkpdist.kernels.dp_tabu.items import Items, add_column, copy, measure, priced
+from mkpdist.kernels.dp_tabu.first_fit import FitIndex, FitQuery, build_index, empty_index, first_fit
+from mkpdist.kernels.dp_tabu.items import Integers, Mask, PricedItems, add_column, copy, price_of, value_and_slack
+from mkpdist.kernels.dp_tabu.work import REFILL
 from mkpdist.kernels.jit import kernel, step
 
 _PROGRESS = np.dtype(
-    [(name, np.int64) for name in ("ones", "zeros", "depth", "value", "best_value")] + [("ceiling", np.float64)]
+    [
+        ("droppable", np.int64),  # how many entries of `ones` are in use
+        ("addable", np.int64),  # and of `zeros`
+        ("depth", np.int64),  # the size of the next set to drop, or _FINISHED
+        ("value", np.int64),  # of x
+        ("best_value", np.int64),
+        ("ceiling", np.float64),  # no result is worth more than this, less the reduced costs of the dropped items
+    ]
 )
+_FINISHED = -1
 
 
 class Complement(NamedTuple):
-    """One pass, which can pause between any two sets.
+    """One pass of the heuristic, which can pause between any two sets."""
 
-    No result is worth more than `ceiling` less the reduced costs of the dropped items.
-    """
-
-    x: Any  # bool (n,): the solution to improve
-    best: Any  # bool (n,)
-    slack: Any  # of x
-    ones: Any  # the items of x, by increasing reduced cost
-    zeros: Any  # the others, in the greedy's order
+    x: Mask  # the solution to improve
+    best: Mask
+    slack: Integers  # of x
+    ones: Integers  # the items of x, by increasing reduced cost
+    zeros: Integers  # the others, in the greedy's order
     fit_index: FitIndex  # of the zeros
-    dropped: Any  # int64 (k,): rising positions in `ones`, of which the first `depth` are the next set
-    added: Any
-    progress: Any
+    dropped: Integers  # k rising positions in `ones`, of which the first `depth` are the next set
+    added: Integers  # the items of the refill under way
+    progress: NDArray[np.void]  # one record of _PROGRESS
 
 
 def empty_complement(n: int, m: int, size: int) -> Complement:
@@ -38,89 +45,93 @@ def empty_complement(n: int, m: int, size: int) -> Complement:
 
 
 @kernel
-def begin_complement(items: Items, job: Complement, drop_order: Any, greedy_order: Any, candidates: int) -> None:
-    """Prepare a pass over `job.x` that drops only its `candidates` items of least reduced cost."""
-    at = job.progress[0]
-    at.value = at.best_value = measure(items, job.x, 0, job.slack)
-    at.ceiling = at.value + priced(items, job.slack) + items.margin
-    at.ones = at.zeros = 0
+def begin_complement(
+    items: PricedItems, complement: Complement, drop_order: Integers, greedy_order: Integers, most_droppable: int
+) -> None:
+    """Prepare a pass over `complement.x` that drops only among its first `most_droppable` items in `drop_order`."""
+    progress = complement.progress[0]
+    progress.value = progress.best_value = value_and_slack(items, complement.x, 0, complement.slack)
+    progress.ceiling = progress.value + price_of(items, complement.slack) + items.margin
+    progress.droppable = progress.addable = progress.depth = 0
     for j in drop_order:
-        if job.x[j] and at.ones < candidates:
-            job.ones[at.ones] = j
-            at.ones += 1
+        if complement.x[j] and progress.droppable < most_droppable:
+            complement.ones[progress.droppable] = j
+            progress.droppable += 1
     for j in greedy_order:
-        if not job.x[j]:
-            job.zeros[at.zeros] = j
+        if not complement.x[j]:
+            complement.zeros[progress.addable] = j
             for i in range(len(items.b)):
-                job.fit_index.weights[at.zeros, i] = items.columns[j, i]
-            at.zeros += 1
-            at.ceiling += max(0.0, items.reduced_costs[j])
-    build_index(job.fit_index, at.zeros)
-    copy(job.best, job.x)
-    at.depth = 0
+                complement.fit_index.weights[progress.addable, i] = items.columns[j, i]
+            progress.addable += 1
+            progress.ceiling += max(0.0, items.reduced_costs[j])
+    build_index(complement.fit_index, progress.addable)
+    copy(complement.best, complement.x)
+
+
+@kernel
+def continue_complement(items: PricedItems, complement: Complement, query: FitQuery, work_limit: int) -> bool:
+    """Visit sets depth first, from the empty one, until `query.work` reaches the limit; True once all are done."""
+    progress, dropped = complement.progress[0], complement.dropped
+    while progress.depth != _FINISHED and query.work[0] < work_limit:
+        if progress.depth == 0 or _can_win(items, complement):
+            _drop_and_refill(items, complement, query)
+            if progress.depth < len(dropped):  # extend the set by the next item
+                dropped[progress.depth] = dropped[progress.depth - 1] + 1 if progress.depth else 0
+                progress.depth += 1
+                continue
+        else:
+            progress.depth -= 1
+        if progress.depth:  # replace its last item by the next
+            dropped[progress.depth - 1] += 1
+        else:
+            progress.depth = _FINISHED
+    return bool(progress.depth == _FINISHED)
 
 
 @step
-def _refill(items: Items, job: Complement, query: Query, size: int) -> None:
-    """Drop the first `size` of `job.dropped`, add each other item that fits, and keep the result if it is the best."""
-    at = job.progress[0]
-    value, ceiling = at.value, at.ceiling
-    copy(query.room, job.slack)
-    for d in range(size):
-        j = job.ones[job.dropped[d]]
+def _can_win(items: PricedItems, complement: Complement) -> bool:
+    """Whether the current set, or any later one that differs from it only from its last item on, might."""
+    progress = complement.progress[0]
+    last = complement.dropped[progress.depth - 1]
+    if last >= progress.droppable:
+        return False
+    ceiling = progress.ceiling
+    for member in range(progress.depth):
+        ceiling -= items.reduced_costs[complement.ones[complement.dropped[member]]]
+    further_drops = len(complement.dropped) - progress.depth
+    for position in range(last + 1, min(progress.droppable, last + 1 + further_drops)):
+        ceiling -= min(0.0, items.reduced_costs[complement.ones[position]])
+    return bool(ceiling >= progress.best_value + 1)
+
+
+@step
+def _drop_and_refill(items: PricedItems, complement: Complement, query: FitQuery) -> None:
+    """Drop the current set, add each other item that fits, and keep the result if it is the best."""
+    progress = complement.progress[0]
+    value, ceiling, size = progress.value, progress.ceiling, progress.depth
+    copy(query.room, complement.slack)
+    for member in range(size):
+        j = complement.ones[complement.dropped[member]]
         value -= items.c[j]
         ceiling -= items.reduced_costs[j]
         add_column(query.room, query.room, items, j, 1)
+
     added, position = 0, -1
-    while ceiling >= at.best_value + 1:
-        position = first_fit(job.fit_index, query, position + 1, at.zeros)
+    while ceiling >= progress.best_value + 1:
+        position = first_fit(complement.fit_index, query, position + 1, progress.addable)
         if position < 0:
             break
-        j = job.added[added] = job.zeros[position]
+        j = complement.added[added] = complement.zeros[position]
         added += 1
         value += items.c[j]
         ceiling += min(0.0, items.reduced_costs[j])
         add_column(query.room, query.room, items, j, -1)
-    query.work[0] += 20 + (size + added) * len(query.room) // 2
-    if value > at.best_value:
-        at.best_value = value
-        copy(job.best, job.x)
-        for d in range(size):
-            job.best[job.ones[job.dropped[d]]] = False
-        for a in range(added):
-            job.best[job.added[a]] = True
+    query.work[0] += REFILL + (size + added) * len(query.room) // 2
 
-
-@step
-def _can_win(items: Items, job: Complement) -> bool:
-    """Whether the current set, or any later one that differs from it only from its last item on, might."""
-    at = job.progress[0]
-    last = job.dropped[at.depth - 1]
-    if last >= at.ones:
-        return False
-    ceiling = at.ceiling
-    for d in range(at.depth):
-        ceiling -= items.reduced_costs[job.ones[job.dropped[d]]]
-    for position in range(last + 1, min(at.ones, last + 1 + len(job.dropped) - at.depth)):
-        ceiling -= min(0.0, items.reduced_costs[job.ones[position]])
-    return bool(ceiling >= at.best_value + 1)
-
-
-@kernel
-def continue_complement(items: Items, job: Complement, query: Query, work_limit: int) -> bool:
-    """Visit sets depth first, from the empty one, until `query.work` reaches the limit; True once all are done."""
-    at = job.progress[0]
-    while at.depth >= 0 and query.work[0] < work_limit:
-        if at.depth == 0 or _can_win(items, job):
-            _refill(items, job, query, at.depth)
-            if at.depth < len(job.dropped):
-                job.dropped[at.depth] = job.dropped[at.depth - 1] + 1 if at.depth else 0
-                at.depth += 1
-                continue
-        else:
-            at.depth -= 1
-        if at.depth:
-            job.dropped[at.depth - 1] += 1
-        else:
-            at.depth = -1
-    return bool(at.depth < 0)
+    if value > progress.best_value:
+        progress.best_value = value
+        copy(complement.best, complement.x)
+        for member in range(size):
+            complement.best[complement.ones[complement.dropped[member]]] = False
+        for member in range(added):
+            complement.best[complement.added[member]] = True

@@ -1,40 +1,47 @@
 """The problem as the loops see it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from mkpdist.kernels.jit import step
+
+Integers, Floats, Mask = NDArray[np.int64], NDArray[np.float64], NDArray[np.bool_]
 
 # Relative to the LP bound, far above rounding errors. It guards shortcuts of the heuristics; no proof rests on it.
 MARGIN = 1e-9
 
 
-class Items(NamedTuple):
+class PricedItems(NamedTuple):
     """For every x, c.x = reduced_costs.x + multipliers.(A x), which is how the loops skip what cannot win."""
 
-    c: Any  # int64 (n,)
-    columns: Any  # int64 (n, m)
-    b: Any  # int64 (m,)
-    multipliers: Any  # float64 (m,): the paper's mu, not negative
-    reduced_costs: Any  # float64 (n,): c_j - mu a_j
-    ratios: Any  # float64 (n,): c_j / mu a_j
+    c: Integers
+    columns: Integers  # row j is the paper's a_j
+    b: Integers
+    multipliers: Floats  # the paper's mu, not negative
+    reduced_costs: Floats  # c_j - mu a_j
+    efficiencies: Floats  # c_j / mu a_j
     margin: float
 
 
 @step
-def add_column(target: Any, source: Any, items: Items, j: int, sign: int) -> None:
+def add_column(target: Integers, source: Integers, items: PricedItems, j: int, sign: int) -> None:
     """target = source + sign * a_j."""
     for i in range(len(target)):
         target[i] = source[i] + sign * items.columns[j, i]
 
 
 @step
-def copy(target: Any, source: Any) -> None:
+def copy(target: Integers | Mask, source: Integers | Mask) -> None:
+    """A slice assignment would take numba far longer to compile."""
     for i in range(len(source)):
         target[i] = source[i]
 
 
 @step
-def priced(items: Items, slack: Any) -> float:
+def price_of(items: PricedItems, slack: Integers) -> float:
+    """mu.slack"""
     total = 0.0
     for i in range(len(slack)):
         total += items.multipliers[i] * slack[i]
@@ -42,7 +49,7 @@ def priced(items: Items, slack: Any) -> float:
 
 
 @step
-def measure(items: Items, x: Any, first: int, slack: Any) -> int:
+def value_and_slack(items: PricedItems, x: Mask, first: int, slack: Integers) -> int:
     """The profit of the chosen items from `first` on; sets the `slack` they leave."""
     copy(slack, items.b)
     value = 0

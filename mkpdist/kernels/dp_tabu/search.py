@@ -1,26 +1,41 @@
-"""Tabu search with its long-term memory (section 3.3), as a machine that can pause at any moment."""
+"""Tabu search with its long-term memory (section 3.3), as a machine that can pause at any moment.
 
-from typing import Any, NamedTuple
+STARTING -> WALKING -> CHOOSING_ELITE -> INTENSIFYING -> CHOOSING_ELITE, if that gave the best solution so far
+                                                      -> DIVERSIFYING -> STARTING, after K failures in a row
+                                                      -> WALKING, otherwise
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mkpdist.kernels.dp_tabu.complement import Complement, begin_complement, continue_complement, empty_complement
-from mkpdist.kernels.dp_tabu.first_fit import Query, empty_query, fits
-from mkpdist.kernels.dp_tabu.items import Items, add_column, copy
-from mkpdist.kernels.dp_tabu.moves import StateList, Walk, empty_walk, move, scan_neighbours, settle
+from mkpdist.kernels.dp_tabu.elite import Elite, elite_of, next_to_intensify, offer_to_elite
+from mkpdist.kernels.dp_tabu.first_fit import FitQuery, empty_query, fits
+from mkpdist.kernels.dp_tabu.items import Integers, Mask, PricedItems, add_column, copy
+from mkpdist.kernels.dp_tabu.moves import FlipWalk, StateList, empty_walk, move, restart_walk, scan_neighbours
+from mkpdist.kernels.dp_tabu.work import CHANGE_OF_STAGE, INDEXED_WEIGHT, PACKED_WEIGHT, SORTED_ITEM
 from mkpdist.kernels.jit import kernel, routine, step
 
 STARTING, DIVERSIFYING, WALKING, CHOOSING_ELITE, INTENSIFYING = range(5)
-_NEVER = 2**62
+_UNREACHABLE = 2**62  # as an aspiration level
 _COUNTERS = np.dtype(
     [
-        (name, np.int64)
-        for name in ("stage", "best_value", "climbing", "stalled", "failures", "intensifications", "diversifications")
+        ("stage", np.int64),
+        ("best_value", np.int64),
+        ("climbing", np.int64),  # 1 if the last move raised the value
+        ("stalled", np.int64),  # moves since the last improvement or intensification
+        ("failures", np.int64),  # intensifications in a row that did not improve
+        ("intensifications", np.int64),
+        ("diversifications", np.int64),
     ]
 )
 
 
-class Rules(NamedTuple):
+class TabuSettings(NamedTuple):
+    """The parameters of these names, with a number for each null."""
+
     iterations: int
     tenure: int
     aspiration: bool
@@ -32,160 +47,162 @@ class Rules(NamedTuple):
     random_flips: int
 
 
-class Elite(NamedTuple):
-    """The K best local optima, all different; an empty place has the value -1."""
-
-    solutions: Any  # bool (K, n)
-    values: Any
-    tries: Any  # how often each was intensified
-
-
-class Search(NamedTuple):
-    walk: Walk
+class TabuSearch(NamedTuple):
+    walk: FlipWalk
     elite: Elite
-    frequency: Any  # int64 (n,): the number of moves after which each item was chosen
-    best: Any  # bool (n,)
+    frequency: Integers  # by item, the number of moves after which it was chosen
+    best: Mask
     complement: Complement
-    drop_order: Any  # all items, by increasing reduced cost
-    query: Query
-    counters: Any
+    drop_order: Integers  # all items, by increasing reduced cost
+    query: FitQuery
+    counters: NDArray[np.void]  # one record of _COUNTERS
 
 
-def new_search(items: Items, x: Any, elite_size: int, complement_size: int, *, diversify_first: bool) -> Search:
+def new_search(
+    items: PricedItems, x: Mask, elite_size: int, complement_size: int, *, diversify_first: bool
+) -> TabuSearch:
     """A search that knows the solution `x`, and starts there unless told to diversify first."""
     n, m = items.columns.shape
-    elite = Elite(np.zeros((elite_size, n), np.bool_), np.full(elite_size, -1), np.zeros(elite_size, np.int64))
-    walk, counters = empty_walk(n, m), np.zeros(1, _COUNTERS)
-    walk.x[:] = elite.solutions[0] = x
-    counters["best_value"] = elite.values[0] = items.c @ x
+    value, walk, counters = int(items.c @ x), empty_walk(n, m), np.zeros(1, _COUNTERS)
+    walk.x[:] = x
+    counters["best_value"] = value
     counters["stage"] = DIVERSIFYING if diversify_first else STARTING
-    complement, drop_order = empty_complement(n, m, complement_size), np.argsort(items.reduced_costs, kind="stable")
-    return Search(walk, elite, np.zeros(n, np.int64), x.copy(), complement, drop_order, empty_query(m), counters)
+    return TabuSearch(
+        walk=walk,
+        elite=elite_of(x, value, elite_size),
+        frequency=np.zeros(n, np.int64),
+        best=x.copy(),
+        complement=empty_complement(n, m, complement_size),
+        drop_order=np.argsort(items.reduced_costs, kind="stable"),
+        query=empty_query(m),
+        counters=counters,
+    )
+
+
+@kernel
+def continue_search(
+    items: PricedItems,
+    states: StateList,
+    settings: TabuSettings,
+    search: TabuSearch,
+    rng: np.random.Generator,
+    work_limit: int,
+) -> bool:
+    """Search until `search.query.work` reaches the limit; True once all iterations are made."""
+    counters, walk, query = search.counters[0], search.walk, search.query
+    while query.work[0] < work_limit:
+        query.work[0] += CHANGE_OF_STAGE
+        if counters.stage == WALKING:
+            if walk.position[0].moves >= settings.iterations:
+                return True
+            aspiration = counters.best_value if settings.aspiration else _UNREACHABLE
+            if scan_neighbours(items, states, walk, query, aspiration, work_limit):
+                _make_move(items, states, settings, search)
+        elif counters.stage == CHOOSING_ELITE:
+            if settings.intensification:
+                _begin_intensification(items, settings, search)
+                counters.stage = INTENSIFYING
+            else:
+                _count_failure(settings, search)
+        elif counters.stage == INTENSIFYING:
+            if not continue_complement(items, search.complement, query, work_limit):
+                return False
+            if _end_intensification(items, states, search):
+                counters.stage = CHOOSING_ELITE
+            else:
+                _count_failure(settings, search)
+        elif counters.stage == DIVERSIFYING:
+            _diversify(items, settings, search, rng)
+            counters.stage, counters.failures = STARTING, 0
+        else:
+            restart_walk(items, states, walk, query)
+            _keep_if_best(search)
+            counters.stage, counters.climbing = WALKING, True
+    return False
 
 
 @step
-def _remember(elite: Elite, x: Any, value: int) -> None:
-    worst = 0
-    for e in range(len(elite.values)):
-        if elite.values[e] == value:
-            differences = 0
-            for j in range(len(x)):
-                differences += elite.solutions[e, j] != x[j]
-            if not differences:
-                return
-        if elite.values[e] < elite.values[worst]:
-            worst = e
-    if value > elite.values[worst]:
-        copy(elite.solutions[worst], x)
-        elite.values[worst], elite.tries[worst] = value, 0
+def _make_move(items: PricedItems, states: StateList, settings: TabuSettings, search: TabuSearch) -> None:
+    counters, walk, position = search.counters[0], search.walk, search.walk.position[0]
+    rises = position.next_value > position.value
+    if counters.climbing and not rises:  # a local optimum
+        offer_to_elite(search.elite, walk.x, position.value)
+    counters.climbing = rises
+    move(items, states, walk, settings.tenure)
+    for j in range(len(walk.x)):
+        search.frequency[j] += walk.x[j]
+    counters.stalled += 1
+    if _keep_if_best(search) or counters.stalled >= settings.intensify_after:
+        counters.stage = CHOOSING_ELITE
 
 
 @step
-def _improves(search: Search) -> bool:
-    """Keep the current solution if it is the best so far."""
-    count, value = search.counters[0], search.walk.position[0].value
-    if value <= count.best_value:
+def _keep_if_best(search: TabuSearch) -> bool:
+    counters, value = search.counters[0], search.walk.position[0].value
+    if value <= counters.best_value:
         return False
     copy(search.best, search.walk.x)
-    count.best_value, count.failures, count.stalled = value, 0, 0
-    _remember(search.elite, search.best, value)
+    counters.best_value = value
+    counters.failures = counters.stalled = 0
+    offer_to_elite(search.elite, search.best, value)
     return True
 
 
-@step
-def _make_move(items: Items, states: StateList, rules: Rules, search: Search) -> None:
-    count, walk, at = search.counters[0], search.walk, search.walk.position[0]
-    if count.climbing and at.next_value <= at.value:
-        _remember(search.elite, walk.x, at.value)
-    count.climbing = at.next_value > at.value
-    move(items, states, walk, rules.tenure)
-    for j in range(len(walk.x)):
-        search.frequency[j] += walk.x[j]
-    count.stalled += 1
-    if _improves(search) or count.stalled >= rules.intensify_after:
-        count.stage = CHOOSING_ELITE
-
-
 @routine
-def _choose_elite(items: Items, rules: Rules, search: Search) -> None:
-    """Begin the complement heuristic on the best of the elite solutions that were tried least often."""
-    elite, chosen = search.elite, 0
-    for e in range(len(elite.values)):
-        if elite.values[e] >= 0 and (elite.tries[e], -elite.values[e]) < (elite.tries[chosen], -elite.values[chosen]):
-            chosen = e
-    elite.tries[chosen] += 1
-    copy(search.complement.x, elite.solutions[chosen])
-    keys, moves = np.empty(len(items.c)), max(1, search.walk.position[0].moves)
-    for j in range(len(keys)):
-        keys[j] = -(rules.delta * items.ratios[j] + (1 - rules.delta) * search.frequency[j] / moves)
-    begin_complement(items, search.complement, search.drop_order, np.argsort(keys), rules.intensify_items)
-    search.query.work[0] += len(keys) * (100 + 5 * len(items.b))
+def _begin_intensification(items: PricedItems, settings: TabuSettings, search: TabuSearch) -> None:
+    """The complement heuristic on an elite solution, refilling by decreasing delta c_j / mu a_j + (1 - delta) F_j."""
+    n, m = items.columns.shape
+    copy(search.complement.x, search.elite.solutions[next_to_intensify(search.elite)])
+    keys, moves = np.empty(n), max(1, search.walk.position[0].moves)
+    for j in range(n):
+        keys[j] = -(settings.delta * items.efficiencies[j] + (1 - settings.delta) * search.frequency[j] / moves)
+    begin_complement(items, search.complement, search.drop_order, np.argsort(keys), settings.intensify_items)
+    search.query.work[0] += n * (SORTED_ITEM + INDEXED_WEIGHT * m)
     search.counters[0].intensifications += 1
 
 
 @step
-def _end_intensification(items: Items, states: StateList, search: Search) -> bool:
+def _end_intensification(items: PricedItems, states: StateList, search: TabuSearch) -> bool:
     """Go on from the result if it beats the elite solution it came from; True if it is the best so far."""
-    job, walk = search.complement, search.walk
-    if job.progress[0].best_value == job.progress[0].value:
+    progress, walk = search.complement.progress[0], search.walk
+    if progress.best_value == progress.value:
         return False
-    copy(walk.x, job.best)
-    settle(items, states, walk, search.query)
-    _remember(search.elite, walk.x, walk.position[0].value)
-    return _improves(search)
+    copy(walk.x, search.complement.best)
+    restart_walk(items, states, walk, search.query)
+    offer_to_elite(search.elite, walk.x, walk.position[0].value)
+    return _keep_if_best(search)
+
+
+@step
+def _count_failure(settings: TabuSettings, search: TabuSearch) -> None:
+    """An intensification did not improve, or is switched off."""
+    counters = search.counters[0]
+    counters.failures += 1
+    counters.stalled = 0
+    is_exhausted = counters.failures >= len(search.elite.values)
+    counters.stage = DIVERSIFYING if settings.diversification and is_exhausted else WALKING
 
 
 @routine
-def _diversify(items: Items, rules: Rules, search: Search, rng: Any) -> None:
+def _diversify(items: PricedItems, settings: TabuSettings, search: TabuSearch, rng: np.random.Generator) -> None:
     """From nothing, add the items that fit, the least frequent first; then flip a random number of items."""
-    walk, n = search.walk, len(items.c)
+    walk, (n, m) = search.walk, items.columns.shape
     keys = np.empty(n)
     for j in range(n):
-        keys[j], walk.x[j] = search.frequency[j] + rng.random(), False
+        keys[j] = search.frequency[j] + rng.random()  # ties fall at random
+        walk.x[j] = False
     copy(walk.slack, items.b)
     for j in np.argsort(keys):
         _flip_if_feasible(items, walk, j)
-    for _ in range(int(rng.random() * (min(rules.random_flips, n) + 1))):
+    flips = int(rng.random() * (min(settings.random_flips, n) + 1))
+    for _ in range(flips):
         _flip_if_feasible(items, walk, int(rng.random() * n))
-    search.query.work[0] += n * (100 + 2 * len(items.b))
+    search.query.work[0] += n * (SORTED_ITEM + PACKED_WEIGHT * m)
     search.counters[0].diversifications += 1
 
 
 @step
-def _flip_if_feasible(items: Items, walk: Walk, j: int) -> None:
+def _flip_if_feasible(items: PricedItems, walk: FlipWalk, j: int) -> None:
     if walk.x[j] or fits(items.columns, j, walk.slack):
-        add_column(walk.slack, walk.slack, items, j, 2 * walk.x[j] - 1)
+        add_column(walk.slack, walk.slack, items, j, 1 if walk.x[j] else -1)
         walk.x[j] = not walk.x[j]
-
-
-@kernel
-def continue_search(items: Items, states: StateList, rules: Rules, search: Search, rng: Any, work_limit: int) -> bool:
-    """Search until `search.query.work` reaches the limit; True once all iterations are made."""
-    count, walk, query = search.counters[0], search.walk, search.query
-    while query.work[0] < work_limit:
-        query.work[0] += 50
-        if count.stage == WALKING:
-            if walk.position[0].moves >= rules.iterations:
-                return True
-            aspiration = count.best_value if rules.aspiration else _NEVER
-            if scan_neighbours(items, states, walk, query, aspiration, work_limit):
-                _make_move(items, states, rules, search)
-        elif count.stage == CHOOSING_ELITE and rules.intensification:
-            _choose_elite(items, rules, search)
-            count.stage = INTENSIFYING
-        elif count.stage == INTENSIFYING and not continue_complement(items, search.complement, query, work_limit):
-            return False
-        elif count.stage == INTENSIFYING and _end_intensification(items, states, search):
-            count.stage = CHOOSING_ELITE
-        elif count.stage in (CHOOSING_ELITE, INTENSIFYING):
-            count.failures, count.stalled = count.failures + 1, 0
-            exhausted = rules.diversification and count.failures >= len(search.elite.values)
-            count.stage = DIVERSIFYING if exhausted else WALKING
-        elif count.stage == DIVERSIFYING:
-            _diversify(items, rules, search, rng)
-            count.stage, count.failures = STARTING, 0
-        else:
-            settle(items, states, walk, query)
-            _improves(search)
-            count.stage, count.climbing = WALKING, True
-    return False

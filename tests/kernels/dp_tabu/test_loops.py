@@ -11,12 +11,12 @@ from mkpdist.algorithms.papers.dp_tabu.state_list import build_list
 from mkpdist.kernels.dp_tabu.complement import begin_complement, continue_complement, empty_complement
 from mkpdist.kernels.dp_tabu.first_fit import empty_query
 from mkpdist.kernels.dp_tabu.moves import complete
-from mkpdist.kernels.dp_tabu.search import INTENSIFYING, Rules, continue_search, new_search
+from mkpdist.kernels.dp_tabu.search import INTENSIFYING, TabuSettings, continue_search, new_search
 from mkpdist.relaxation.lp import relax
 from tests.oracles import FAMILIES, awkward_instance
 
 FOR_EVER = 2**62
-ONLY_MOVES = Rules(0, 3, True, 0.7, False, 5, 1000, False, 0)
+ONLY_MOVES = TabuSettings(0, 3, True, 0.7, False, 5, 1000, False, 0)
 ALL_MECHANISMS = ONLY_MOVES._replace(iterations=300, intensification=True, diversification=True, random_flips=4)
 
 

@@ -5,8 +5,9 @@ import numpy as np
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.papers.dp_tabu.params import PureTabuParams
 from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
+from mkpdist.algorithms.papers.dp_tabu.search_space import SearchSpace
 from mkpdist.algorithms.papers.dp_tabu.state_list import build_list, completed
-from mkpdist.algorithms.papers.dp_tabu.tabu import SearchSpace, rules_for
+from mkpdist.algorithms.papers.dp_tabu.tabu import settings_for
 from mkpdist.algorithms.tree import subproblem
 from mkpdist.kernels.dp_tabu.complement import begin_complement, continue_complement
 from mkpdist.kernels.dp_tabu.search import continue_search, new_search
@@ -22,6 +23,5 @@ def warm_up(params: PureTabuParams) -> None:
     search = new_search(items, x, 1, 1, diversify_first=False)
     begin_complement(items, search.complement, search.drop_order, search.drop_order, 1)
     continue_complement(items, search.complement, search.query, 0)
-    continue_search(
-        items, states, rules_for(SearchSpace(problem, items, states), params), search, np.random.default_rng(0), 0
-    )
+    settings = settings_for(SearchSpace(problem, items, states), params)
+    continue_search(items, states, settings, search, np.random.default_rng(0), 0)

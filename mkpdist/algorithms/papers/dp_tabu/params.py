@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from mkpdist.run.parameters import parameter
 
-_MOST = 10**12
+_MOST = 10**12  # years of work, and still far from overflowing a kernel's counters
 _PATIENCE = "Stop after this many rounds in a row that do not improve; null: go on to the time limit, if any."
 
 

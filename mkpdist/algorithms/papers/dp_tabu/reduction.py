@@ -4,8 +4,8 @@ import numpy as np
 
 from mkpdist.algorithms.papers.dp_tabu.params import DpTabuParams
 from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
+from mkpdist.algorithms.papers.dp_tabu.search_space import SearchSpace
 from mkpdist.algorithms.papers.dp_tabu.state_list import build_list, completed, list_size
-from mkpdist.algorithms.papers.dp_tabu.tabu import SearchSpace
 from mkpdist.problem.arrays import Floats, Integers, Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
@@ -13,8 +13,8 @@ from mkpdist.relaxation.probing import flip_bounds, reduced_cost_bounds
 from mkpdist.run.run import Run
 from mkpdist.run.units import Unit
 
-SHARE_OF_TIME_FOR_BOUNDS = 0.2
-_CELLS_WORTH_A_UNIT = 100_000
+SHARE_OF_TIME_FOR_BOUNDS = 0.2  # under a time limit; most of it must be left for the tabu search
+_CELLS_WORTH_A_UNIT = 100_000  # LPs times their weights; less is not worth handing to another worker
 
 
 def dynamic_programming(problem: Remainder, params: DpTabuParams, run: Run) -> SearchSpace:

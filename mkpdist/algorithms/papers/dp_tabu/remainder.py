@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mkpdist.kernels.dp_tabu.items import MARGIN, Items
-from mkpdist.problem.arrays import Integers, Mask
+from mkpdist.kernels.dp_tabu.items import MARGIN, PricedItems
+from mkpdist.problem.arrays import Floats, Integers, Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation, relax
 from mkpdist.run.run import Run
@@ -58,10 +57,10 @@ class Remainder:
         assert relaxation is not None, "items are fixed as in a solution, so taking no more is feasible"
         return relaxation
 
-    def priced(self, duals: NDArray[np.float64]) -> Items:
+    def priced(self, duals: Floats) -> PricedItems:
         """The problem for the kernels, with the LP's duals as multipliers."""
         multipliers = np.maximum(duals, 0.0)
         prices = np.einsum("i,ij->j", multipliers, self.A)
         margin = MARGIN * float(self.c.sum() + prices.sum() + multipliers @ self.b)
-        ratios = self.c / np.maximum(prices, MARGIN)
-        return Items(self.c, self.A.T.copy(), self.b, multipliers, self.c - prices, ratios, margin)
+        efficiencies = self.c / np.maximum(prices, MARGIN)
+        return PricedItems(self.c, self.A.T.copy(), self.b, multipliers, self.c - prices, efficiencies, margin)

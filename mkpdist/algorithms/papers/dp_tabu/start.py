@@ -4,23 +4,24 @@ import numpy as np
 
 from mkpdist.algorithms.greedy import greedy
 from mkpdist.algorithms.papers.dp_tabu.params import PureTabuParams
-from mkpdist.algorithms.papers.dp_tabu.record import Record
+from mkpdist.algorithms.papers.dp_tabu.phase_log import PhaseLog
 from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
+from mkpdist.algorithms.papers.dp_tabu.search_space import SearchSpace
 from mkpdist.algorithms.papers.dp_tabu.state_list import build_list
-from mkpdist.algorithms.papers.dp_tabu.tabu import WORK_BETWEEN_CHECKS, SearchSpace
+from mkpdist.algorithms.papers.dp_tabu.tabu import WORK_BETWEEN_CHECKS
 from mkpdist.algorithms.tree import subproblem
 from mkpdist.kernels.dp_tabu.complement import begin_complement, continue_complement, empty_complement
 from mkpdist.kernels.dp_tabu.first_fit import empty_query
-from mkpdist.kernels.dp_tabu.items import Items
+from mkpdist.kernels.dp_tabu.items import PricedItems
 from mkpdist.problem.arrays import Mask
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
 
-SHARE_OF_TIME_FOR_A_HEURISTIC = 0.1
-_INTEGRAL = 1e-9
+SHARE_OF_TIME_FOR_A_HEURISTIC = 0.1  # under a time limit; the start is not the most important phase (section 5)
+_INTEGRAL = 1e-9  # an LP value this near to 0 or 1 counts as whole
 
 
-def initial_solution(problem: Remainder, params: PureTabuParams, run: Run, record: Record) -> SearchSpace:
+def initial_solution(problem: Remainder, params: PureTabuParams, run: Run, log: PhaseLog) -> SearchSpace:
     """Offer the LP bound and a solution of the whole problem, and return the problem with an empty N'."""
     relaxation = problem.relaxation(run)
     run.bound(relaxation.bound)
@@ -32,10 +33,10 @@ def initial_solution(problem: Remainder, params: PureTabuParams, run: Run, recor
 
     with run.limited(allowance()):
         lp_based_heuristic(problem, relaxation, params.start_pivots, run)
-    record.phase("lp_start")
+    log.ended("lp_start")
     with run.limited(allowance()):
         run.offer(complement_heuristic(items, problem.incumbent(run), params.complement_size, run))
-    record.phase("complement")
+    log.ended("complement")
     return SearchSpace(problem, items, build_list(problem, 0))
 
 
@@ -55,13 +56,14 @@ def lp_based_heuristic(problem: Remainder, relaxation: Relaxation, pivots: int, 
     run.offer(greedy(run.instance, relaxation))
 
 
-def complement_heuristic(items: Items, x: Mask, size: int, run: Run) -> Mask:
+def complement_heuristic(items: PricedItems, x: Mask, size: int, run: Run) -> Mask:
     """The best that dropping up to `size` items of `x`, and refilling by efficiency, gives."""
     n, m = items.columns.shape
-    job, query = empty_complement(n, m, size), empty_query(m)
-    job.x[:] = x
-    drop_order, greedy_order = np.argsort([items.reduced_costs, -items.ratios], kind="stable")
-    begin_complement(items, job, drop_order, greedy_order, n)
-    while not (continue_complement(items, job, query, query.work[0] + WORK_BETWEEN_CHECKS) or run.should_stop()):
-        pass
-    return np.asarray(job.best)
+    complement, query = empty_complement(n, m, size), empty_query(m)
+    complement.x[:] = x
+    drop_order, greedy_order = np.argsort([items.reduced_costs, -items.efficiencies], kind="stable")
+    begin_complement(items, complement, drop_order, greedy_order, n)
+    while not continue_complement(items, complement, query, query.work[0] + WORK_BETWEEN_CHECKS):
+        if run.should_stop():
+            break
+    return complement.best

@@ -7,7 +7,7 @@ import numpy as np
 from mkpdist.algorithms.papers.dp_tabu.params import DpTabuParams
 from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
 from mkpdist.kernels.dp_tabu.first_fit import build_index, empty_index, empty_query
-from mkpdist.kernels.dp_tabu.moves import MILESTONE, StateList, complete
+from mkpdist.kernels.dp_tabu.moves import SAMPLE_STEP, StateList, complete
 from mkpdist.problem.arrays import Mask
 
 
@@ -28,7 +28,7 @@ def build_list(problem: Remainder, most_items: int, should_stop: Callable[[], bo
     index = empty_index(len(states), len(problem.b))
     index.weights[:] = states[:, 2:]
     build_index(index, len(states))
-    return StateList(size, states[:, 0].copy(), states[::MILESTONE, 0].astype(float), states[:, 1].copy(), index)
+    return StateList(size, states[:, 0].copy(), states[::SAMPLE_STEP, 0].astype(float), states[:, 1].copy(), index)
 
 
 def completed(problem: Remainder, states: StateList, x: Mask) -> Mask:

@@ -1,104 +1,155 @@
-"""Phase 3: a round of independent tabu searches, which take turns in slices."""
+"""Phase 3: rounds of independent tabu searches, which take turns in slices."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mkpdist.algorithms.papers.dp_tabu.params import PureTabuParams
-from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
-from mkpdist.kernels.dp_tabu.items import Items
+from mkpdist.algorithms.papers.dp_tabu.phase_log import PhaseLog
+from mkpdist.algorithms.papers.dp_tabu.search_space import SearchSpace, recipe_of, space_from
+from mkpdist.kernels.dp_tabu.items import PricedItems
 from mkpdist.kernels.dp_tabu.moves import StateList
-from mkpdist.kernels.dp_tabu.search import Rules, Search, continue_search, new_search
+from mkpdist.kernels.dp_tabu.search import TabuSearch, TabuSettings, continue_search, new_search
+from mkpdist.problem.arrays import Mask
 from mkpdist.problem.instance import Instance
+from mkpdist.run.plain_data import decode, encode
 from mkpdist.run.run import Run
 from mkpdist.run.units import Unit
 
 # Work is counted, at about a nanosecond each, so that the clock decides nothing but when to give up.
 WORK_BETWEEN_CHECKS = 5_000_000
 CHECKS_IN_A_SLICE = 200
+# Section 5 sets the moves of a search "in relation to" the items searched, and gives only their range.
+_MOVES_FOR_AN_ITEM, _FEWEST_MOVES, _MOST_MOVES = 50, 1000, 5000
 
 
-class SearchSpace(NamedTuple):
-    """A problem whose first items are N', with their list."""
-
-    problem: Remainder
-    items: Items
-    states: StateList
-
-
-class Turn(NamedTuple):
+class PausedSearch(NamedTuple):
     """A search that waits for its next slice."""
 
     name: str
-    search: Search
+    search: TabuSearch
     rng: np.random.Generator
 
 
-def tabu_search(space: SearchSpace, params: PureTabuParams, run: Run, *, fresh: bool) -> bool:
-    """One round; True if it improves. If the best solution is `fresh`, one search starts there; others diversify."""
-    problem, items, states = space
-    before, x, rules = run.value, problem.incumbent(run), rules_for(space, params)
-    run.stats["rounds"] += 1
+@dataclass
+class Round:
+    """Searches from one solution."""
 
-    def first_turn(number: int) -> Turn:
-        name, diversify = f"round={run.stats['rounds']}/{number}", number > 0 or not fresh
-        search = new_search(items, x, params.elite_size, params.complement_size, diversify_first=diversify)
-        return Turn(name, search, run.rng(name))
+    x: Mask
+    value: int  # of the whole instance, when the round began
+    searches: int
+    started: int = 0
+    paused: list[PausedSearch] = field(default_factory=list)
 
-    turns: Iterable[Turn] = map(first_turn, range(params.searches or run.workers))
-    while turns and not run.should_stop():
-        slices = ((turn, items, states, rules) for turn in turns)
-        unfinished = []
-        for turn, finished, counts in run.map(search_slice, slices, kind="tabu", label=lambda given: given[0].name):
-            problem.offer(run, turn.search.best)
-            for name, count in counts.items():
-                run.stats[name] += count
-            if not finished:
-                unfinished.append(turn)
-        turns = unfinished
-    return run.value > before
+    @property
+    def finished(self) -> bool:
+        return self.started == self.searches and not self.paused
 
 
-def rounds_in_vain(params: PureTabuParams, run: Run) -> float:
-    """How many rounds in a row may fail to improve."""
-    return params.patience or (1 if run.time_limit is None else math.inf)
+class TabuPhase:
+    """Runs the rounds, counts those in vain, and keeps the checkpoint."""
+
+    def __init__(self, params: PureTabuParams, run: Run, log: PhaseLog) -> None:
+        self._params, self._run, self._log = params, run, log
+        self._rounds_in_vain = 0
+        self._round: Round | None = None
+
+    def goes_on(self) -> bool:
+        patience = self._params.patience or (1 if self._run.time_limit is None else math.inf)
+        return self._rounds_in_vain < patience and not self._run.should_stop()
+
+    def search(self, space: SearchSpace) -> bool:
+        """One round, or what is left of a resumed one; True if it improves the best solution."""
+        run, settings = self._run, settings_for(space, self._params)
+        if self._round is None:
+            run.stats["rounds"] += 1
+            self._round = Round(space.problem.incumbent(run), run.value, self._params.searches or run.workers)
+        current = self._round
+        while not (current.finished or run.should_stop()):
+            slices = ((paused, space.items, space.states, settings) for paused in self._in_turn(current, space))
+            for paused, finished, counts in run.map(search_slice, slices, kind="tabu", label=lambda it: it[0].name):
+                space.problem.offer(run, paused.search.best)
+                for name, count in counts.items():
+                    run.stats[name] += count
+                if not finished:
+                    current.paused.append(paused)
+            run.checkpoint(lambda: self._saved(current, space))  # only here is no search at work
+        improved, self._round = run.value > current.value, None
+        self._rounds_in_vain = 0 if improved else self._rounds_in_vain + 1
+        return improved
+
+    def resume(self) -> SearchSpace | None:
+        """Take up the run's checkpoint, if it has one, and return the space that was being searched."""
+        if not self._run.saved_state:
+            return None
+        saved = decode(self._run.saved_state["tabu_phase"])
+        self._run.stats.update(saved["stats"])
+        self._log.phase_began, self._rounds_in_vain = saved["phase_began"], saved["rounds_in_vain"]
+        self._round = saved["round"]
+        return space_from(saved["space"], self._run.instance)
+
+    def _saved(self, current: Round, space: SearchSpace) -> dict[str, Any]:
+        state = {
+            "stats": self._run.stats,
+            "phase_began": self._log.phase_began,
+            "rounds_in_vain": self._rounds_in_vain,
+            "round": current,
+            "space": recipe_of(space),
+        }
+        return {"tabu_phase": encode(state)}
+
+    def _in_turn(self, current: Round, space: SearchSpace) -> Iterator[PausedSearch]:
+        """Each search once. The first starts from a solution that is new; any other would repeat it, so diversifies."""
+        params, waiting = self._params, len(current.paused)
+        while current.started < current.searches:
+            name = f"round={self._run.stats['rounds']}/{current.started}"
+            diversify = current.started > 0 or self._rounds_in_vain > 0
+            current.started += 1
+            search = new_search(
+                space.items, current.x, params.elite_size, params.complement_size, diversify_first=diversify
+            )
+            yield PausedSearch(name, search, self._run.rng(name))
+        for _ in range(waiting):
+            yield current.paused.pop(0)
 
 
-def rules_for(space: SearchSpace, params: PureTabuParams) -> Rules:
+def settings_for(space: SearchSpace, params: PureTabuParams) -> TabuSettings:
     m, n = space.problem.A.shape
-    iterations = min(5000, max(1000, 50 * (n - space.states.size)))
-    return Rules(
-        iterations if params.iterations is None else params.iterations,
-        m if params.tenure is None else params.tenure,
-        params.aspiration,
-        params.delta,
-        params.intensification,
-        params.intensify_after or max(1, n // m),
-        params.intensify_items or n,
-        params.diversification,
-        params.random_flips,
+    iterations = min(_MOST_MOVES, max(_FEWEST_MOVES, _MOVES_FOR_AN_ITEM * (n - space.states.size)))
+    return TabuSettings(
+        iterations=iterations if params.iterations is None else params.iterations,
+        tenure=m if params.tenure is None else params.tenure,
+        aspiration=params.aspiration,
+        delta=params.delta,
+        intensification=params.intensification,
+        intensify_after=params.intensify_after or max(1, n // m),
+        intensify_items=params.intensify_items or n,
+        diversification=params.diversification,
+        random_flips=params.random_flips,
     )
 
 
 def search_slice(
-    _: Instance, given: tuple[Turn, Items, StateList, Rules], unit: Unit
-) -> tuple[Turn, bool, dict[str, int]]:
+    _: Instance, given: tuple[PausedSearch, PricedItems, StateList, TabuSettings], unit: Unit
+) -> tuple[PausedSearch, bool, dict[str, int]]:
     """Advance one search; returns it, whether it has ended, and what it did."""
-    turn, items, states, rules = _writable(given)
-    search, finished = turn.search, False
+    paused, items, states, settings = _writable(given)
+    search, finished = paused.search, False
     before = _counts(search)
     for _check in range(CHECKS_IN_A_SLICE):
         if finished or unit.should_stop():
             break
-        finished = continue_search(items, states, rules, search, turn.rng, search.query.work[0] + WORK_BETWEEN_CHECKS)
+        work_limit = search.query.work[0] + WORK_BETWEEN_CHECKS
+        finished = continue_search(items, states, settings, search, paused.rng, work_limit)
     counts = {name: count - before[name] for name, count in _counts(search).items()}
     unit.work, unit.outcome = counts["moves"], "done" if finished else "paused"
-    return turn, finished, counts
+    return paused, finished, counts
 
 
-def _counts(search: Search) -> dict[str, int]:
+def _counts(search: TabuSearch) -> dict[str, int]:
     counts = {name: int(search.counters[name][0]) for name in ("intensifications", "diversifications")}
     return {"moves": int(search.walk.position["moves"][0]), **counts}
 

@@ -1,4 +1,4 @@
-"""The parameters of `ilph`. The defaults are the paper's final version, that of its Table 5."""
+"""The parameters of `ilph`. By default it has every improvement that the paper's Table 5 uses."""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -6,7 +6,7 @@ import numpy as np
 
 from mkpdist.algorithms.papers.ilph.params import IlphParams
 from mkpdist.algorithms.papers.ilph.problems import ReducedProblem
-from mkpdist.algorithms.papers.ilph.subsolver import Job
+from mkpdist.algorithms.papers.ilph.subsolver import BoundedProblem
 from mkpdist.problem.arrays import Floats, Mask
 from mkpdist.relaxation.lp import Relaxation, item_counts
 from mkpdist.relaxation.probing import flip_bounds, reduced_cost_bounds
@@ -47,10 +47,12 @@ class Reduction:
         if self.counts == range(0) or (self.never_taken & self.never_left).any():
             run.bound(run.value)
 
-    def job(self, problem: ReducedProblem) -> Job:
+    def with_bounds(self, problem: ReducedProblem) -> BoundedProblem:
+        """Without the fixed items, and with the numbers for constraints (12) and (13)."""
         free, ones = problem.masks(self._run.instance.n)
         ones |= free & self.never_left
-        return Job(free & ~self.fixed, ones, self._run.value, self._run.upper_bound, self.counts, self._params)
+        free &= ~self.fixed
+        return BoundedProblem(free, ones, self._run.value, self._run.upper_bound, self.counts, self._params)
 
     @cached_property
     def _bounds_by_value(self) -> Floats:

@@ -9,7 +9,7 @@ from mkpdist.algorithms.papers.ilph.memory import Memory
 from mkpdist.algorithms.papers.ilph.params import IlphParams
 from mkpdist.algorithms.papers.ilph.problems import ReducedProblem
 from mkpdist.algorithms.papers.ilph.reduction import Reduction
-from mkpdist.algorithms.papers.ilph.subsolver import Answer
+from mkpdist.algorithms.papers.ilph.subsolver import ReducedResult
 from mkpdist.relaxation.cut_lp import EMPTY, CutLp, LpPoint
 from mkpdist.relaxation.cut_mip import solve_mixed
 from mkpdist.run.run import Run
@@ -46,14 +46,14 @@ class Series:
             if point.bound < self._run.value + 1:  # line 12 of Algorithm 1, which an integral point meets too
                 return
 
-    def settle(self, problem: ReducedProblem, answer: Answer) -> None:
-        """Record the answer, whose solution the run must have been offered, and pass on the bounds it releases."""
+    def settle(self, problem: ReducedProblem, result: ReducedResult) -> None:
+        """Record the result, whose solution the run must have been offered, and pass on the bounds it releases."""
         instance, row = self._run.instance, self.history[problem.number - 1]
-        if answer.solution is not None and not problem.merged:
-            row["value"] = instance.value_of(answer.solution.nonzero()[0])
-        if answer.outcome == "open":
+        if result.solution is not None and not problem.merged:
+            row["value"] = instance.value_of(result.solution.nonzero()[0])
+        if result.outcome == "open":
             return
-        row["outcome"] = answer.outcome
+        row["outcome"] = result.outcome
         for outcome, iterations in (("dominated", problem.dominated), ("merged", problem.merged)):
             for iteration in iterations:
                 self.history[iteration - 1]["outcome"] = outcome

@@ -14,11 +14,13 @@ from mkpdist.relaxation.highs_model import highs_model, run_highs
 from mkpdist.relaxation.lp import relax
 from mkpdist.run.units import Unit
 
-Outcome = Literal["solved", "pruned", "open"]
+ReducedOutcome = Literal["solved", "pruned", "open"]
+
+_ANY_VALUE = -1  # as a floor, since profits are not negative
 
 
 @dataclass(frozen=True)
-class Job:
+class BoundedProblem:
     """A reduced problem, with what the run knew of the whole instance when it was handed out."""
 
     free: Mask
@@ -30,56 +32,59 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Answer:
-    """Unless it is "open", the reduced problem holds nothing better than `solution` and the job's best value."""
+class ReducedResult:
+    """Unless it is "open", the reduced problem holds nothing better than `solution` and the problem's `best_value`."""
 
-    outcome: Outcome
+    outcome: ReducedOutcome
     solution: Mask | None = None
     nodes: int = 0
     cpu_seconds: float = 0.0
 
 
-def solve_reduced(instance: Instance, job: Job, unit: Unit) -> Answer:
+def solve_reduced(instance: Instance, problem: BoundedProblem, unit: Unit) -> ReducedResult:
     began = time.thread_time()
-    outcome, x = _search(instance, job, unit)
-    unit.outcome, solution = outcome, None
+    outcome, x = _search(instance, problem, unit)
+    unit.outcome = outcome
+    solution = None
     if x is not None:
-        solution = job.ones.copy()
-        solution[job.free] = x
-    return Answer(outcome, solution, unit.work, time.thread_time() - began)
+        solution = problem.ones.copy()
+        solution[problem.free] = x
+    return ReducedResult(outcome, solution, unit.work, time.thread_time() - began)
 
 
-def _search(instance: Instance, job: Job, unit: Unit) -> tuple[Outcome, Mask | None]:
+def _search(instance: Instance, problem: BoundedProblem, unit: Unit) -> tuple[ReducedOutcome, Mask | None]:
     if unit.should_stop():
         return "open", None
-    c, A, b = _program(instance, job)
-    in_hand = int(instance.c[job.ones].sum())
-    to_beat, at_most = job.best_value - in_hand, job.upper_bound - in_hand
-    floor, ceiling = (max(-1, to_beat), at_most) if job.params.value_bounds else (-1, None)  # (12)
+    c, A, b = _numbers_of(instance, problem)
+    taken_value = int(instance.c[problem.ones].sum())
+    to_beat, at_most = problem.best_value - taken_value, problem.upper_bound - taken_value
+    floor, ceiling = _ANY_VALUE, None
+    if problem.params.value_bounds:  # (12)
+        floor, ceiling = max(_ANY_VALUE, to_beat), at_most
     if (np.minimum(A, 0).sum(axis=1) > b).any():  # an LP point may fit only within HiGHS's tolerance
         return "solved", None
     if not c.size:
         return "solved", np.zeros(0, bool) if floor < 0 else None
-    if job.params.pruning:
+    if problem.params.pruning:
         relaxation = relax(c, A, b, should_stop=unit.should_stop)
         if relaxation is None or relaxation.bound < to_beat + 1:
             return "pruned", None
     # HiGHS decides within tolerances, so its optimum counts only once the enumeration finds nothing above it.
-    proposed = _highs_solution(c, A, b, floor, ceiling, unit) if job.params.subsolver == "highs" else None
+    proposed = _highs_solution(c, A, b, floor, ceiling, unit) if problem.params.subsolver == "highs" else None
     # The ceiling excludes no solution, and as a row it would flatten the bounds by which the enumeration branches.
     found = best_above(c, A, b, floor if proposed is None else int(c @ proposed), unit.should_stop)
     unit.work += found.nodes
     return "solved" if found.proved else "open", proposed if found.x is None else found.x
 
 
-def _program(instance: Instance, job: Job) -> tuple[Integers, Integers, Integers]:
+def _numbers_of(instance: Instance, problem: BoundedProblem) -> tuple[Integers, Integers, Integers]:
     """The free items' profits, rows and limits, with constraints (13)."""
-    c, each = instance.c[job.free], np.ones(job.free.sum(), np.int64)
-    rows, limits = [instance.A[:, job.free]], [instance.b - instance.A[:, job.ones].sum(axis=1)]
-    if job.counts is not None:
-        taken = job.ones.sum()
-        rows += [each, -each]
-        limits += [job.counts.stop - 1 - taken, taken - job.counts.start]
+    c, one_each = instance.c[problem.free], np.ones(problem.free.sum(), np.int64)
+    rows, limits = [instance.A[:, problem.free]], [instance.b - instance.A[:, problem.ones].sum(axis=1)]
+    if problem.counts is not None:
+        taken = problem.ones.sum()
+        rows += [one_each, -one_each]
+        limits += [problem.counts.stop - 1 - taken, taken - problem.counts.start]
     return c, np.vstack(rows), np.hstack(limits)
 
 

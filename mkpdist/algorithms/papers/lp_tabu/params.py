@@ -1,4 +1,4 @@
-"""The parameters of `lp_tabu`; the defaults are the paper's."""
+"""The parameters of `lp_tabu`. The paper has no `widen`, and varies the running list and the radius."""
 
 from dataclasses import dataclass
 from typing import Literal

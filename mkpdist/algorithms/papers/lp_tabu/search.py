@@ -1,44 +1,49 @@
 """The tabu search of one hyperplane, as a unit that works in slices."""
 
+import math
 import time
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mkpdist.algorithms.papers.lp_tabu.params import LpTabuParams
-from mkpdist.kernels.integer_lanes import LANES, aligned_bytes
-from mkpdist.kernels.sphere_tabu import COUNTERS, PADDING, Sphere, Walk, advance, prepare
-from mkpdist.kernels.visited import Cancellation
-from mkpdist.problem.arrays import Integers
+from mkpdist.kernels.lp_tabu.search import advance, prepare
+from mkpdist.kernels.lp_tabu.state import COUNTERS, EMPTY_SLOT_PROFIT, Sphere, SphereWalk
+from mkpdist.kernels.lp_tabu.visited import ReverseElimination
+from mkpdist.kernels.vectors import LANES, aligned_bytes
+from mkpdist.problem.arrays import Integers, Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.units import Unit
 
+SearchOutcome = Literal["open", "list_full", "no_move", "iterations", "bounded"]
+
 ONE = 2**30  # the LP point is kept in fixed point, so that distances are exact and never drift
 WORK_BETWEEN_CHECKS = 5_000_000  # a unit of work takes about a nanosecond
 MOST_MOVES_A_SLICE = 2**16  # so that memory follows the moves made, not the running list's limit
+_BITS_OF_A_BYTE_WEIGHT = 7  # one is left spare for sums
 
 
 @dataclass(frozen=True)
-class Search:
-    """A search between two slices. `pull`, `inside`, `outside`, `best` and `running_list` count within `core`."""
+class HyperplaneSearch:
+    """A search between two slices. From `lp_point` on, items are numbered by their place in `core`."""
 
     k: int
     lp_bound: float
     radius: float
-    core: Integers
+    core: Integers  # the items that are searched
     taken: Integers  # the items outside the core that the LP point takes
-    pull: Integers
+    lp_point: Integers
     counters: NDArray[np.void]
     inside: Integers
     outside: Integers
-    best: NDArray[np.bool_] | None  # None until a configuration is feasible
+    best: Mask | None  # None until a configuration is feasible
     running_list: NDArray[np.int32]
-    seconds: float = 0.0
+    seconds: float = 0.0  # of CPU time
     seconds_to_best: float = 0.0
-    outcome: str = "open"
+    outcome: SearchOutcome = "open"
 
     def count(self, name: str) -> int:
         return int(self.counters[name][0])
@@ -46,59 +51,53 @@ class Search:
     def solution(self) -> Integers | None:
         return None if self.best is None else np.concatenate([self.taken, self.core[self.best]])
 
-    def stats(self, instance: Instance) -> dict[str, Any]:
-        solution = self.solution()
-        return {
-            "k": self.k,
-            "lp_bound": instance.bound_in_user_units(self.lp_bound),
-            "radius": self.radius,
-            "best": None if solution is None else instance.value_of(solution),
-            "moves": self.count("moves"),
-            "moves_to_best": self.count("moves_to_best"),
-            "seconds": self.seconds,
-            "seconds_to_best": self.seconds_to_best,
-            "outcome": self.outcome,
-        }
+    def ended(self, outcome: SearchOutcome) -> Self:
+        """Without its running list, which is most of its size."""
+        return replace(self, outcome=outcome, running_list=np.empty(0, np.int32))
 
 
-def begin(instance: Instance, params: LpTabuParams, k: int, lp: Relaxation) -> Search:
+def begin(instance: Instance, params: LpTabuParams, k: int, lp: Relaxation) -> HyperplaneSearch:
     """The sphere of section 5.2, and the start of section 5.6: the k items with the largest LP values."""
-    pull = np.rint(np.clip(lp.x, 0, 1) * ONE).astype(np.int64)
-    fractional = (pull > 0) & (pull < ONE)
-    radius = min(params.radius_factor * (2 * max(0, int(np.count_nonzero(pull)) - k)), float(instance.n))
+    lp_point = np.rint(np.clip(lp.x, 0, 1) * ONE).astype(np.int64)
+    fractional = (lp_point > 0) & (lp_point < ONE)
+    u, q = int((lp_point == ONE).sum()), int(fractional.sum())
+    radius = min(params.radius_factor * (2 * max(0, u + q - k)), float(instance.n))
     x = np.zeros(instance.n, bool)
-    x[np.argsort(-pull, kind="stable")[:k]] = True
+    x[np.argsort(-lp_point, kind="stable")[:k]] = True
 
     core = np.arange(instance.n)
     if params.core is not None:
         by_reduced_cost = np.lexsort((np.abs(lp.reduced_costs), ~fractional))
-        core = np.sort(by_reduced_cost[: max(params.core, int(fractional.sum()))])
+        core = np.sort(by_reduced_cost[: max(params.core, q)])
     outside = np.flatnonzero(~x[core])
+    in_support = lp_point[core[outside]] > 0
 
-    feasible = bool((instance.A @ x <= instance.b).all())
+    is_feasible = bool((instance.A @ x <= instance.b).all())
+    # Each fractional value was rounded by up to half a step, which must not push a point on the sphere out of it.
+    distance = int(np.abs(x * ONE - lp_point).sum()) - q
     counters = np.zeros(1, COUNTERS)
     counters["value"] = instance.c @ x
-    counters["z_min"] = counters["value"] * feasible
-    counters["front"] = np.count_nonzero(pull[core[outside]])
-    # Each fractional value was rounded by up to half a step, which must not push a point on the sphere out of it.
-    distance = int(np.abs(x * ONE - pull).sum()) - int(fractional.sum())
+    counters["z_min"] = counters["value"] if is_feasible else 0
+    counters["support_slots"] = in_support.sum()
     counters["spare_radius"] = (int(radius * ONE) - distance) // 2
-    return Search(
+    return HyperplaneSearch(
         k=k,
         lp_bound=lp.bound,
         radius=radius,
         core=core,
         taken=np.setdiff1d(np.flatnonzero(x), core, assume_unique=True),
-        pull=pull[core],
+        lp_point=lp_point[core],
         counters=counters,
         inside=np.flatnonzero(x[core]),
-        outside=outside[np.argsort(pull[core[outside]] == 0, kind="stable")],
-        best=x[core] if feasible else None,
+        outside=np.concatenate([outside[in_support], outside[~in_support]]),
+        best=x[core] if is_feasible else None,
         running_list=np.empty(0, np.int32),
     )
 
 
-def search_slice(instance: Instance, argument: tuple[Search, LpTabuParams, int], unit: Unit) -> Search:
+def search_slice(
+    instance: Instance, argument: tuple[HyperplaneSearch, LpTabuParams, int], unit: Unit
+) -> HyperplaneSearch:
     """Go on for a given amount of work. Where the slices are cut has no effect on the moves."""
     search, params, work = argument
     began, seconds_to_best, radius = time.thread_time(), search.seconds_to_best, search.radius
@@ -106,61 +105,76 @@ def search_slice(instance: Instance, argument: tuple[Search, LpTabuParams, int],
     walk = _walk(instance, search, params, sphere)
     prepare(sphere, walk)
 
-    at = walk.counters[0]
-    last_work = at["work"] + work
-    last_move = min(at["moves"] + MOST_MOVES_A_SLICE, np.inf if params.iterations is None else params.iterations)
-    while _outcome(at, params) == "open" and at["moves"] < last_move and at["work"] < last_work:
+    state = walk.counters[0]
+    last_work = state["work"] + work
+    last_move = min(state["moves"] + MOST_MOVES_A_SLICE, math.inf if params.iterations is None else params.iterations)
+    diameter = 2 * min(search.k, instance.n - search.k)  # of the hyperplane
+    while _outcome(state, params) == "open" and state["moves"] < last_move and state["work"] < last_work:
         if unit.should_stop():
             break
-        z_min = at["z_min"]
-        advance(sphere, walk, int(last_move), min(last_work, at["work"] + WORK_BETWEEN_CHECKS))
-        if at["z_min"] > z_min:
+        z_min = state["z_min"]
+        advance(sphere, walk, int(last_move), min(last_work, state["work"] + WORK_BETWEEN_CHECKS))
+        if state["z_min"] > z_min:
             seconds_to_best = search.seconds + time.thread_time() - began
-        if at["stuck"] and params.widen and radius < 2 * min(search.k, instance.n - search.k):
-            growth = max(1, int(radius) // 4)
-            radius += 2 * growth
-            at["spare_radius"] += growth * ONE
-            at["stuck"] = 0
+        if state["no_move"] and params.widen and radius < diameter:
+            radius = _widen(radius, state)
 
-    unit.work, unit.outcome = at["moves"] - search.count("moves"), _outcome(at, params)
+    unit.work = state["moves"] - search.count("moves")
+    unit.outcome = outcome = _outcome(state, params)
     return replace(
         search,
         radius=radius,
         counters=walk.counters,
         inside=walk.inside,
         outside=walk.outside,
-        best=walk.best if at["moves_to_best"] else search.best,
-        running_list=walk.running_list[: at["list_end"]].copy(),
+        best=walk.best if state["moves_to_best"] else search.best,
+        running_list=walk.running_list[: state["list_end"]].copy(),
         seconds=search.seconds + time.thread_time() - began,
         seconds_to_best=seconds_to_best,
-        outcome=unit.outcome,
+        outcome=outcome,
     )
 
 
-def _outcome(at: np.void, params: LpTabuParams) -> str:
-    if at["stuck"]:
+def _outcome(state: np.void, params: LpTabuParams) -> SearchOutcome:
+    if state["no_move"]:
         return "no_move"
-    if at["list_end"] >= params.running_list:
+    if state["list_end"] >= params.running_list:
         return "list_full"
-    return "iterations" if params.iterations is not None and at["moves"] >= params.iterations else "open"
+    return "iterations" if params.iterations is not None and state["moves"] >= params.iterations else "open"
 
 
-def _sphere(instance: Instance, search: Search, params: LpTabuParams, rng: np.random.Generator) -> Sphere:
+def _widen(radius: float, state: np.void) -> float:
+    """Enlarge the sphere by about half, in whole swaps, each of which adds 2 to the distance."""
+    swaps = max(1, int(radius) // 4)
+    state["spare_radius"] += swaps * ONE
+    state["no_move"] = 0
+    return radius + 2 * swaps
+
+
+def _sphere(instance: Instance, search: HyperplaneSearch, params: LpTabuParams, rng: np.random.Generator) -> Sphere:
     weights = np.ascontiguousarray(instance.A[:, search.core].T)
-    shift = max(0, int(weights.max(initial=0)).bit_length() - 7)  # a bit is left spare for sums
-    keys = rng.integers(-(2**63), 2**63, len(search.core))  # the same in every slice, as the label is
-    coarse = (weights >> shift).astype(np.uint8)
-    return Sphere(instance.c[search.core], weights, coarse, shift, search.pull.copy(), keys, params.tabu == "hash")
+    shift = max(0, int(weights.max(initial=0)).bit_length() - _BITS_OF_A_BYTE_WEIGHT)
+    return Sphere(
+        profits=instance.c[search.core],
+        weights=weights,
+        byte_weights=(weights >> shift).astype(np.uint8),
+        byte_shift=shift,
+        lp_point=search.lp_point.copy(),
+        hash_keys=rng.integers(-(2**63), 2**63, len(search.core)),  # the same in every slice, as the unit's label is
+        tabu_by_hash=params.tabu == "hash",
+    )
 
 
-def _walk(instance: Instance, search: Search, params: LpTabuParams, sphere: Sphere) -> Walk:
-    size, blocks = len(search.core), -(-len(search.outside) // LANES)
+def _walk(instance: Instance, search: HyperplaneSearch, params: LpTabuParams, sphere: Sphere) -> SphereWalk:
+    size, blocks = len(search.core), math.ceil(len(search.outside) / LANES)
     x = np.zeros(size, bool)
     x[search.inside] = True
-    most_moves = min(-(-params.running_list // 2), len(search.running_list) // 2 + MOST_MOVES_A_SLICE)
+    # Room for the moves that the list holds and those that this slice can add, at two entries each.
+    most_moves = min((params.running_list + 1) // 2, len(search.running_list) // 2 + MOST_MOVES_A_SLICE)
     running_list = np.zeros(2 * most_moves, np.int32)
     running_list[: len(search.running_list)] = search.running_list
-    return Walk(
+    tabu_swaps = np.zeros((1 if sphere.tabu_by_hash else 2 * most_moves, 2), np.int64)
+    return SphereWalk(
         counters=search.counters.copy(),
         x=x,
         best=np.zeros(size, bool) if search.best is None else search.best.copy(),
@@ -168,10 +182,10 @@ def _walk(instance: Instance, search: Search, params: LpTabuParams, sphere: Sphe
         inside=search.inside.copy(),
         outside=search.outside.copy(),
         slot_weights=aligned_bytes(blocks * instance.m * LANES).reshape(blocks, instance.m, LANES),
-        slot_profits=np.full(blocks * LANES, PADDING),
-        slot_pull=np.zeros(blocks * LANES, np.int64),
-        room=np.zeros(instance.m, np.uint8),
+        slot_profits=np.full(blocks * LANES, EMPTY_SLOT_PROFIT),
+        slot_lp_point=np.zeros(blocks * LANES, np.int64),
+        byte_room=np.zeros(instance.m, np.uint8),
         running_list=running_list,
-        hashes=np.zeros(2 << most_moves.bit_length(), np.int64),
-        rcs=Cancellation(np.zeros(size, bool), np.zeros((1 if sphere.by_hash else 2 * most_moves, 2), np.int64)),
+        visited=np.zeros(2 << most_moves.bit_length(), np.int64),  # a power of two, and at most half full
+        elimination=ReverseElimination(np.zeros(size, bool), tabu_swaps),
     )

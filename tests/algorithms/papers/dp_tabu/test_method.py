@@ -13,7 +13,7 @@ from mkpdist.algorithms.papers.dp_tabu.state_list import list_size
 from mkpdist.algorithms.registry import find_algorithm
 from mkpdist.executors.threads import local_pool
 from mkpdist.kernels.dp_tabu.search import continue_search
-from mkpdist.run.events import Improvement, UnitRecord
+from mkpdist.run.events import UnitRecord
 from mkpdist.run.perform import perform
 from mkpdist.run.pool import InlinePool
 from mkpdist.run.spec import RunSpec
@@ -130,14 +130,15 @@ def test_an_interrupt_at_any_event_leaves_a_solution_a_bound_and_all_stats(algor
         result = perform_with(interrupt, algorithm, stop, local_pool(HARD, stop, 1), iterations=50)
         assert 0 < result.value <= whole.value <= result.upper_bound
         assert json.loads(json.dumps(result.stats)).keys() == whole.stats.keys()
-        assert all(isinstance(event, Improvement) for event in seen[last + 1 :])  # no further unit ran
+        assert not any(isinstance(event, UnitRecord) for event in seen[last + 1 :])
 
 
 @BOTH
 @pytest.mark.parametrize("endless", [{"iterations": 10**12}, {"complement_size": 10, "start_pivots": 10**12}])
 def test_the_time_limit_ends_phases_that_would_take_years(algorithm, endless):
-    result = mkpdist.solve(awkward_instance("correlated", 0, n=600, m=60), algorithm, time_limit=0.3, **endless)
-    assert result.seconds < 30
+    instance = awkward_instance("correlated", 0, n=600, m=60)
+    result = mkpdist.solve(instance, algorithm, workers=1, time_limit=0.3, **endless)
+    assert result.cpu_seconds < 0.3 + 0.3  # a busy machine adds wall time, but hardly any work
     assert result.value > 0.98 * result.upper_bound
 
 

@@ -5,12 +5,12 @@ import pytest
 
 import mkpdist
 from mkpdist.algorithms.papers.dp_tabu.params import DpTabuParams
-from mkpdist.algorithms.papers.dp_tabu.record import Record
+from mkpdist.algorithms.papers.dp_tabu.phase_log import PhaseLog
 from mkpdist.algorithms.papers.dp_tabu.reduction import dynamic_programming
 from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
 from mkpdist.algorithms.papers.dp_tabu.start import complement_heuristic, lp_based_heuristic
 from mkpdist.algorithms.papers.dp_tabu.state_list import build_list, completed
-from mkpdist.algorithms.papers.dp_tabu.tabu import tabu_search
+from mkpdist.algorithms.papers.dp_tabu.tabu import TabuPhase
 from mkpdist.relaxation.probing import flip_bounds
 from tests.watching import new_run
 
@@ -91,14 +91,14 @@ def test_completion(outside, inside, value):
 
 
 def test_reduction_then_tabu_search_then_the_proof(run):
-    Record(run)
+    tabu = TabuPhase(PARAMS, run, PhaseLog(run))
     run.offer(mask(IMPROVED))
     space = dynamic_programming(WHOLE, PARAMS, run)
     assert numbers(space.problem.free[:4]) == {3, 4, 1, 6}
     assert numbers(space.problem.free[4:]) == {5, 7, 8, 9, 10}
     assert (run.value, run.proved, space.problem.taken.size) == (48, False, 0)
 
-    assert tabu_search(space, PARAMS, run, fresh=True)
+    assert tabu.search(space)
     assert (run.value, numbers(run.items), run.proved) == (50, OPTIMUM, False)
 
     space = dynamic_programming(space.problem, PARAMS, run)

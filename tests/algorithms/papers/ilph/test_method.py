@@ -8,7 +8,7 @@ import mkpdist
 from mkpdist import InputError, Instance
 from mkpdist.algorithms.papers.ilph import ALGORITHM, IlphParams
 from mkpdist.algorithms.papers.ilph.reduction import Reduction
-from mkpdist.algorithms.papers.ilph.subsolver import Job, solve_reduced
+from mkpdist.algorithms.papers.ilph.subsolver import BoundedProblem, solve_reduced
 from mkpdist.relaxation.lp import relax
 from mkpdist.run.events import UnitRecord
 from mkpdist.run.perform import perform
@@ -133,7 +133,7 @@ def test_pruning_skips_a_problem_that_cannot_beat_the_best_value():
     unit = Unit(Task(0, solve_reduced, None, "reduced", "1", 0, 0.0, 60.0), stop)
     free, ones = np.array([False, True, True]), np.zeros(3, bool)  # its LP is worth 7 + 6 / 2
     for best_value, pruning, outcome in ((10, True, "pruned"), (9, True, "solved"), (10, False, "solved")):
-        job = Job(free, ones, best_value, 13, None, IlphParams(pruning=pruning))
+        job = BoundedProblem(free, ones, best_value, 13, None, IlphParams(pruning=pruning))
         assert solve_reduced(instance, job, unit).outcome == outcome
 
 

@@ -1,0 +1,69 @@
+"""How the searches of the hyperplanes share the workers and the time.
+
+They take turns in rounds, and each round doubles both their number and their work, so that a short run goes to the best
+hyperplanes. A round depends on earlier rounds alone, and so not on the workers or the clock.
+"""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from mkpdist.algorithms.papers.lp_tabu.hyperplanes import Hyperplanes
+from mkpdist.algorithms.papers.lp_tabu.params import LpTabuParams
+from mkpdist.algorithms.papers.lp_tabu.search import HyperplaneSearch, begin, search_slice
+from mkpdist.problem.arrays import Integers
+from mkpdist.run.run import Run
+
+FIRST_SLICE, LONGEST_SLICE = 20_000_000, 400_000_000  # in work, of about a nanosecond each
+_FIRST_HYPERPLANES = 2  # one on each side of the root LP's point, as a rule
+
+
+@dataclass
+class Rounds:
+    """All that is needed to go on; between two rounds, this is a checkpoint."""
+
+    hyperplanes: Hyperplanes
+    start_items: Integers
+    start_counts: range
+    best_value: int  # when the last round ended; a resumed run may know a better one, from the round that it repeats
+    searches: dict[int, HyperplaneSearch] = field(default_factory=dict)  # by k
+    work: int = FIRST_SLICE  # of each search in the next round
+    finished: bool = False
+
+    @classmethod
+    def over(cls, hyperplanes: Hyperplanes, run: Run) -> Self:
+        return cls(hyperplanes, run.items, hyperplanes.counts, run.value)
+
+    def copy(self) -> Self:
+        return replace(self, hyperplanes=deepcopy(self.hyperplanes), searches=dict(self.searches))
+
+    def open_hyperplanes(self, params: LpTabuParams, run: Run) -> None:
+        """Begin searches on as many more hyperplanes as have one, and end those that cannot beat the best value."""
+        before = len(self.searches)
+        wanted = before + max(_FIRST_HYPERPLANES, before)
+        while len(self.searches) < min(wanted, params.hyperplanes or wanted):
+            if (best := self.hyperplanes.take_best(run)) is None:
+                break
+            self.searches[best[0]] = begin(run.instance, params, *best)
+        self.hyperplanes.tighten(self.best_value, run)
+        for search in self._open_searches():
+            if search.lp_bound < self.best_value + 1:
+                self.searches[search.k] = search.ended("bounded")
+        self.finished = len(self.searches) == before and not self._open_searches()
+
+    def search(self, params: LpTabuParams, run: Run) -> None:
+        """Give each open search one slice."""
+        for search in self._slices(params, run):
+            self.searches[search.k] = search if search.outcome == "open" else search.ended(search.outcome)
+            if (solution := search.solution()) is not None:
+                run.offer(solution)
+        self.best_value = run.value
+        self.work = min(2 * self.work, LONGEST_SLICE)
+
+    def _slices(self, params: LpTabuParams, run: Run) -> Iterator[HyperplaneSearch]:
+        turns = [(search, params, self.work) for search in self._open_searches()]
+        return run.map(search_slice, turns, kind="hyperplane", label=lambda turn: f"k={turn[0].k}")
+
+    def _open_searches(self) -> list[HyperplaneSearch]:
+        return [search for search in self.searches.values() if search.outcome == "open"]

@@ -1,0 +1,1 @@
+"""The loops of Vasquez and Hao (2001)."""
