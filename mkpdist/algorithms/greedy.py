@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mkpdist.kernels.packing import pack
-from mkpdist.problem.arrays import Mask
+from mkpdist.problem.arrays import Integers, Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation import lp
 from mkpdist.relaxation.lp import Relaxation, frozen, relax
@@ -24,13 +24,13 @@ def greedy(instance: Instance, relaxation: Relaxation) -> Mask:
     return max((pack(A, b, order) for order in orders), key=lambda taken: c @ taken)
 
 
-def repaired_rounding(instance: Instance, relaxation: Relaxation) -> Mask | None:
+def repaired_rounding(A: Integers, b: Integers, relaxation: Relaxation) -> Mask | None:
     """For numbers of any sign: round the LP's solution, then flip one item at a time until it fits, if it ever does.
 
     Each flip lessens a weighted sum of the violations most. If none does, the broken rows gain weight.
     """
-    A, x = instance.A, relaxation.x > 0.5
-    slack = instance.b - A @ x
+    x = relaxation.x > 0.5
+    slack = b - A @ x
     unit_weights = 1 / np.maximum(1, np.maximum(A.max(axis=1), -A.min(axis=1)))
     weights = unit_weights.copy()
     for _ in range(min(_MOST_FLIPS, 1 + _MOST_CELLS // A.size)):
@@ -55,7 +55,7 @@ def start(instance: Instance, run: Run) -> Relaxation | None:
     if relaxation is None:
         run.bound(-math.inf)
         return None
-    found = greedy(instance, relaxation) if instance.is_pure else repaired_rounding(instance, relaxation)
+    found = greedy(instance, relaxation) if instance.is_pure else repaired_rounding(instance.A, instance.b, relaxation)
     if found is not None:
         run.offer(found)
     run.bound(relaxation.bound)

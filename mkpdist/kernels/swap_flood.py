@@ -9,23 +9,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.kernels.integer_lanes import (
+from mkpdist.kernels.jit import kernel, step
+from mkpdist.kernels.level_queue import LEVELS, Queue, lower_ceiling, new_entry, pop, push, raise_ceiling
+from mkpdist.kernels.vectors import (
     FULL,
     LANES,
     aligned_bytes,
-    at_most,
-    first_lane,
+    bits,
+    cell,
     load,
+    lowest_bit,
     minus,
-    other_lanes,
     plus,
     spread,
-    spread_quad,
+    spread_bytes,
     store,
     widen,
+    without_lowest_bit,
 )
-from mkpdist.kernels.jit import kernel, step
-from mkpdist.kernels.level_queue import LEVELS, Queue, lower_ceiling, new_entry, pop, push, raise_ceiling
 
 Integers = NDArray[np.int64]
 DEAREST = 1000  # no item's price lies further from zero
@@ -117,9 +118,9 @@ def _scan(core: Core, here: Position, counters: NDArray[np.void], ceiling: int) 
     at, rows = counters[0], core.coarse.shape[1]
     for row in range(len(here.slack)):
         room = int(min(max(here.slack[row] * core.row_scales[row] - core.slack_margin, -FULL), FULL) + 256.5) - 256
-        lack, spare = spread(np.uint8(max(0, -room))), spread(np.uint8(max(0, room)))
+        lack, spare = spread(np.uint8(max(0, -room)), LANES), spread(np.uint8(max(0, room)), LANES)
         for first in range(row * LANES, len(here.slot_worth) * rows, rows * LANES):
-            store(here.slot_loads, first, minus(plus(load(here.slot_weights, first), lack), spare))
+            store(cell(here.slot_loads, first), minus(plus(load(cell(here.slot_weights, first), LANES), lack), spare))
     wanted, count, last = _wanted(core, at.to_beat - at.value), 0, len(here.inside) - 1
     for first in range(0, len(here.outside), LANES):
         for place in range(0, last + 1, 4):  # four drops share each load; at the end, the last stands in for others
@@ -128,13 +129,13 @@ def _scan(core: Core, here: Position, counters: NDArray[np.void], ceiling: int) 
             of_a, of_b = _cost(core, here, wanted, a, first), _cost(core, here, wanted, b, first)
             of_c, of_d = _cost(core, here, wanted, c, first), _cost(core, here, wanted, d, first)
             for group in range(0, rows, GROUP):
-                over_a = over_b = over_c = over_d = spread(np.uint8(0))
+                over_a = over_b = over_c = over_d = spread(np.uint8(0), LANES)
                 for row in range(group, min(group + GROUP, rows)):
-                    loads = load(here.slot_loads, first * rows + row * LANES)
-                    over_a = plus(over_a, minus(loads, spread_quad(core.coarse, a * rows + row)))
-                    over_b = plus(over_b, minus(loads, spread_quad(core.coarse, b * rows + row)))
-                    over_c = plus(over_c, minus(loads, spread_quad(core.coarse, c * rows + row)))
-                    over_d = plus(over_d, minus(loads, spread_quad(core.coarse, d * rows + row)))
+                    loads = load(cell(here.slot_loads, first * rows + row * LANES), LANES)
+                    over_a = plus(over_a, minus(loads, spread_bytes(cell(core.coarse, a * rows + row))))
+                    over_b = plus(over_b, minus(loads, spread_bytes(cell(core.coarse, b * rows + row))))
+                    over_c = plus(over_c, minus(loads, spread_bytes(cell(core.coarse, c * rows + row))))
+                    over_d = plus(over_d, minus(loads, spread_bytes(cell(core.coarse, d * rows + row))))
                 of_a, of_b = plus(of_a, widen(over_a)), plus(of_b, widen(over_b))
                 of_c, of_d = plus(of_c, widen(over_c)), plus(of_d, widen(over_d))
             count = _offer(core, here, at.price, ceiling, count, a, first, of_a)
@@ -147,22 +148,22 @@ def _scan(core: Core, here: Position, counters: NDArray[np.void], ceiling: int) 
 @step
 def _cost(core: Core, here: Position, wanted: int, drop: int, first: int) -> Any:
     """For one block of swaps: the price of the item added, and the shortfall in profit."""
-    worth = spread(np.uint16(max(0, wanted + core.worth[np.uint64(drop)])))
-    return plus(load(here.slot_prices, first), minus(worth, load(here.slot_worth, first)))
+    worth = spread(np.uint16(max(0, wanted + core.worth[np.uint64(drop)])), LANES)
+    return plus(load(cell(here.slot_prices, first), LANES), minus(worth, load(cell(here.slot_worth, first), LANES)))
 
 
 @step
 def _offer(core: Core, here: Position, price: int, ceiling: int, count: int, drop: int, first: int, costs: Any) -> int:
     base = price + core.prices[np.uint64(drop)] - DEAREST
-    low = at_most(costs, max(0, ceiling - 1 - base))
+    low = bits(costs <= max(0, ceiling - 1 - base))
     if low:
-        store(here.energies, 0, costs)
+        store(cell(here.energies, 0), costs)
     while low:
-        lane = first_lane(low)
+        lane = lowest_bit(low)
         here.offers[count, 0] = base + here.energies[lane]
         here.offers[count, 1], here.offers[count, 2] = drop, here.outside[first + lane]
         count += 1
-        low = other_lanes(low)
+        low = without_lowest_bit(low)
     return count
 
 
@@ -220,8 +221,8 @@ def _go_to(core: Core, here: Position, queue: Queue, counters: NDArray[np.void],
         while here.bits[word] & ~parent[word]:
             while not parent[add_word] & ~here.bits[add_word]:
                 add_word += 1
-            drop = word * LANES + first_lane(here.bits[word] & ~parent[word])
-            _swap(core, here, counters, drop, add_word * LANES + first_lane(parent[add_word] & ~here.bits[add_word]))
+            drop = word * LANES + lowest_bit(here.bits[word] & ~parent[word])
+            _swap(core, here, counters, drop, add_word * LANES + lowest_bit(parent[add_word] & ~here.bits[add_word]))
     _swap(core, here, counters, int(np.int64(entry.drop)), int(np.int64(entry.add)))
 
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from mkpdist.algorithms.auto import core_search, dominance
-from mkpdist.algorithms.auto.core_search import CoreSearch
+from mkpdist.algorithms.auto.core_search import CoreSearch, MoveSearch
 from mkpdist.algorithms.auto.dominance import Dominance, knapsack_of
 from mkpdist.algorithms.auto.goal import lacks_solution
 from mkpdist.algorithms.auto.handover import HOW_TO_END, Highs, start_or_hand_over
-from mkpdist.algorithms.auto.neighbourhoods import Neighbourhoods
-from mkpdist.algorithms.auto.policy import SOLUTION_ENGINES, Policy, Progress
+from mkpdist.algorithms.auto.policy import Policy, Progress
 from mkpdist.algorithms.auto.proof import Proof
 from mkpdist.algorithms.auto.traits import traits_of
 from mkpdist.algorithms.auto.turns import Engine, Turns
@@ -50,11 +49,11 @@ class Portfolio:
         self._scouting = Scouting(run, root, saved.get("scouting"))
         self._proof = Proof(run, root, gap, saved.get("proof"))
         self._highs = Highs(run, saved.get("highs_attempts", 0))
-        self._local = (Neighbourhoods if self._traits.has_rules else CoreSearch)(run, root, saved.get("episodes", 0))
+        self._swaps = (MoveSearch if self._traits.has_rules else CoreSearch)(run, root, saved.get("episodes", 0))
         self._engines: dict[str, Engine] = {
             "scouting": self._scouting,
             "proof": self._proof,
-            "neighbourhoods" if self._traits.has_rules else "swaps": self._local,
+            "swaps": self._swaps,
             "highs": self._highs,
         }
         if knapsack:
@@ -100,7 +99,7 @@ class Portfolio:
         return Progress(
             seconds=run.seconds,
             seconds_left=run.workers * run.seconds_left,
-            spent_on_solutions=sum(self._turns.spent.get(name, 0.0) for name in SOLUTION_ENGINES),
+            spent_on_solutions=self._turns.spent["scouting"] + self._turns.spent["swaps"],
             forecast=self._proof.forecast(),
             proof_has_begun=self._proof.is_final,
             lacks_solution=lacks_solution(run),
@@ -111,7 +110,7 @@ class Portfolio:
         return {
             "proof": self._proof.saved(),
             "scouting": self._scouting.saved(),
-            "episodes": self._local.episodes,
+            "episodes": self._swaps.episodes,
             "highs_attempts": self._highs.attempts,
             "spent": dict(self._turns.spent),
         }

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from mkpdist.algorithms.auto.forecast import Forecast
 from mkpdist.algorithms.auto.traits import Traits
 
-SOLUTION_ENGINES = ("scouting", "swaps", "neighbourhoods")
-
 
 @dataclass(frozen=True)
 class Progress:
@@ -35,12 +33,11 @@ class Policy:
     # Forecasts are rough, so the proof is given up only if it needs this many times the time that is left.
     forecast_allowance: float = 2.0
 
-    # Of the time for solutions, what local search gets; scouting has the rest, and finds most with few constraints.
+    # Of the time for solutions, what swaps get; scouting has the rest, and finds most with few constraints.
     many_constraints: int = 16
-    local_with_few: float = 0.4
-    local_with_many: float = 0.9
-    local_with_rules: float = 0.7
-    local_from_seconds: float = 0.02  # most small instances are proved sooner
+    swaps_with_few: float = 0.4
+    swaps_with_many: float = 0.9
+    swaps_from_seconds: float = 0.02  # most small instances are proved sooner
 
     # Each of the two lists of states. With two constraints the tree is most often the faster.
     states_with_one: float = 1.0
@@ -61,10 +58,11 @@ class Policy:
 
     def shares(self, traits: Traits, progress: Progress) -> dict[str, float]:
         """The engines that may work now, each with its share."""
-        proof, local = self._proof_share(progress), self._local_share(traits)
-        shares = {"scouting": (1 - proof) * (1 - local), "proof": proof}
-        if progress.seconds >= self.local_from_seconds:
-            shares["neighbourhoods" if traits.has_rules else "swaps"] = (1 - proof) * local
+        proof = self._proof_share(progress)
+        swaps = self.swaps_with_many if traits.constraints >= self.many_constraints else self.swaps_with_few
+        shares = {"scouting": (1 - proof) * (1 - swaps), "proof": proof}
+        if progress.seconds >= self.swaps_from_seconds:
+            shares["swaps"] = (1 - proof) * swaps
         if traits.knapsack_constraints:
             states = self.states_with_one if traits.knapsack_constraints == 1 else self.states_with_two
             shares.update(states_outward=states, states_by_weight=states)
@@ -98,8 +96,3 @@ class Policy:
         if progress.spent_on_solutions < self.solutions_first * forecast.total:
             return self.proof_postponed
         return self.proof_in_earnest
-
-    def _local_share(self, traits: Traits) -> float:
-        if traits.has_rules:
-            return self.local_with_rules
-        return self.local_with_many if traits.constraints >= self.many_constraints else self.local_with_few

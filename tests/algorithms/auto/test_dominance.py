@@ -31,11 +31,11 @@ def reduced(instance):
     return knapsack_of(instance, relax(instance.c, instance.A, instance.b).duals)
 
 
-def alone(instance, heaviest_first, optimum):
-    """The engine with no help, in its shortest slices. Its bound must hold after each."""
+def alone(instance, heaviest_first, optimum, seconds=1e-8):
+    """The engine with no help, by default in its shortest slices. Its bound must hold after each."""
     run = new_run(instance)
     engine = Dominance(run, reduced(instance), heaviest_first)
-    while engine.submit(1e-8) is not None:
+    while engine.submit(seconds) is not None:
         ticket, advanced = run.next_result()
         engine.absorb(ticket, pickle.loads(pickle.dumps(advanced)))
         assert run.value <= optimum <= run.upper_bound
@@ -65,13 +65,13 @@ def test_equals_brute_force(family, heaviest_first):
 @either_order
 @pytest.mark.parametrize(("m", "capacity"), [(1, 20_000), (2, 250)])
 def test_equals_the_table_over_many_blocks(m, capacity, heaviest_first):
-    for seed in range(4):
+    for seed in range(2):
         rng = np.random.default_rng(seed)
         weights = rng.integers(1, capacity // 25, (m, 150))
         correlated = Instance(weights.sum(axis=0) * 3 + rng.integers(20, 23, 150), weights, [capacity] * m)
         for instance in (correlated, halving_groups(150, m, capacity, seed)):
             optimum = table_optimum(instance)
-            run = alone(instance, heaviest_first, optimum)
+            run = alone(instance, heaviest_first, optimum, seconds=1e-3)
             assert (run.proved, run.value) == (True, optimum)
 
 

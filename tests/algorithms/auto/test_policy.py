@@ -46,7 +46,7 @@ def test_swaps_overtake_scouting_with_many_constraints():
 
 def test_highs_helps_until_there_is_a_solution_and_with_rules_only_if_they_overlap():
     groups = Traits(210, has_rules=True)
-    assert shares(groups).keys() == {"scouting", "proof", "neighbourhoods"}
+    assert shares(groups).keys() == {"scouting", "proof", "swaps"}
     assert "highs" in shares(groups, lacks_solution=True)
     assert "highs" in shares(Traits(210, has_rules=True, rules_overlap=True))
 

@@ -4,12 +4,13 @@ import threading
 from functools import cache
 
 from mkpdist.algorithms import greedy
+from mkpdist.algorithms.auto.core_search.move_search import MoveSearch
 from mkpdist.algorithms.auto.core_search.search import CoreSearch
 from mkpdist.problem.instance import Instance
 from mkpdist.run.pool import InlinePool
 from mkpdist.run.run import Run
 
-__all__ = ["CoreSearch", "warm_up"]
+__all__ = ["CoreSearch", "MoveSearch", "warm_up"]
 
 
 @cache

@@ -8,13 +8,12 @@ import numpy as np
 
 from mkpdist.algorithms.auto.core_search.cells import richest_cells
 from mkpdist.algorithms.auto.core_search.ensemble import Cell, Ensemble, Fitter
-from mkpdist.algorithms.auto.core_search.episode import Episode, Finding, search_episode
+from mkpdist.algorithms.auto.core_search.episode import Episode, search_episode
+from mkpdist.algorithms.auto.core_search.flooding import Finding
 from mkpdist.algorithms.auto.goal import lacks_solution
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
 
-_WORK_A_SECOND = 1e9
-_LONGEST_EPISODE = 60.0  # seconds
 _WARMTH = 0.05  # the ensemble aims this share of the gap below the best value, which finds more than aiming at it
 _REFIT = 0.9  # all starts anew when the gap has changed by more than this factor
 
@@ -26,6 +25,14 @@ _LEAST_CHANCE = 0.1
 # With no solution to go by, the episodes aim at these shares of the range of values below the LP bound, in turn.
 _GUESSED_GAPS = (0.005, 0.01, 0.02, 0.04, 0.08, 0.16)
 _EPISODES_A_GUESS = 4
+
+
+def gap_to_aim_at(run: Run, root: Relaxation, episodes: int) -> float:
+    """How far below the LP bound the solutions that are sought lie."""
+    gap = root.bound - run.value
+    if lacks_solution(run):
+        gap *= _GUESSED_GAPS[episodes // _EPISODES_A_GUESS % len(_GUESSED_GAPS)]
+    return max(gap, 1.0)
 
 
 class CoreSearch:
@@ -54,8 +61,7 @@ class CoreSearch:
             if cell not in self._hyperplanes:
                 self._hyperplanes[cell] = self._fitter.in_cell(cell, whole)
             ensemble = self._hyperplanes[cell]
-        work = max(1, int(min(seconds, _LONGEST_EPISODE) * _WORK_A_SECOND))
-        episode = Episode(cell, ensemble, self._fitter.usable, start, run.value, work)
+        episode = Episode(cell, ensemble, self._fitter.usable, start, run.value, seconds)
         return run.submit(search_episode, episode, kind="episode", label=f"k={cell.k}/{self.episodes}")
 
     def absorb(self, ticket: int, finding: Finding) -> None:
@@ -73,10 +79,7 @@ class CoreSearch:
 
     def _follow_the_gap(self) -> Ensemble:
         """The ensemble of solutions as good as the best so far."""
-        gap = self._root.bound - self._run.value
-        if lacks_solution(self._run):
-            gap *= _GUESSED_GAPS[self.episodes // _EPISODES_A_GUESS % len(_GUESSED_GAPS)]
-        gap = max(gap, 1.0)
+        gap = gap_to_aim_at(self._run, self._root, self.episodes)
         if self._whole is None or not _REFIT * self._fitted_gap <= gap <= self._fitted_gap / _REFIT:
             self._whole = self._fitter.at_value(self._root.bound - (1 + _WARMTH) * gap, self._whole)
             self._fitted_gap = gap

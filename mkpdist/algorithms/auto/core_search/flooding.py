@@ -1,0 +1,71 @@
+"""Searches one core best first, in steps short enough to stop between."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mkpdist.algorithms.auto.core_search.energy import in_energy
+from mkpdist.kernels.level_queue import empty_queue
+from mkpdist.kernels.swap_flood import COUNTERS, Position, flood, position_of
+from mkpdist.problem.arrays import Floats, Integers, Mask
+from mkpdist.run.units import Unit
+
+_WORK_A_SECOND = 1e9  # on a recent core
+_WORK_AN_OFFER, _WORK_BETWEEN_CHECKS = 5, 2_000_000
+_LONGEST_SECONDS = 60.0
+_MOST_VISITS = 400_000  # which bounds the memory
+
+
+class CoreProblem(NamedTuple):
+    """Items that may move, and where they start."""
+
+    profits: Integers
+    weights: Integers  # a row for each constraint
+    odds: Floats  # the log odds of each being taken
+    x: Mask
+    slack: Integers  # that `x` leaves, which may be negative
+    duals: Floats
+    temperature: float
+
+
+class Finding(NamedTuple):
+    """What an episode sends back."""
+
+    items: Integers | None  # a better solution
+    visits: int
+
+
+def best_in_core(problem: CoreProblem, gain_to_beat: int, seconds: float, unit: Unit) -> Mask | None:
+    """The best selection found that fits and gains more than that over the start. `seconds` becomes a count of work."""
+    x, work = problem.x, max(1, int(min(seconds, _LONGEST_SECONDS) * _WORK_A_SECOND))
+    most_load = np.maximum(0, np.where(x, -problem.weights, problem.weights)).sum(axis=1)
+    rows = np.flatnonzero(most_load > problem.slack)  # the others hold whatever the core does
+    weights = np.ascontiguousarray(problem.weights[rows].T)
+    core = in_energy(problem.profits, weights, problem.odds, problem.duals[rows], problem.temperature, unit.rng)
+    here = position_of(x, problem.slack[rows])
+
+    work_a_visit = _work_a_visit(here)
+    visits, visits_between_checks = (
+        min(_MOST_VISITS, 1 + work // work_a_visit),
+        1 + _WORK_BETWEEN_CHECKS // work_a_visit,
+    )
+    queue = empty_queue(visits, len(here.bits))
+    counters, best = np.zeros(1, COUNTERS), here.bits.copy()
+    at = counters[0]
+    at["to_beat"] = gain_to_beat
+    at["price"] = np.maximum(0, np.where(x, -core.prices, core.prices)).sum()
+    while at["visits"] < visits and not at["ended"] and not unit.should_stop():
+        flood(core, here, queue, counters, best, min(visits, at["visits"] + visits_between_checks))
+        if at["offers"] * _WORK_AN_OFFER > work:  # only where energies tie in great numbers
+            break
+
+    unit.work = int(at["visits"])
+    if at["to_beat"] == gain_to_beat:
+        return None
+    unit.outcome = "improved"
+    return np.unpackbits(best.view(np.uint8), count=len(x), bitorder="little").astype(bool)
+
+
+def _work_a_visit(here: Position) -> int:
+    """Fitted to timings: a fixed part for the queue, and a scan of each block and row for each item inside."""
+    return 700 + (len(here.inside) + 8) * len(here.slot_weights) * (len(here.slack) + 8) * 2 // 3
