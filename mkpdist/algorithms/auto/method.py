@@ -14,6 +14,7 @@ from mkpdist.algorithms.auto.traits import traits_of
 from mkpdist.algorithms.auto.turns import Engine, Turns
 from mkpdist.algorithms.tree import subtree
 from mkpdist.algorithms.tree.scouting import Scouting
+from mkpdist.kernels.native.building import warm_up_together
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.parameters import parameter, solutions_parameter
@@ -125,6 +126,9 @@ def _in_words(seconds: float) -> str:
 
 
 def warm_up(_: AutoParams) -> None:
+    warm_up_together(subtree.warm_up, _warm_up_other_engines)
+
+
+def _warm_up_other_engines() -> None:
     core_search.warm_up()
     dominance.warm_up()
-    subtree.warm_up()
