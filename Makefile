@@ -33,6 +33,11 @@ demo: install
 test: develop
 	$(BIN)/python $(PYTEST) $(TESTS)
 
+# Faults on several hosts, and a real Slurm. It needs root, and the program that makes such hosts.
+test-cluster: develop
+	@test -n "$(MKPDIST_TESTBED)" || { echo "name the testbed program in MKPDIST_TESTBED" >&2; exit 1; }
+	$(BIN)/python -m pytest $(or $(TESTS),tests/testbed)
+
 docs: develop
 	$(BIN)/python docs/tools/write_reference.py
 	$(BIN)/mkdocs build
