@@ -50,11 +50,14 @@ def test_both_searches_bear_any_side_constraints_and_mostly_find_the_optimum(kin
     assert sum(found) > 0.85 * len(found) > 20
 
 
-def test_moves_find_a_first_solution_and_then_the_optimum_of_a_multiple_choice_problem():
-    instance = mkpdist.load_instance("gen:choice:n120:m5:g20:t0.5")
-    run = new_run(instance)
-    search = MoveSearch(run, relax(instance.c, instance.A, instance.b))
-    assert reaches(mkpdist.solve(instance).value, run, search, 400, 0.001)
+def test_moves_find_a_first_solution_and_mostly_the_optimum_of_multiple_choice_problems():
+    found = 0
+    for seed in range(4):
+        instance = mkpdist.load_instance(f"gen:choice:n120:m5:g20:t0.5:s{seed}")
+        run, optimum = new_run(instance), mkpdist.solve(instance).value
+        found += reaches(optimum, run, MoveSearch(run, relax(instance.c, instance.A, instance.b)), 40, 0.001)
+        assert run.value > 0.99 * optimum
+    assert found >= 3
 
 
 def test_groups_are_told_from_rules_that_overlap():
