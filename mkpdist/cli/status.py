@@ -21,18 +21,38 @@ def status(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The outpu
     from mkpdist.problem.messages import printable
     from mkpdist.store.standing import standing
 
-    for line in _lines(standing(folder.expanduser())):
+    folder = folder.expanduser()
+    for line in _lines(standing(folder), _slurm_job(folder)):
         print(printable(line))
 
 
-def _lines(sweep: "Standing") -> Iterator[str]:
+def _slurm_job(folder: Path) -> str | None:
+    """A sentence on the job that is at work in the folder, or is still to come."""
+    from mkpdist.executors.slurm.commands import SlurmError
+    from mkpdist.store.slurm_files import SlurmFiles
+
+    record = SlurmFiles(folder).record()
+    if record is None or record.has_ended:
+        return None
+    try:
+        state = record.job.state()
+    except SlurmError:
+        return f"Slurm job {record.job.id} was submitted for it; Slurm cannot be asked about it from here."
+    if state.holds_folder:
+        return f"Slurm job {record.job.id} is {state}; `{record.job.cancel_command}` ends it."
+    return None
+
+
+def _lines(sweep: "Standing", slurm_job: str | None) -> Iterator[str]:
     yield f"done       {sweep.done}"
     yield f"running    {len(sweep.running)}"
     yield f"failed     {len(sweep.failed)}"
     yield f"remaining  {sweep.remaining}"
+    if slurm_job:
+        yield slurm_job
     if sweep.driver:
         yield f"The driver is process {sweep.driver.pid} on {sweep.driver.host}."
-    elif sweep.failed or sweep.remaining:
+    elif (sweep.failed or sweep.remaining) and not slurm_job:
         yield "No driver is at work here; the same command goes on with what is missing."
     if sweep.earlier:
         yield f"Of those done, {sweep.earlier} were asked for by earlier commands only."

@@ -34,7 +34,7 @@ from mkpdist.store.identity import run_id
 from mkpdist.sweep.active_run import ActiveRun, AlgorithmWork
 from mkpdist.sweep.ledger import Ledger
 from mkpdist.sweep.signals import StopSignals
-from mkpdist.sweep.watcher import Outcome, Watcher
+from mkpdist.sweep.watcher import Outcome, Watcher, warming_up
 
 TICK_SECONDS = 0.1
 # For runs to hand in their last checkpoint: when someone waits for the stop, and when it was foreseen.
@@ -54,6 +54,10 @@ def run_sweep(plan: Plan, watcher: Watcher | None = None, *, keep_ray: bool = Fa
     With `keep_ray`, a Ray that it starts on this machine stays up for the next sweep of this process.
     """
     watcher = watcher or Watcher()
+    if plan.executor.name == "slurm":
+        from mkpdist.sweep.slurm_sweep import sweep_on_slurm
+
+        return sweep_on_slurm(plan, watcher)
     return drive(plan, watcher, partial(_open_backend, plan, keep_ray))
 
 
@@ -70,9 +74,9 @@ def drive(
         if watcher.wants_stored:
             for key, result in ledger.results().items():
                 watcher.stored(specs[key], result)
-        if to_run and not signals.count:
+        if to_run and not signals.has_come():
             _Driver(plan, to_run, ledger, watcher, outcome).drive(open_backend, signals, until)
-        outcome.interrupted = signals.count > 0 and outcome.remaining > 0
+        outcome.interrupted = signals.has_come() and outcome.remaining > 0
     return outcome
 
 
@@ -119,27 +123,22 @@ class _Driver:
         with ExitStack() as stack:
             with signals.breaking_in():  # a head that is silent takes seconds to find out
                 opening = open_backend(self._cores_waiting, self._say_once)
-            if signals.count:
+            if signals.has_come():
                 return
             self._backend = stack.enter_context(opening)
             stack.callback(self._commit)
-            while self._should_go_on() and not signals.count and time.monotonic() < until:
+            while self._should_go_on() and not signals.has_come() and time.monotonic() < until:
                 self._admit()
                 self._listen()
             self._stop(PLANNED_STOP_SECONDS if self._loss or time.monotonic() >= until else STOP_SECONDS)
-        if self._loss and self._outcome.remaining and not signals.count:
-            raise InputError(f"{self._loss}.{self._what_is_kept()}")
+        if self._loss and self._outcome.remaining and not signals.has_come():
+            folder = self._plan.output
+            kept = f"\n{self._outcome.what_is_stored(folder)}; the same command goes on from there." if folder else ""
+            raise InputError(f"{self._loss}{kept}")
 
     def _should_go_on(self) -> bool:
         must_fail_fast = self._plan.fail_fast and self._outcome.failed > 0
         return bool(self._waiting or self._active) and not must_fail_fast and not self._loss
-
-    def _what_is_kept(self) -> str:
-        outcome, folder = self._outcome, self._plan.output
-        if folder is None:
-            return ""
-        stored = f"{outcome.stored + outcome.finished:,} of {outcome.total:,} runs are stored in {folder}"
-        return f"\n{stored}. Once the cluster is back, the same command goes on from there."
 
     def _say_once(self, text: str) -> None:
         if text not in self._said:
@@ -287,8 +286,7 @@ class _Driver:
             if not run.is_timed_out and (hang := run.hang()):
                 run.is_timed_out = True
                 self._backend.time_out(key, hang)
-        warming = ", ".join(sorted({run.spec.algorithm.name for run in placed.values() if not run.began}))
-        self._outcome.phase = f"warming up {warming}: loading or compiling its code" if warming else self._backend.phase
+        self._outcome.phase = warming_up(run.spec for run in placed.values() if not run.began) or self._backend.phase
         self._ledger.show_running(placed.values())
         self._watcher.tick()
 

@@ -1,6 +1,8 @@
 """How the driver tells its caller what is happening."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from mkpdist.executors.jobs import Failure
 from mkpdist.run.events import Improvement
@@ -27,6 +29,15 @@ class Outcome:
     @property
     def exit_code(self) -> int:
         return 130 if self.interrupted else 1 if self.failed else 0
+
+    def what_is_stored(self, folder: Path) -> str:
+        return f"{self.stored + self.finished:,} of {self.total:,} runs are stored in {folder}"
+
+
+def warming_up(specs: Iterable[RunSpec]) -> str:
+    """The phase in which these runs have their workers and have not begun; empty if there are none."""
+    names = ", ".join(sorted({spec.algorithm.name for spec in specs}))
+    return names and f"warming up {names}: loading or compiling its code, which is not timed"
 
 
 class Watcher:

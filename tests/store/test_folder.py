@@ -133,7 +133,7 @@ def test_other_peoples_files_are_not_overwritten(tmp_path):
     assert (tmp_path / "config.yaml").read_text() == "mine"
 
 
-@pytest.mark.parametrize(("marker", "message"), [('{"format": 2}', "upgrade"), ("", "damaged"), (None, "not a result")])
+@pytest.mark.parametrize(("marker", "message"), [('{"format": 9}', "upgrade"), ("", "damaged"), (None, "not a result")])
 def test_a_folder_that_cannot_be_read_says_why(tmp_path, marker, message):
     if marker is not None:
         (tmp_path / "mkpdist.json").write_text(marker)

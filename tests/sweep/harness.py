@@ -56,12 +56,12 @@ def sweep(folder, function="first_fit", diary=None, **keys):
 
 
 class Command:
-    def __init__(self, folder, arguments, environment):
+    def __init__(self, folder, arguments, environment, prefix=()):
         self._log = folder / f"log-{time.monotonic_ns()}"
         inherited = {name: value for name, value in os.environ.items() if name != "RAY_ADDRESS"}
         with self._log.open("w") as log:
             self.process = psutil.Popen(
-                [sys.executable, "-m", "mkpdist", *map(str, arguments)],
+                [*prefix, sys.executable, "-m", "mkpdist", *map(str, arguments)],
                 cwd=folder,
                 env=inherited | environment,
                 stdin=subprocess.DEVNULL,
@@ -90,8 +90,8 @@ class Command:
 
 
 @contextmanager
-def command(folder, *arguments, **environment):
-    started = Command(folder, arguments, environment)
+def command(folder, *arguments, prefix=(), **environment):
+    started = Command(folder, arguments, environment, prefix)
     try:
         yield started
     finally:

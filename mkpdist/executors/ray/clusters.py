@@ -28,6 +28,7 @@ _ALWAYS = {
 _USUAL_PRIORITY = {"RAY_worker_niceness": "0"}  # at Ray's nice 15, any other program would take the runs' time
 _JOB_CONFIG = "RAY_JOB_CONFIG_JSON_ENV_VAR"  # set by `ray job submit`
 _CONNECT_SECONDS = 10.0
+_ANY_PORT = 9
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,14 @@ def why_unreachable(address: str, seconds: float) -> str | None:
     except (OSError, UnicodeError) as error:
         return str(error)
     return None
+
+
+def local_ip_towards(host: str) -> str:
+    """The address of this machine on the way to `host`. Connecting a UDP socket sends nothing."""
+    family, kind, _, _, address = socket.getaddrinfo(host, _ANY_PORT, type=socket.SOCK_DGRAM)[0]
+    with socket.socket(family, kind) as route:
+        route.connect(address)
+        return str(route.getsockname()[0])
 
 
 def python_running(module: str, *arguments: str) -> list[str]:

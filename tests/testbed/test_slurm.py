@@ -1,0 +1,91 @@
+"""`executor=slurm` on a real Slurm, with host1 as the login node."""
+
+import re
+import signal
+
+from tests.sweep.harness import SUBJECTS, assert_proved_once, table, wait_for
+from tests.testbed.hosts import send_signal
+
+TESTBED_OPTIONS = "--slurm", "4", "3"
+ON_TWO_NODES = "executor=slurm", "executor.nodes=2", "executor.cpus=2", "executor.options=[--exclude=host1]"
+AWKWARD = "a 100%j 'b' $(touch x)"
+
+
+def jobs(hosts, columns="%i"):
+    return hosts.do("on", "host1", "squeue", "--noheader", f"--format={columns}").splitlines()
+
+
+def leftovers(hosts, host):
+    processes = hosts.do("on", host, "ps", "-e", "-o", "stat=,comm=").splitlines()
+    alive = [line for line in processes if not line.startswith("Z") and re.search("ray|gcs|python|srun", line)]
+    return alive + list((hosts.folder.parent / host / "tmp").glob("mkp*"))
+
+
+def test_a_sweep(hosts):
+    study = hosts.study({"algorithm": hosts.subject("steady", waits_for_gate=True), "seed": "range(0,6)"})
+    with (hosts.folder / "study.yaml").open("a") as file:
+        file.write(f'output: "{AWKWARD}/out"\n')
+        file.write("executor: {name: slurm, nodes: 2, cpus: 2, options: [-x host1, '--comment=#1 \"$(x)\" \\n']}\n")
+    study = study[:-1]
+    code, output = hosts.outcome_of("host1", *study, "executor.options=[--partition=none]")
+    assert code == 2 and "invalid partition" in output.lower()
+
+    with hosts.mkpdist("host1", *study) as sweep:
+        sweep.until(lambda: hosts.at_work() == {"host2", "host3"})
+        send_signal(sweep, signal.SIGINT)
+        assert sweep.exit_code() == 130 and "`scancel 1`" in sweep.output
+    assert jobs(hosts, "%i %T %k") == ['1 RUNNING #1 "$(x)" \\n']
+    assert "Slurm job 1 is running" in hosts.outcome_of("host1", "status", f"{AWKWARD}/out")[1]
+    code, output = hosts.outcome_of("host1", *study, "seed=7")
+    assert code == 2 and "has another sweep there" in output
+
+    with hosts.mkpdist("host1", *study) as sweep:
+        sweep.until(lambda: "Following Slurm job 1" in sweep.output)
+        hosts.open_gate()
+        assert sweep.exit_code() == 0 and "[6/6]" in sweep.output
+    wait_for(lambda: not jobs(hosts))
+    runs = table(hosts.folder / AWKWARD)
+    assert sorted(runs.seed) == list(range(6)) and set(runs.executor) == {"slurm"}
+    assert set(runs.host) == {"host2", "host3"} and not leftovers(hosts, "host2") + leftovers(hosts, "host3")
+    assert (hosts.folder / AWKWARD / "out" / "slurm" / "job.log").exists() and not (hosts.folder / "x").exists()
+    code, output = hosts.outcome_of("host1", *study)
+    assert code == 0 and "Submitted" not in output
+
+
+def test_a_job_that_reaches_its_limit(hosts):
+    failing = {"algorithm": hosts.subject("faulty", SUBJECTS, faults=[["raise"]])}
+    proof = {"algorithm": hosts.subject("exhaustive", SUBJECTS, gate_at=30), "workers": 2}
+    study = *hosts.study(failing, proof), *ON_TWO_NODES
+    code, output = hosts.outcome_of("host1", *study, "executor.time=1")  # the second job gets no further than the first
+    assert code == 2 and "job 2 goes on" in output and "job 2 finished no run" in output and "resuming from" in output
+    assert len(table(hosts.folder, "failures")) == 1
+    wait_for(lambda: not jobs(hosts))
+
+    hosts.open_gate()
+    assert hosts.outcome_of("host1", *study)[0] == 1
+    assert assert_proved_once(hosts.folder).resumed[0]
+
+
+def test_a_node_that_dies_in_a_job(hosts):
+    grid = {"algorithm": hosts.subject("steady", waits_for_gate=True), "seed": "range(0,6)"}
+    with hosts.mkpdist("host1", *hosts.study(grid, output="back\\slash %j/out"), *ON_TWO_NODES) as sweep:
+        sweep.until(lambda: hosts.at_work() == {"host2", "host3"})
+        hosts.do("crash", "host3")
+        hosts.do("on", "host1", "scontrol", "update", "node=host3", "state=down", "reason=crashed")  # as it would later
+        hosts.open_gate()
+        assert sweep.exit_code() == 0 and "Lost node host3/" in sweep.output
+    runs = table(hosts.folder / "back\\slash %j")
+    assert sorted(runs.seed) == list(range(6)) and set(runs.host) == {"host2"}
+
+
+def test_a_slow_node_and_a_cancelled_job(hosts):
+    study = hosts.study({"algorithm": hosts.subject("steady", waits_for_gate=True), "seed": "range(0,6)"})
+    hosts.do("isolate", "host3")
+    with hosts.mkpdist("host1", *study, *ON_TWO_NODES) as sweep:
+        sweep.until(lambda: hosts.at_work() == {"host2"})
+        hosts.do("heal", "host3")
+        sweep.until(lambda: hosts.at_work() == {"host2", "host3"})
+        hosts.do("on", "host1", "scancel", "1")
+        assert sweep.exit_code() == 2 and "has ended early: cancelled" in sweep.output
+    assert not jobs(hosts) and not (hosts.folder / "out" / "failures").exists()
+    wait_for(lambda: not leftovers(hosts, "host2") + leftovers(hosts, "host3"))
