@@ -104,3 +104,14 @@ def test_attainable_forgives_the_noise_of_a_float_sum():
 def test_an_lp_value_converts_whatever_the_scale():
     tiny = Instance([1e-310 / 3], [[1]], [1])
     assert tiny.bound_in_user_units(float(tiny.c[0])) == pytest.approx(1e-310 / 3, rel=0.01, abs=0)
+
+
+def test_a_single_resource_may_be_given_flat():
+    assert Instance([1, 2, 4], [1, 2, 4], 6) == Instance([1, 2, 4], [[1, 2, 4]], [6])
+
+
+def test_a_0_1_vector_is_not_taken_for_item_numbers():
+    instance = Instance(*PLAN)
+    assert [instance.value_of(it) for it in ([1, 0, 1], [1.0, 1e-9, 0.9999999], [0, 0, 0])] == [215.5, 215.5, 0]
+    two = Instance([3, 4], [1, 1], 2)
+    assert [two.value_of(it) for it in ([0, 1], [1, 0], [0.0, 1.0], [1, 1], [0, 0])] == [7, 7, 4, 7, 0]

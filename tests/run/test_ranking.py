@@ -30,6 +30,7 @@ def test_the_best_with_side_constraints_are_those_of_brute_force(numbers):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_best_of_a_pure_problem_are_those_of_brute_force(family):
     assert_ranks_like_brute_force(awkward_instance(family, 0, n=10), 7)
+    assert_ranks_like_brute_force(awkward_instance(family, 1, n=10), 4, "enumeration")
 
 
 def test_selections_that_fit_only_the_rounded_weights_are_not_ranked():

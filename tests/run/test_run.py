@@ -2,6 +2,7 @@ import json
 import math
 import threading
 from dataclasses import asdict
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -141,3 +142,81 @@ def test_a_checkpoint_resumes_with_all_that_was_found(make_run):
     assert (resumed.saved_state, resumed.value, resumed.upper_bound) == ({"open": [2]}, 9, 10)
     assert (resumed.result().items, resumed.result().seconds_to_best) == ([3, 4], saved.seconds_to_best)
     assert resumed.seconds >= saved.seconds
+
+
+@pytest.mark.parametrize("vector", [[1, 0, 1], np.array([1, 0, 1], np.uint8), [1.0, -1e-12, 0.9999999]])
+def test_a_0_1_vector_is_a_solution(make_run, vector):
+    run, _, _ = make_run()
+    assert run.offer(vector) and run.result().items == [0, 2]
+
+
+@pytest.mark.parametrize("earlier_bound", [math.inf, 800])
+def test_a_users_bound_below_a_solution_is_refused_with_its_likely_cause(make_run, earlier_bound):
+    run, _, _ = make_run(author="algorithm mine")
+    run.offer([1])
+    run.bound(earlier_bound)
+    with pytest.raises(WrongAnswer, match=r"above the claimed bound 215\.5; .*instance\.c, where your 80 is 800"):
+        run.bound(215.5)
+
+
+@pytest.mark.parametrize("bound", [2155, 2155.9, 2154.9999999, np.int64(2155)])
+def test_a_users_true_bound_proves_but_does_not_certify(make_run, bound):
+    run, _, _ = make_run(author="algorithm mine")
+    run.bound(bound)
+    run.offer([0, 2])
+    run.bound(bound)
+    result = run.result()
+    assert (result.status, result.certified, result.bound_by) == ("optimal", False, "algorithm mine")
+
+
+def test_a_bound_is_certified_only_if_it_owes_nothing_to_a_general_solver(make_run):
+    run, events, stop = make_run()
+    run.bound(2203, by="highs")
+    run.bound(2200)  # all profits are multiples of 5, so this may be the same bound, rounded
+    stop.set()
+    run.checkpoint(dict)
+    resumed, _, _ = make_run(resume=events[-1])
+    assert (resumed.result().bound_by, resumed.result().certified) == ("highs", False)
+    resumed.bound(2195)
+    assert resumed.result().certified
+
+
+COSTS = Instance([6, 9, 12], [1, 2, 3], None, minimums=3, sense="min")
+
+
+def test_a_run_that_minimises_goes_from_unknown_to_optimal(make_run):
+    run, events, _ = make_run(COSTS)
+    with pytest.raises(WrongAnswer, match="resource 0 at least 3"):
+        run.offer([])
+    run.bound(-10)
+    result = run.result()
+    assert (result.status, result.value, result.items, result.exit_code) == ("unknown", None, [], 4)
+    assert (result.lower_bound, result.upper_bound, run.has_solution) == (10, 27, False)
+    run.offer([0, 1, 2])
+    run.offer([2])
+    run.bound(run.value)
+    result = run.result()
+    assert (result.status, result.lower_bound, result.upper_bound) == ("optimal", 12, 12)
+    assert [point[1:] for point in result.trace] == [(None, 10), (27, 10), (12, 10), (12, 12)]
+    assert all(later.after(earlier) == later and not earlier.after(later) for earlier, later in pairwise(events))
+
+
+@pytest.mark.parametrize(("bound", "status"), [(-math.inf, "infeasible"), (-28, "infeasible"), (-27, "unknown")])
+def test_only_a_bound_below_every_selection_proves_infeasibility(make_run, bound, status):
+    run, _, _ = make_run(COSTS)
+    run.bound(bound)
+    assert (run.result().status, run.should_stop()) == (status, status == "infeasible")
+
+
+def test_rounded_profits_do_not_pass_for_a_proof_of_infeasibility(make_run):
+    run, _, _ = make_run(Instance([1 / 3, 1e-30], [1, 1], None, minimums=1))
+    run.bound(1)
+    assert (run.proved, run.result().status) == (False, "unknown")
+
+
+def test_a_result_shows_in_a_notebook_with_names_as_text(make_run):
+    run, _, _ = make_run(author="algorithm <b>")
+    run.offer([0, 2])
+    run.bound(2200)
+    page = run.result()._repr_html_()
+    assert "215.5" in page and "algorithm &lt;b&gt;" in page and "<b>" not in page
