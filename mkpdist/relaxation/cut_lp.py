@@ -13,11 +13,14 @@ from numpy.typing import NDArray
 
 from mkpdist.problem.arrays import Floats
 from mkpdist.problem.instance import Instance
+from mkpdist.relaxation.dual_bound import safe_bound
 from mkpdist.relaxation.highs_model import highs_model, run_highs
 from mkpdist.relaxation.lp import Relaxation, relax
 
 INTEGRALITY = 1e-9
 PIVOTS_BETWEEN_CHECKS = 50  # a count and not a time, so that the points do not depend on the machine's load
+_ROUNDS_FOR_EACH_VARIABLE = 10  # of those pivots; more, and the simplex is cycling
+_PROFIT_BITS = 20  # larger profits are scaled down, as HiGHS's tolerances are absolute
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class CutLp:
         self._should_stop, self._max_cuts = should_stop, max_cuts
         self.lower, self.upper = np.zeros(self._n), np.ones(self._n)
         # Powers of two scale without rounding, so these floats are the original numbers.
-        self._unit = 2.0 ** max(0, int(instance.c.max()).bit_length() - 20)
+        self._unit = 2.0 ** max(0, int(instance.c.max()).bit_length() - _PROFIT_BITS)
         row_units = np.exp2(np.frexp(instance.A.max(axis=1))[1])
         self._c = instance.c / self._unit
         self._rows: list[Floats] = list(instance.A / row_units[:, None])
@@ -89,7 +92,7 @@ class CutLp:
 
     def _solve_warm(self) -> LpPoint | None:
         status = HighsModelStatus.kIterationLimit
-        for _ in range(10 * (self._n + len(self._rows))):  # ends a simplex that cycles
+        for _ in range(_ROUNDS_FOR_EACH_VARIABLE * (self._n + len(self._rows))):
             if self._should_stop() or (status := run_highs(self._model)) != HighsModelStatus.kIterationLimit:
                 break
         if status == HighsModelStatus.kOptimal:
@@ -118,18 +121,11 @@ class CutLp:
         return LpPoint(x, math.nextafter(relaxation.bound + int(instance.c[taken].sum()), math.inf))
 
     def _dual_bound(self, profits: Floats, duals: Floats) -> float:
-        """For any y >= 0, p.x <= y.b + max (p - y A).x over the box: bad multipliers only weaken the bound."""
-        if self._first_cut is not None:
+        if self._first_cut is not None:  # the row that defines s is HiGHS's alone
             duals = np.delete(duals, self._m)
-        used = np.flatnonzero(np.isfinite(duals) & (duals > 0))
-        y, limits = duals[used], np.array(self._limits)[used]
-        terms = y[:, None] * np.array([self._rows[i] for i in used]).reshape(len(used), self._n)
-        reduced = profits - terms.sum(axis=0)
-        bound = y @ limits + np.maximum(reduced * self.lower, reduced * self.upper).sum()
-        # No term passes through more roundings than this, each of relative size eps / 2.
-        roundings = len(used) + self._n + 4
-        magnitude = y @ np.abs(limits) + np.abs(terms).sum() + profits.sum()
-        return float(bound + roundings * np.finfo(float).eps * magnitude)
+        used = np.flatnonzero(duals > 0)
+        rows = np.array([self._rows[i] for i in used]).reshape(len(used), self._n)
+        return safe_bound(profits, rows, np.array(self._limits)[used], duals[used], self.lower, self.upper)
 
     def _add_cut(self, signs: Floats, limit: float) -> None:
         # Cuts are dense but nearly equal. With a column s = first cut . x, each has a few dozen entries in HiGHS.

@@ -8,24 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.kernels.simplex import (
-    UNFINISHED,
-    Basis,
-    Program,
-    certify,
-    optimise,
-    pivots_within,
-    program_of,
-    slack_basis,
-)
+from mkpdist.kernels.simplex.basis import Basis, slack_basis
+from mkpdist.kernels.simplex.method import UNFINISHED, certify, optimise
+from mkpdist.kernels.simplex.program import LinearProgram, program_of
 from mkpdist.problem.arrays import Floats, Integers
 
-_CELLS_BETWEEN_CHECKS = 20_000_000
+_CELLS_BETWEEN_CHECKS = 20_000_000  # about ten milliseconds
 
 
 @dataclass(frozen=True)
 class Relaxation:
-    """No solution is worth more than `bound`; going against the sign of a reduced cost takes its size off that."""
+    """No solution is worth more than `bound`; some are worth less still.
+
+    Each item that goes against the sign of its reduced cost takes the size of that cost off the bound, and each
+    constraint takes off its dual times its slack.
+    """
 
     x: Floats
     duals: Floats
@@ -50,17 +47,23 @@ def relax(
     if bound == -math.inf:
         return None
     x = np.fmin(np.fmax(basis.x[:n], 0.0), 1.0)
-    return Relaxation(x, (duals * program.scale)[:m], reduced_costs, basis.is_basic[:n], bound)
+    return Relaxation(x, _duals_by_row(program, duals, m), reduced_costs, basis.is_basic[:n], bound)
 
 
-def solve_and_certify(program: Program, basis: Basis, should_stop: Callable[[], bool]) -> tuple[float, Floats, Floats]:
+def _duals_by_row(program: LinearProgram, duals: Floats, m: int) -> Floats:
+    """In the order and units of A. An equality's negative multiplier belongs to its second row."""
+    by_row = np.zeros(m + 2)  # the last two are the count's
+    by_row[program.sources + (duals < 0)] = np.abs(duals) * program.scale
+    return by_row[:m]
+
+
+def solve_and_certify(
+    program: LinearProgram, basis: Basis, should_stop: Callable[[], bool]
+) -> tuple[float, Floats, Floats]:
     """Pivot on from `basis` until done or told to stop; returns what `certify` does."""
-    m, n = len(program.rows) - 1, len(program.profit)
-    allowed, pivots = pivots_within(2**62, m, n), pivots_within(_CELLS_BETWEEN_CHECKS, m, n)
-    for _ in range(0, allowed, pivots):
-        status = optimise(program, basis, pivots)
-        if status != UNFINISHED or should_stop():
-            break
+    status = optimise(program, basis, _CELLS_BETWEEN_CHECKS)
+    while status == UNFINISHED and not should_stop():
+        status = optimise(program, basis, _CELLS_BETWEEN_CHECKS)
     return certify(program, basis, status)
 
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from mkpdist.kernels.simplex import Basis, program_of, slack_basis
+from mkpdist.kernels.simplex.basis import Basis, slack_basis
+from mkpdist.kernels.simplex.program import program_of
 from mkpdist.problem.arrays import Floats, Integers
 from mkpdist.relaxation.lp import Relaxation, frozen, solve_and_certify
 

@@ -67,7 +67,7 @@ def explore(
     while stack and work < allowed and not should_stop():
         fixings, fewest, most, bound = stack.pop()
         if bound > floor:
-            children, limits, floor, visited, spent = expand(
+            (children, limits), floor, visited, spent = expand(
                 c, A, b, frozen(fixings), fewest, most, floor, *rule, min(allowed, in_one_frame), best
             )
             stack += [

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkpdist.kernels.jit import routine, step
+from mkpdist.kernels.simplex.program import Integers
 
-Integers = NDArray[np.int64]
 Fixings = NDArray[np.int8]  # 0, 1 or FREE for each item
 
 FREE = -1
+_MOST_ROUNDS = 8  # of propagation; a longer chain of rules is left to the LP and to the node's children
 
 
 class Rest(NamedTuple):
@@ -29,66 +30,82 @@ class Rest(NamedTuple):
 
 
 @routine
-def presolve(A: Integers, b: Integers, fixed: Fixings) -> bool:
-    """Fix the items that a constraint decides; False if one cannot be met."""
+def propagate(A: Integers, b: Integers, fixed: Fixings) -> bool:
+    """Fix the items that a constraint decides, given those already fixed; False if a constraint cannot be met."""
     m, n = A.shape
-    for i in range(m):
-        spare, largest = b[i], 0
-        for j in range(n):
-            spare -= min(0, A[i, j]) if fixed[j] == FREE else A[i, j] * fixed[j]
-            largest = max(largest, abs(A[i, j]) if fixed[j] == FREE else 0)
-        if spare < 0:
-            return False
-        for j in range(n if largest > spare else 0):
-            if fixed[j] == FREE and abs(A[i, j]) > spare:
-                fixed[j] = A[i, j] < 0
+    for _ in range(_MOST_ROUNDS):
+        is_settled = True
+        for i in range(m):
+            spare, largest = b[i], 0  # what is left at the least use, and the most that one item can add to that
+            for j in range(n):
+                spare -= min(0, A[i, j]) if fixed[j] == FREE else A[i, j] * fixed[j]
+                largest = max(largest, abs(A[i, j]) if fixed[j] == FREE else 0)
+            if spare < 0:
+                return False
+            if largest > spare:
+                is_settled = False
+                for j in range(n):
+                    if fixed[j] == FREE and abs(A[i, j]) > spare:
+                        fixed[j] = A[i, j] < 0
+        if is_settled:
+            break
     return True
 
 
 @routine
 def rest_of(c: Integers, A: Integers, b: Integers, fixed: Fixings, floor: int) -> Rest:
-    """Constraints that can no longer be violated are left out, and capacities fall to what weights can sum to."""
+    """Constraints that can no longer be violated are left out, and limits fall to what weights can sum to."""
     m, n = A.shape
-    items, free, profit, count = np.empty(n, np.int64), 0, 0, 0
+    items, profits = np.empty(n, np.int64), np.empty(n, np.int64)
+    free, profit, taken = 0, 0, 0
     for j in range(n):
-        items[free] = j
-        free, profit, count = free + (fixed[j] == FREE), profit + c[j] * (fixed[j] == 1), count + (fixed[j] == 1)
-    profits, rows, limits, kept = np.empty(free, np.int64), np.empty((m, free), np.int64), np.empty(m, np.int64), 0
-    for j in range(free):
-        profits[j] = c[items[j]]
+        if fixed[j] == FREE:
+            items[free], profits[free] = j, c[j]
+            free += 1
+        elif fixed[j] == 1:
+            profit, taken = profit + c[j], taken + 1
+    rows, limits, kept = np.empty((m, free), np.int64), np.empty(m, np.int64), 0
     for i in range(m):
-        limit, most, divisor = b[i], 0, 0
+        limit, most_use = b[i], 0
         for j in range(n):
             limit -= A[i, j] * (fixed[j] == 1)
         for j in range(free):
             rows[kept, j] = A[i, items[j]]
-            most += max(0, rows[kept, j])
-        for j in range(free):
-            divisor = math.gcd(divisor, rows[kept, j])
-            if divisor == 1:
-                break
-        limits[kept] = limit - limit % max(divisor, 1)
-        kept += most > limit
+            most_use += max(0, rows[kept, j])
+        if most_use > limit:
+            limits[kept] = limit - limit % _common_divisor(rows[kept])
+            kept += 1
     own_floor = np.empty(1, np.int64)
     own_floor[0] = floor - profit
     best, trial = np.empty(free, np.int8), np.empty(free, np.int8)
-    return Rest(profits, rows[:kept], limits[:kept], items[:free], profit, count, own_floor, best, trial)
+    return Rest(profits[:free], rows[:kept], limits[:kept], items[:free], profit, taken, own_floor, best, trial)
 
 
 @step
-def check_trial(rest: Rest) -> None:
-    """Keep `rest.trial` if it is feasible and the best so far."""
+def _common_divisor(numbers: Integers) -> int:
+    divisor = 0
+    for j in range(len(numbers)):
+        divisor = math.gcd(divisor, numbers[j])
+        if divisor == 1:
+            break
+    return max(divisor, 1)
+
+
+@routine
+def check_trial(rest: Rest) -> bool:
+    """Keep `rest.trial` if it is feasible and the best so far, which the result tells."""
     value = 0
     for j in range(len(rest.c)):
         value += rest.c[j] * rest.trial[j]
     if value <= rest.floor[0]:
-        return
+        return False
     for i in range(len(rest.b)):
         used = 0
         for j in range(len(rest.c)):
             used += rest.A[i, j] * rest.trial[j]
         if used > rest.b[i]:
-            return
+            return False
     rest.floor[0] = value
     for j in range(len(rest.c)):
         rest.best[j] = rest.trial[j]
+    return True

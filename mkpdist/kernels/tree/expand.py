@@ -4,178 +4,190 @@ Whatever is not settled comes back as new open nodes, each with more items fixed
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from mkpdist.kernels.jit import kernel, part, routine, step
-from mkpdist.kernels.simplex import (
-    OPTIMAL,
-    Basis,
-    Floats,
-    Program,
-    certify,
-    optimise,
-    pivots_within,
-    program_of,
-    slack_basis,
-)
+from mkpdist.kernels.jit import kernel, routine, step
+from mkpdist.kernels.simplex.basis import CELLS, Basis, bring_in_rows, slack_basis
+from mkpdist.kernels.simplex.dual_bound import Floats
+from mkpdist.kernels.simplex.method import FEASIBLE, OPTIMAL, certify, optimise
+from mkpdist.kernels.simplex.program import Integers, LinearProgram, program_of
 from mkpdist.kernels.tree.certificate import certified_bound
-from mkpdist.kernels.tree.exact import FREE, Fixings, Integers, Rest, check_trial, presolve, rest_of
-from mkpdist.kernels.tree.framing import Memory, Scale, fits_frame, frame_of, memory_for, read_fixings, set_root
-from mkpdist.kernels.tree.layout import ZERO, node_at
+from mkpdist.kernels.tree.exact import FREE, Fixings, Rest, check_trial, propagate, rest_of
+from mkpdist.kernels.tree.framing import Memory, Scale, bound_in_rest, fits_frame, new_frame, read_fixings, scale_of
+from mkpdist.kernels.tree.layout import Frame, node_at
 from mkpdist.kernels.tree.paper_search import LOCAL, paper_search
 from mkpdist.kernels.tree.search import search
 
-_MOST_LP_CELLS = 500_000_000  # a call must end soon, even if that leaves a weaker bound
+FEWEST, MOST, BOUND = range(3)  # the columns of `Children.limits`
 
-Children = tuple[Fixings, Integers]  # one row each: the fixings, and (fewest, most, bound)
+_MOST_LP_CELLS = 500_000_000  # a call must end soon, even if that leaves a weaker bound
+_LARGEST_BOUND = 2.0**60
+_NEARLY_ONE = 1 - 1e-6
+_SHARE_WORTH_AN_LP = 1 / 8  # once reduced costs fix more of the items than this, a smaller frame repays another LP
+_HEIGHT_FOR_SPARSE_ROWS = 128  # a frame is filled up to this with sparse rows that have not been violated yet
+# Work is counted in the frame's pivots. These convert a call, a cell of presolve and a cell of the LP.
+_WORK_OF_CALL, _PRESOLVED_CELLS_A_PIVOT, _LP_CELLS_A_PIVOT = 20, 100, 200
+
+
+class Children(NamedTuple):
+    """Open nodes, one a row. The last should be searched first."""
+
+    fixings: Fixings
+    limits: Integers
+
+
+class Expansion(NamedTuple):
+    children: Children
+    floor: int
+    nodes: int
+    work: int
 
 
 @kernel
 def expand(
     c: Integers, A: Integers, b: Integers, fixings: Fixings, fewest: int, most: int, floor: int,
     reach: float, propagations: int | None, allowed: int, best: Fixings,
-) -> tuple[Fixings, Integers, int, int, int]:  # fmt: skip
-    """Returns the children, the new floor (whose solution is put in `best`), the nodes visited and the pivots spent.
+) -> Expansion:  # fmt: skip
+    """Seek solutions above `floor` for about `allowed` pivots. If the floor rises, its solution is put in `best`.
 
     With `propagations`, the search is the paper's. A `reach` below 1 fixes too much: it finds, but proves nothing.
     """
-    fixed = fixings.copy()
-    feasible = presolve(A, b, fixed)
+    fixed = np.empty(len(c), np.int8)
+    for j in range(len(c)):
+        fixed[j] = fixings[j]
+    is_feasible = propagate(A, b, fixed)
     rest = rest_of(c, A, b, fixed, floor)
     fewest, most = max(0, fewest - rest.taken), min(len(rest.c), most - rest.taken)
-    children, nodes, spent = _no_children(rest), 1, 20 + A.size // 100
-    if feasible and fewest <= most:
-        children, nodes, pivots = _explore(rest, fewest, most, reach, propagations, allowed)
-        spent += pivots
-    if rest.floor[0] + rest.profit > floor:
-        _merge(fixed, rest, rest.best, best)
-    whole, limits = np.empty((len(children[0]), len(c)), np.int8), children[1]
-    for child in range(len(whole)):
-        _merge(fixed, rest, children[0][child], whole[child])
-        limits[child, 0] += rest.taken
-        limits[child, 1] += rest.taken
-        limits[child, 2] += rest.profit
-    return whole, limits, rest.floor[0] + rest.profit, nodes, spent
+    children, nodes, work = _children(0, rest, 0, 0, 0), 1, 0
+    if is_feasible and fewest <= most:
+        children, nodes, work = _expand_rest(rest, fewest, most, reach, propagations, allowed)
+
+    new_floor = rest.floor[0] + rest.profit
+    if new_floor > floor:
+        _in_whole_problem(fixed, rest, rest.best, best)
+    whole, limits = np.empty((len(children.limits), len(c)), np.int8), children.limits
+    for child in range(len(limits)):
+        _in_whole_problem(fixed, rest, children.fixings[child], whole[child])
+        limits[child, FEWEST] += rest.taken
+        limits[child, MOST] += rest.taken
+        limits[child, BOUND] += rest.profit
+    work += _WORK_OF_CALL + A.size // _PRESOLVED_CELLS_A_PIVOT
+    return Expansion(Children(whole, limits), new_floor, nodes, work)
 
 
 @step
-def _merge(fixed: Fixings, rest: Rest, part: Fixings, whole: Fixings) -> None:
+def _in_whole_problem(fixed: Fixings, rest: Rest, of_rest: Fixings, whole: Fixings) -> None:
     for j in range(len(fixed)):
         whole[j] = fixed[j]
-    for j in range(len(part)):
-        whole[rest.items[j]] = part[j]
-
-
-@part
-def _no_children(rest: Rest) -> Children:
-    return np.empty((0, len(rest.c)), np.int8), np.empty((0, 3), np.int64)
+    for j in range(len(of_rest)):
+        whole[rest.items[j]] = of_rest[j]
 
 
 @routine
 def _children(count: int, rest: Rest, fewest: int, most: int, bound: int) -> Children:
     fixings, limits = np.empty((count, len(rest.c)), np.int8), np.empty((count, 3), np.int64)
     for child in range(count):
-        limits[child, 0], limits[child, 1], limits[child, 2] = fewest, most, bound
+        limits[child, FEWEST], limits[child, MOST], limits[child, BOUND] = fewest, most, bound
         for j in range(len(rest.c)):
             fixings[child, j] = FREE
-    return fixings, limits
+    return Children(fixings, limits)
 
 
-@part
-def _explore(
+@routine
+def _expand_rest(
     rest: Rest, fewest: int, most: int, reach: float, propagations: int | None, allowed: int
 ) -> tuple[Children, int, int]:
-    m, n = rest.A.shape
+    """Returns the children, the nodes visited and the work done."""
+    n = len(rest.c)
     program = program_of(rest.c, rest.A, rest.b, fewest, most)
     basis = slack_basis(program)
-    status = optimise(program, basis, pivots_within(_MOST_LP_CELLS, m, n))
-    bound, _, reduced = certify(program, basis, status)
-    spent = (m + 5) * (n + m) // 8
+    status = optimise(program, basis, _MOST_LP_CELLS)
+    lp_bound, _, reduced = certify(program, basis, status)
+    nodes, work = 1, basis.counts[CELLS] // _LP_CELLS_A_PIVOT
     for j in range(n):
-        rest.trial[j] = basis.x[j] > 1 - 1e-6
+        rest.trial[j] = basis.x[j] > _NEARLY_ONE
     check_trial(rest)
-    gap = bound - (rest.floor[0] + 1)
+    gap = lp_bound - (rest.floor[0] + 1)
     if gap < 0 or n == 0:
-        return _no_children(rest), 1, spent
-    whole_bound = math.floor(min(bound, 2.0**60))
+        return _children(0, rest, 0, 0, 0), nodes, work
+    bound = math.floor(lp_bound if lp_bound < _LARGEST_BOUND else _LARGEST_BOUND)
 
-    dear = 0
-    for j in range(n):
-        dear += abs(reduced[j]) > gap * reach
-    if dear > n // 8 and _fixes(propagations):  # a smaller frame repays another LP
-        children = _children(1, rest, fewest, most, whole_bound)
+    if _fixes_by_reduced_cost(propagations):
+        smaller, fixed = _children(1, rest, fewest, most, bound), 0
         for j in range(n):
             if abs(reduced[j]) > gap * reach:
-                children[0][0, j] = reduced[j] > 0
-        return children, 1, spent
+                smaller.fixings[0, j] = reduced[j] > 0
+                fixed += 1
+        if fixed > n * _SHARE_WORTH_AN_LP:
+            return smaller, nodes, work
     if fewest < most:
-        return _split_count(rest, basis, fewest, most, whole_bound), 1, spent
-    nodes = 1
-    if status == OPTIMAL and fits_frame(program):
-        children, nodes, pivots = _search_frame(
-            rest, program, basis, memory_for(program), whole_bound, reach, propagations, allowed
-        )
-        spent += pivots
-        if len(children[0]) != 1 or nodes > 1:
-            return children, nodes, spent
-    return _split_item(rest, basis.x, most, whole_bound), nodes, spent
+        return _split_count(rest, basis.x, fewest, most, bound), nodes, work
+    if status == OPTIMAL and fits_frame(program, basis):
+        _bring_in_sparse_rows(program, basis)
+        scale = scale_of(program)
+        frame, memory = new_frame(program, basis, scale)
+        children, nodes, pivots = _search_frame(frame, memory, rest, scale, most, bound, reach, propagations, allowed)
+        work += pivots
+        if len(children.limits) != 1 or nodes > 1:  # else the frame got nowhere
+            return children, nodes, work
+    return _split_item(rest, basis.x, most, bound), nodes, work
 
 
 @step
-def _fixes(propagations: int | None) -> bool:
+def _fixes_by_reduced_cost(propagations: int | None) -> bool:
     if propagations is None:
         return True
     return propagations & LOCAL != 0
 
 
-@part
-def _split_count(rest: Rest, basis: Basis, fewest: int, most: int, bound: int) -> Children:
-    """The hyperplane nearest to the vertex comes last, and so is searched first; before it, all below and above."""
+@routine
+def _bring_in_sparse_rows(program: LinearProgram, basis: Basis) -> None:
+    """First the tight ones. If a vertex breaks a row that stays out, the search hands its nodes back for new frames."""
+    bring_in_rows(program, basis, FEASIBLE, _HEIGHT_FOR_SPARSE_ROWS)
+    bring_in_rows(program, basis, math.inf, _HEIGHT_FOR_SPARSE_ROWS)
+
+
+@routine
+def _split_count(rest: Rest, x: Floats, fewest: int, most: int, bound: int) -> Children:
+    """Into the hyperplanes below the one nearest to the vertex, those above it, and that one itself."""
     count = 0.5
     for j in range(len(rest.c)):
-        count += basis.x[j]
-    k = min(int(count), most) if fewest <= count < 2.0**60 else fewest
-    fixings, limits = _children(3, rest, fewest, most, bound)
-    limits[0, 1], limits[1, 0], limits[2, 0], limits[2, 1] = k - 1, k + 1, k, k
-    return fixings, limits
+        count += x[j]
+    k = int(min(count, most)) if count >= fewest else fewest
+    children = _children(3, rest, fewest, most, bound)
+    children.limits[0, MOST] = k - 1
+    children.limits[1, FEWEST] = k + 1
+    children.limits[2, FEWEST] = children.limits[2, MOST] = k
+    return children
 
 
-@part
+@routine
 def _split_item(rest: Rest, x: Floats, k: int, bound: int) -> Children:
     """The last resort, which always makes progress: branch on the most fractional item."""
     item = 0
     for j in range(len(rest.c)):
         if abs(x[j] - 0.5) < abs(x[item] - 0.5):
             item = j
-    fixings, limits = _children(2, rest, k, k, bound)
-    fixings[0, item], fixings[1, item] = not x[item] > 0.5, x[item] > 0.5
-    return fixings, limits
+    children = _children(2, rest, k, k, bound)
+    children.fixings[0, item], children.fixings[1, item] = not x[item] > 0.5, x[item] > 0.5
+    return children
 
 
 @routine
 def _search_frame(
-    rest: Rest,
-    program: Program,
-    basis: Basis,
-    memory: Memory,
-    bound: int,
-    reach: float,
-    propagations: int | None,
-    allowed: int,
-) -> tuple[Children, int, int]:
-    k = int(program.rhs[-1])
-    frame, factor = frame_of(program, memory)
-    scale = Scale((rest.c[0] - int(program.profit[0])) * k, factor)
-    set_root(frame, program, basis, factor)
+    frame: Frame, memory: Memory, rest: Rest, scale: Scale, k: int, bound: int,
+    reach: float, propagations: int | None, allowed: int,
+) -> tuple[Children, int, int]:  # fmt: skip
+    """Being an argument keeps `memory` alive until this returns."""
     if propagations is None:
-        left, nodes, spent = search(frame, rest, scale, np.float32(reach), allowed)
+        searched = search(frame, rest, scale, np.float32(reach), 0, allowed)
     else:
-        left, nodes, spent = paper_search(frame, rest, scale, k, propagations, allowed)
-    fixings, limits = _children(left, rest, k, k, bound)
-    for depth in range(left):
-        read_fixings(node_at(frame, depth), fixings[depth])
-        own_bound = certified_bound(frame, node_at(frame, depth), 0, ZERO) / factor
-        if abs(own_bound) < 2.0**60:
-            limits[depth, 2] = min(bound, math.floor(own_bound) + scale.offset)
-    return (fixings, limits), nodes, spent
+        searched = paper_search(frame, rest, scale, propagations, allowed)
+    children = _children(searched.open_nodes, rest, k, k, bound)
+    for depth in range(searched.open_nodes):
+        node = node_at(frame, depth)
+        read_fixings(node, children.fixings[depth])
+        children.limits[depth, BOUND] = bound_in_rest(certified_bound(frame, node), scale, bound)
+    return children, searched.nodes, searched.work

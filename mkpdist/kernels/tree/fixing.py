@@ -1,93 +1,108 @@
-"""Fixing items in a node."""
+"""Fixing items in a node. Only a free item is ever fixed, and its column or row is frozen along with its slot."""
 
 import numpy as np
 
 from mkpdist.kernels.jit import step
-from mkpdist.kernels.tree.certificate import certified_bound
 from mkpdist.kernels.tree.layout import (
-    BASIC,
-    DIRECTION,
-    HIGH,
-    LABEL,
-    LOW,
-    VALUE,
+    BAND,
+    HUGE,
+    OBJECTIVE,
+    WIDTH,
     ZERO,
     Frame,
     Node,
-    block_count,
-    column_of,
-    end_of,
-    fix_slot,
-    line,
-    row_of,
+    cell_at,
+    slot_of,
+    width_of,
 )
-from mkpdist.kernels.vectors import WIDE, Cells, bit_count, bits, lowest_bit, magnitude, store, where, wide
+from mkpdist.kernels.tree.pivoting import column_cells
+from mkpdist.kernels.vectors import WIDE, Cells, bit_count, bits, lowest_bit, magnitude, opaque, store, wide
+
+_ALL_LANES = 2**WIDE - 1
 
 
 @step
 def fix_basic(frame: Frame, node: Node, row: int, taken: bool) -> None:
-    row_of(node, row)[LOW] = row_of(node, row)[HIGH] = np.float32(taken)
-    fix_slot(node, int(row_of(node, row)[BASIC]) - frame.rows, taken)
+    node.low[row] = node.high[row] = np.float32(taken)
+    node.fixed_sign[slot_of(frame, node.basic[row])] = HUGE if taken else -HUGE
 
 
 @step
-def fix_non_basic(frame: Frame, node: Node, number: int, opposite: bool) -> None:
-    """Fix the item of a column where it is, or at its other bound."""
-    column = column_of(frame, node, number)
-    direction, column[DIRECTION] = column[DIRECTION], ZERO
-    fix_slot(node, int(column[LABEL]) - frame.rows, (direction < 0) != opposite)
-    for i in range(frame.rows + 1 if opposite else 0):
-        row_of(node, i)[VALUE] -= direction * column[line(i)]
+def fix_in_place(frame: Frame, node: Node, column: int) -> None:
+    """Fix a non-basic item at the bound where it is."""
+    node.fixed_sign[slot_of(frame, node.label[column])] = -node.direction[column] * HUGE
+    node.direction[column] = ZERO
 
 
 @step
-def fix_by_reduced_cost(frame: Frame, node: Node, target: np.float32, reach: np.float32) -> bool:
-    """Fix the items that cost more than the gap; False if there is no gap. A `reach` below 1 fixes more."""
-    proving = reach == 1
-    gap = (certified_bound(frame, node, 0, ZERO) if proving else row_of(node, frame.rows)[VALUE]) - target
-    if gap < 0:
-        return False
-    live, block, end = 0, node.tableau, end_of(frame, node)
-    while block != end:
-        direction = wide(block + DIRECTION)
-        dear = (direction * wide(block + line(frame.rows)) > gap * reach) & (
-            wide(block + LABEL) > np.float32(frame.rows)
-        )
-        lanes, certain = bits(dear), True
-        while lanes:
-            column, lanes = block + lowest_bit(lanes), lanes & (lanes - 1)
-            slot = int(column[LABEL]) - frame.rows
-            if not proving or -column[DIRECTION] * node.reduced[slot] > gap:
-                fix_slot(node, slot, column[DIRECTION] < 0)
-            else:
-                certain = False
-        if certain:  # otherwise the columns stay, which only relaxes the tableau
-            store(block + DIRECTION, where(dear, ZERO, direction))
-        live, block = live + bit_count(_needed(frame, block)), block + frame.block_size
-    while live <= (block_count(node) - 1) * WIDE and block_count(node) > 1:
-        _drop_last_block(frame, node)
-    return True
+def fix_flipped(frame: Frame, node: Node, tableau: Cells, column: int) -> None:
+    """Fix a non-basic item at its other bound."""
+    direction, i = node.direction[column], 0
+    while i < frame.shape.lanes:
+        store(node.value + i, wide(node.value + i) - direction * column_cells(frame, tableau, i, column))
+        i += opaque(WIDE)
+    node.state[OBJECTIVE] -= direction * node.cost[column]
+    node.direction[column] = -direction
+    fix_in_place(frame, node, column)
 
 
 @step
-def _needed(frame: Frame, block: Cells) -> int:
-    """The columns that can move, and the count's slack, which cannot but holds a multiplier."""
-    return bits((magnitude(wide(block + DIRECTION)) > ZERO) | (wide(block + LABEL) < np.float32(frame.rows)))
+def fix_by_reduced_cost(frame: Frame, node: Node, reduced: Cells, gap: np.float32, proving: bool) -> None:
+    """Fix the non-basic items that cost more than `gap` to flip.
+
+    The tableau proposes them. In a proof, the certificate that gave the gap must agree, by its `reduced` costs.
+    """
+    width, j = width_of(node), 0
+    while j < width:
+        is_item = wide(node.label + j) > np.float32(frame.shape.rows)
+        proposed = bits(is_item & (wide(node.direction + j) * wide(node.cost + j) > gap))
+        while proposed:
+            column, proposed = j + lowest_bit(proposed), proposed & (proposed - 1)
+            if not proving or -node.direction[column] * reduced[slot_of(frame, node.label[column])] > gap:
+                fix_in_place(frame, node, column)
+        j += opaque(WIDE)
 
 
 @step
-def _drop_last_block(frame: Frame, node: Node) -> None:
-    last = node.tableau + (block_count(node) - 1) * frame.block_size
-    movers, block = _needed(frame, last), node.tableau
-    holes = ~_needed(frame, block) & (2**WIDE - 1)
+def drop_fixed_columns(frame: Frame, node: Node) -> None:
+    """Narrow the node's own tableau by whole blocks, where fixed items make room for the last block's columns."""
+    width, needed, j = width_of(node), 0, 0
+    while j < width:
+        needed += bit_count(_needed(frame, node, j))
+        j += opaque(WIDE)
+    while width > WIDE and needed <= width - WIDE:
+        width -= WIDE
+        _empty_block(frame, node, width)
+        node.state[WIDTH] = width
+
+
+@step
+def _needed(frame: Frame, node: Node, first: int) -> int:
+    """In a block, the columns that can move, and the slacks of equalities, which cannot but hold multipliers."""
+    is_slack = wide(node.label + first) < np.float32(frame.shape.rows)
+    return bits(is_slack | (magnitude(wide(node.direction + first)) > ZERO))
+
+
+@step
+def _empty_block(frame: Frame, node: Node, last: int) -> None:
+    movers, block = _needed(frame, node, last), 0
+    holes = _needed(frame, node, block) ^ _ALL_LANES
     while movers:
         while not holes:
-            block = block + frame.block_size
-            holes = ~_needed(frame, block) & (2**WIDE - 1)
-        source, to = last + lowest_bit(movers), block + lowest_bit(holes)
+            block += WIDE
+            holes = _needed(frame, node, block) ^ _ALL_LANES
+        _move_column(frame, node, last + lowest_bit(movers), block + lowest_bit(holes))
         movers, holes = movers & (movers - 1), holes & (holes - 1)
-        to[DIRECTION], to[LABEL] = source[DIRECTION], source[LABEL]
-        for i in range(0, frame.height, 4):
-            for at in (line(i), line(i + 1), line(i + 2), line(i + 3)):
-                to[at] = source[at]
-    node.blocks[0] -= np.float32(1)
+
+
+@step
+def _move_column(frame: Frame, node: Node, column: int, hole: int) -> None:
+    node.direction[hole] = node.direction[column]
+    node.label[hole] = node.label[column]
+    node.cost[hole] = node.cost[column]
+    source, to = node.tableau + cell_at(frame, 0, column), node.tableau + cell_at(frame, 0, hole)
+    at = 0
+    while at < frame.shape.height * WIDE:
+        for row in range(BAND):
+            to[at + row * WIDE] = source[at + row * WIDE]
+        at += opaque(BAND * WIDE)

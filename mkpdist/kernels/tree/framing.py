@@ -1,4 +1,4 @@
-"""From a solved LP in double precision to a frame with its root node, and from a node back to fixings."""
+"""From a solved LP in double precision to a frame with its root node, and from a node back to items and values."""
 
 import math
 from typing import NamedTuple
@@ -7,152 +7,187 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkpdist.kernels.jit import routine, step
-from mkpdist.kernels.simplex import Basis, Program
+from mkpdist.kernels.simplex.basis import HEIGHT, Basis, tableau_row
+from mkpdist.kernels.simplex.dual_bound import SINGLE_ROUNDOFF, rounding_margin
+from mkpdist.kernels.simplex.program import LinearProgram, scale_below_one
+from mkpdist.kernels.tree.certificate import LARGEST_DUAL
 from mkpdist.kernels.tree.exact import FREE, Fixings
 from mkpdist.kernels.tree.layout import (
-    BASIC,
-    DIRECTION,
     HALF,
-    HIGH,
     HUGE,
-    LABEL,
-    LOW,
-    VALUE,
+    OBJECTIVE,
+    WIDTH,
     Frame,
     Node,
-    block_count,
-    column_of,
-    line,
+    Shape,
+    cell_at,
     node_at,
     padded,
-    row_of,
-    tableau_offset,
+    shape_of,
+    slot_of,
+    width_of,
 )
 from mkpdist.kernels.vectors import TAGS, WIDE, cells_of
 
 Memory = NDArray[np.float32]
 
 _MOST_CELLS = 4_000_000  # a deeper search hands its open nodes back and goes on in new frames
+# A node that needs more pivots than these is cycling, or better solved in double precision.
+_PIVOTS_FOR_ANY_NODE, _PIVOTS_FOR_EACH_ROW, _MOST_PIVOTS = 50, 5, 256
+_SMALLEST_SIZE = 2.0**-20  # of a line of numbers, so that a margin also covers underflow
+_SPARE_CELLS = WIDE + WIDE * WIDE  # to align the first part, and to read a whole vector down the last column
+_PARTS_BY_CONSTRAINT = 5  # from `sizes` to `dual_labels`
 
 
 class Scale(NamedTuple):
-    """A profit p of the rest is (p - offset) * factor in the frame."""
+    """A profit p of the rest is (p - offset) * factor in the frame, and no solution has as little as `least` there."""
 
     offset: int
     factor: float
+    least: float
 
 
 @step
-def fits_frame(program: Program) -> bool:
-    rows, n = program.rows.shape
-    return max(n, rows + 4) < TAGS
+def fits_frame(program: LinearProgram, basis: Basis) -> bool:
+    return bool(max(len(program.profit), basis.counts[HEIGHT]) < TAGS)
 
 
 @step
-def _sizes(program: Program) -> tuple[int, int, int, int, int]:
-    rows, n = program.rows.shape
-    height, slots = padded(rows + 1, 4), padded(n + 1, WIDE)
-    node_size = tableau_offset(height, slots) + padded(n, WIDE) // WIDE * line(height)
-    shared = (height + 2) * slots + 2 * padded(height, WIDE)
-    return height, slots, shared, node_size, max(1, min(n, _MOST_CELLS // node_size))
-
-
-@routine
-def memory_for(program: Program) -> Memory:
-    _, _, shared, node_size, deepest = _sizes(program)
-    memory = np.empty(16 + shared + (deepest + 1) * node_size, np.float32)
-    for at in range(16 + shared + node_size):
-        memory[at] = 0
-    return memory
-
-
-@routine
-def frame_of(program: Program, memory: Memory) -> tuple[Frame, float]:
-    """The frame, and the factor by which its profits are scaled."""
-    rows, n = program.rows.shape
-    height, slots, shared, node_size, deepest = _sizes(program)
-    numbers = cells_of(memory)
-    least_duals = numbers + height * slots
-    duals = least_duals + padded(height, WIDE)
-    # Twice the worst relative error of a certificate: data, products, and the sums over rows and slots.
-    rounding = 2.0**-23 * (height // 2 + slots // WIDE + 10)
-    largest, size = 1.0, 0.0
+def scale_of(program: LinearProgram) -> Scale:
+    n, largest = len(program.profit), 1.0
     for j in range(n):
         largest = max(largest, abs(program.profit[j]))
-    factor = math.ldexp(1.0, -math.frexp(largest)[1])
-    for i in range(rows + 1):
-        size = abs(program.rhs[i]) if i < rows else 0.0
-        for j in range(n):
-            number = program.rows[i, j] if i < rows else program.profit[j] * factor
-            numbers[((j + 1) // WIDE * height + i) * WIDE + (j + 1) % WIDE] = number
-            size += abs(number)
-        margin = rounding * (size + 2.0**-20)
-        numbers[i * WIDE] = margin if i == rows else -program.rhs[i] - (margin if i < rows - 1 else 0.0)
-    least_duals[rows - 1] = -1e9
-    count_margin = np.float32(rounding * 2 * n)
-    scratch, nodes = duals + padded(height, WIDE), numbers + shared
-    return Frame(
-        rows, height, slots, line(height), node_size, deepest, count_margin, numbers, least_duals, duals, scratch, nodes
-    ), factor
-
-
-@routine
-def set_root(frame: Frame, program: Program, basis: Basis, factor: float) -> None:
-    rows, n = program.rows.shape
-    root, value = node_at(frame, 0), 0.0
-    root.blocks[0], root.pull[0] = padded(n, WIDE) // WIDE, HUGE
-    for i in range(frame.height):
-        row_of(root, i)[LOW], row_of(root, i)[HIGH] = -HUGE, HUGE
-    for i in range(rows):
-        variable, state = basis.variables[i], row_of(root, i)
-        state[VALUE], state[BASIC], state[LOW] = basis.x[variable], _label(variable, n, rows), 0
-        if variable < n or variable == n + rows - 1:
-            state[HIGH] = program.upper[variable]
-    for number in range(padded(n, WIDE)):
-        column_of(frame, root, number)[LABEL] = rows
-    number = 0
-    for j in range(n + rows):
-        value += program.profit[j] * basis.x[j] if j < n else 0.0
-        if basis.is_basic[j]:
-            continue
-        column, number = column_of(frame, root, number), number + 1
-        column[LABEL], column[line(rows)] = _label(j, n, rows), -basis.reduced[j] * factor
-        column[DIRECTION] = 0 if j == n + rows - 1 else -1 if j < n and basis.x[j] > 0 else 1
-        for i in range(rows):
-            cell = basis.inverse[i, j - n] if j >= n else 0.0
-            for t in range(rows if j < n else 0):
-                cell += basis.inverse[i, t] * program.rows[t, j]
-            column[line(i)] = cell
-    row_of(root, rows)[VALUE] = value * factor
-
-
-@step
-def _label(variable: int, n: int, rows: int) -> int:
-    return variable - n if variable >= n else rows + 1 + variable
+    return Scale(program.offset, scale_below_one(largest), -1.0 - n)
 
 
 @step
 def target_above(floor: int, scale: Scale) -> np.float32:
     """The next better value in the frame's units, rounded down."""
-    target = (floor + 1 - scale.offset) * scale.factor
-    return np.float32(target - abs(target) * 2.0**-22)
+    target = max((floor + 1 - scale.offset) * scale.factor, scale.least)
+    return np.float32(target - rounding_margin(SINGLE_ROUNDOFF, 1, abs(target)))
+
+
+@step
+def bound_in_rest(bound: np.float32, scale: Scale, known: int) -> int:
+    """A bound of the frame as a profit of the rest, or the `known` bound if that is tighter."""
+    unscaled = max(bound, scale.least) / scale.factor
+    return math.floor(unscaled) + scale.offset if bound / scale.factor < known - scale.offset else known
+
+
+@routine
+def new_frame(program: LinearProgram, basis: Basis, scale: Scale) -> tuple[Frame, Memory]:
+    """A frame of the rows that are in the basis, and its memory, which the caller must keep alive."""
+    n = len(program.profit)
+    shape = shape_of(basis.counts[HEIGHT], n)
+    most_pivots = min(_PIVOTS_FOR_ANY_NODE + _PIVOTS_FOR_EACH_ROW * shape.rows, _MOST_PIVOTS)
+    deepest = max(1, min(n, _MOST_CELLS // shape.node_size))
+    by_constraint = shape.lanes + WIDE  # with room for the profits' line, and to pad a list of duals
+    shared = (shape.rows + 2) * shape.slots + _PARTS_BY_CONSTRAINT * by_constraint
+    terms_size = most_pivots * shape.term_size
+    memory = np.empty(shared + terms_size + (deepest + 1) * shape.node_size + _SPARE_CELLS, np.float32)
+
+    numbers = cells_of(memory)
+    sizes = numbers + (shape.rows + 1) * shape.slots
+    least_duals = sizes + by_constraint
+    is_row = least_duals + by_constraint
+    duals = is_row + by_constraint
+    dual_labels = duals + by_constraint
+    weights = dual_labels + by_constraint
+    terms = weights + shape.slots
+    nodes = terms + terms_size
+    for at in range(shared):
+        numbers[at] = 0
+    for at in range(shape.node_size):
+        nodes[at] = 0
+    frame = Frame(
+        shape, most_pivots, deepest, numbers, sizes, least_duals, is_row, duals, dual_labels, weights, terms, nodes
+    )
+    _set_numbers(frame, program, scale)
+    _set_root_rows(frame, program, basis)
+    _set_root_columns(frame, program, basis, scale)
+    return frame, memory
+
+
+@step
+def _set_numbers(frame: Frame, program: LinearProgram, scale: Scale) -> None:
+    rows, n = frame.shape.rows, len(program.profit)
+    for i in range(rows + 1):
+        line = frame.numbers + i * frame.shape.slots
+        size = _SMALLEST_SIZE
+        if i < rows:
+            line[0] = -program.rhs[i]
+            size += abs(program.rhs[i])
+            frame.least_duals[i] = -LARGEST_DUAL if program.two_sided[i] else 0
+            frame.is_row[i] = 1
+        for j in range(n):
+            line[j + 1] = number = program.rows[i, j] if i < rows else program.profit[j] * scale.factor
+            size += abs(number)
+        frame.sizes[i] = size
+
+
+@step
+def _set_root_rows(frame: Frame, program: LinearProgram, basis: Basis) -> None:
+    root, n = node_at(frame, 0), len(program.profit)
+    for i in range(frame.shape.lanes):
+        root.low[i], root.high[i] = -HUGE, HUGE
+    for i in range(frame.shape.rows):
+        variable = basis.variables[i]
+        root.value[i], root.basic[i], root.low[i] = basis.x[variable], _label(frame.shape, variable, n), 0
+        if variable < n or program.two_sided[variable - n]:
+            root.high[i] = program.upper[variable]
+
+
+@routine
+def _set_root_columns(frame: Frame, program: LinearProgram, basis: Basis, scale: Scale) -> None:
+    root, rows, n = node_at(frame, 0), frame.shape.rows, len(program.profit)
+    profit = 0.0
+    for j in range(n):
+        profit += program.profit[j] * basis.x[j]
+    root.state[WIDTH], root.state[OBJECTIVE], root.fixed_sign[0] = padded(n, WIDE), profit * scale.factor, HUGE
+
+    non_basic, column = np.empty(n, np.int64), 0
+    for variable in range(n + rows):
+        if basis.is_basic[variable]:
+            continue
+        non_basic[column] = variable
+        root.label[column] = _label(frame.shape, variable, n)
+        root.cost[column] = -basis.reduced[variable] * scale.factor
+        if variable < n:
+            root.direction[column] = -1 if basis.x[variable] > 0 else 1
+        elif not program.two_sided[variable - n]:
+            root.direction[column] = 1
+        column += 1
+    for column in range(n, frame.shape.slots):
+        root.label[column] = rows
+
+    cells = np.empty(n + rows)
+    for i in range(rows):
+        tableau_row(program, basis, i, 1.0, cells)
+        for column in range(n):
+            root.tableau[cell_at(frame, i, column)] = cells[non_basic[column]]
+
+
+@step
+def _label(shape: Shape, variable: int, n: int) -> int:
+    return variable - n if variable >= n else shape.rows + 1 + variable
 
 
 @step
 def read_fixings(node: Node, fixings: Fixings) -> None:
     for j in range(len(fixings)):
-        fixings[j] = FREE if node.pull[j + 1] == 0 else node.pull[j + 1] > 0
+        fixings[j] = FREE if node.fixed_sign[j + 1] == 0 else node.fixed_sign[j + 1] > 0
 
 
 @step
 def read_rounded(frame: Frame, node: Node, x: Fixings) -> None:
     """The node's vertex, with basic items rounded."""
     for j in range(len(x)):
-        x[j] = node.pull[j + 1] > 0
-    for number in range(block_count(node) * WIDE):
-        column = column_of(frame, node, number)
-        if column[LABEL] > frame.rows and column[DIRECTION] != 0:
-            x[int(column[LABEL]) - frame.rows - 1] = column[DIRECTION] < 0
-    for i in range(frame.rows):
-        if row_of(node, i)[BASIC] > frame.rows:
-            x[int(row_of(node, i)[BASIC]) - frame.rows - 1] = row_of(node, i)[VALUE] > HALF
+        x[j] = node.fixed_sign[j + 1] > 0
+    for column in range(width_of(node)):
+        slot = slot_of(frame, node.label[column])
+        if slot > 0 and node.direction[column] != 0:
+            x[slot - 1] = node.direction[column] < 0
+    for i in range(frame.shape.rows):
+        slot = slot_of(frame, node.basic[i])
+        if slot > 0:
+            x[slot - 1] = node.value[i] > HALF

@@ -1,29 +1,17 @@
-"""The dual simplex on a node's tableau."""
+"""The dual simplex in a node.
+
+A pivot subtracts a column times a row from the tableau. That *term* is only noted, and the few rows and columns that
+later pivots need are worked out from the terms. Half of all nodes are closed on the way, and never touch a tableau;
+for the others, `apply_pivots` subtracts all terms in one pass.
+"""
 
 import math
 
 import numpy as np
 
 from mkpdist.kernels.jit import step
-from mkpdist.kernels.tree.certificate import certified_bound
-from mkpdist.kernels.tree.layout import (
-    BASIC,
-    DIRECTION,
-    HIGH,
-    HUGE,
-    LABEL,
-    LOW,
-    ONE,
-    TINY,
-    VALUE,
-    ZERO,
-    Frame,
-    Node,
-    column_of,
-    end_of,
-    line,
-    row_of,
-)
+from mkpdist.kernels.tree.certificate import bound_after_step
+from mkpdist.kernels.tree.layout import BAND, HUGE, OBJECTIVE, ONE, TINY, ZERO, Frame, Node, cell_at, width_of
 from mkpdist.kernels.vectors import (
     WIDE,
     Cells,
@@ -31,102 +19,150 @@ from mkpdist.kernels.vectors import (
     largest,
     magnitude,
     opaque,
-    quad,
-    quad_of,
     raised,
     store,
     tag_of,
     tagged,
+    where,
     wide,
+    wide_column,
     wide_of,
     with_lane,
 )
 
 SOLVED, CLOSED, STUCK = range(3)
-# Rows and profits are scaled to at most 1.
+
+# Tolerances, for rows and profits of at most 1. They decide how fast the search is, never whether it is right.
 _FEASIBLE, _SMALLEST_PIVOT, _SMALLEST_COST = np.float32(1e-4), np.float32(2e-5), np.float32(1e-6)
+# A step that closes a node aims this far below twice the gap: past the rounding margin, yet with small multipliers.
+_OVERSHOOT = np.float32(0.1)
 
 
 @step
-def reoptimise(frame: Frame, node: Node, target: np.float32, proving: bool) -> tuple[int, int]:
-    """Returns CLOSED if nothing here reaches `target`, STUCK if float32 cannot tell, or SOLVED; and the work done."""
-    end = end_of(frame, node)
-    violations, i = quad_of(TINY, TINY, TINY, TINY), 0
-    while i < frame.height:
-        group = node.by_row + 4 * i
-        violations = _with_violations(violations, quad(group + VALUE), quad(group + LOW), quad(group + HIGH), i)
-        i += opaque(4)
-    for work in range(1, 50 + 5 * frame.rows):
+def reoptimise(frame: Frame, node: Node, tableau: Cells, target: np.float32, proving: bool) -> tuple[int, int]:
+    """Returns CLOSED if nothing here reaches `target`, STUCK if float32 cannot tell, or SOLVED; and the pivots made.
+
+    `tableau` is the node's own or its parent's, and is only read.
+    """
+    width = width_of(node)
+    violations, i = wide_of(TINY), 0
+    while i < frame.shape.lanes:
+        violations = _with_violations(violations, node, i, wide(node.value + i))
+        i += opaque(WIDE)
+    pivots, term = 0, frame.terms
+    while pivots < frame.most_pivots:
         worst = largest(violations)
         if worst < _FEASIBLE:
-            return SOLVED, work
+            return SOLVED, pivots
         row = tag_of(worst)
-        state = row_of(node, row)
-        excess = state[VALUE] - min(max(state[VALUE], state[LOW]), state[HIGH])
-        sign = ONE if state[VALUE] > state[HIGH] else -ONE
-        rate = _fastest_rate(frame, node, end, row, sign)
-        gap = row_of(node, frame.rows)[VALUE] - target
+        sign = ONE if node.value[row] > node.high[row] else -ONE
+        rate = _ratio_test(frame, node, tableau, term, width, row, sign)
+        gap = node.state[OBJECTIVE] - target
         if worst > gap * rate:  # the pivot would end below the target, so it need not be made
-            length = min(ONE / rate, (abs(gap) + abs(gap) + np.float32(0.1)) / worst)
-            if not proving or certified_bound(frame, node, row, sign * length) < target:
-                return CLOSED, work
+            length = min(ONE / rate, (abs(gap) + abs(gap) + _OVERSHOOT) / worst)
+            if not proving or bound_after_step(frame, node, row, term, sign * length) < target:
+                return CLOSED, pivots
         if rate == TINY:
             break
-        violations = _pivot(frame, node, end, row, tag_of(rate), excess)
-    return STUCK, work
+        violations = _pivot(frame, node, tableau, term, width, row, tag_of(rate))
+        pivots, term = pivots + 1, term + frame.shape.term_size
+    return STUCK, pivots
 
 
 @step
-def _with_violations(violations: Vector, value: Vector, low: Vector, high: Vector, first: int) -> Vector:
-    return raised(tagged(raised(low - value, value - high), first), violations)
+def _with_violations(violations: Vector, node: Node, first: int, values: Vector) -> Vector:
+    """The largest so far in each lane, tagged with its row."""
+    outside = raised(wide(node.low + first) - values, values - wide(node.high + first))
+    return raised(tagged(outside, first), violations)
 
 
 @step
-def _fastest_rate(frame: Frame, node: Node, end: Cells, row: int, sign: np.float32) -> np.float32:
-    """The ratio test: the most that a unit of cost mends of `row`, tagged with its column; TINY if nothing helps."""
-    best, block, first = wide_of(TINY), node.tableau, 0
-    while block != end:
-        per_cost = ONE / (magnitude(wide(block + line(frame.rows))) + _SMALLEST_COST)
-        mends = wide(block + line(row)) * (wide(block + DIRECTION) * per_cost)
-        best = raised(tagged(mends * sign - per_cost * _SMALLEST_PIVOT, first), best)
-        block, first = block + frame.block_size, first + WIDE
+def _ratio_test(
+    frame: Frame, node: Node, tableau: Cells, term: Cells, width: int, row: int, sign: np.float32
+) -> np.float32:
+    """The most that a unit of cost mends of `row`, tagged with its column; TINY if nothing helps.
+
+    Leaves the row's cells in `term`.
+    """
+    shape = frame.shape
+    best, j = wide_of(TINY), 0
+    while j < width:
+        cells, earlier = wide(tableau + (j * shape.height + row * WIDE)), frame.terms
+        while earlier != term:
+            cells = cells - earlier[shape.slots + row] * wide(earlier + j)
+            earlier = earlier + shape.term_size
+        store(term + j, cells)
+        per_cost = ONE / (magnitude(wide(node.cost + j)) + _SMALLEST_COST)
+        mends = cells * (wide(node.direction + j) * sign) - _SMALLEST_PIVOT
+        best = raised(tagged(mends * per_cost, j), best)
+        j += opaque(WIDE)
     return largest(best)
 
 
 @step
-def _pivot(frame: Frame, node: Node, end: Cells, row: int, entering: int, excess: np.float32) -> Vector:
-    """Exchange `row` and `entering`; returns the new violations."""
-    column, state = column_of(frame, node, entering), row_of(node, row)
-    inverse, move = ONE / column[line(row)], excess / column[line(row)]
-    label, start = column[LABEL], max(ZERO, -column[DIRECTION])
-    column[DIRECTION] = ZERO if state[LOW] == state[HIGH] else math.copysign(ONE, -excess)
-    column[LABEL], state[BASIC] = state[BASIC], label
-    ceiling = HUGE if label < np.float32(frame.rows) else ONE
+def _pivot(frame: Frame, node: Node, tableau: Cells, term: Cells, width: int, row: int, entering: int) -> Vector:
+    """Exchange `row` and `entering`, and complete `term`; returns the new violations.
 
-    # With the row set to minus a unit vector, one formula serves every cell, the pivot's row and column too.
-    block, scaled, lane = node.tableau, frame.scratch, entering
-    while block != end:
-        store(scaled, with_lane(wide(block + line(row)) * inverse, lane, ONE + inverse))
-        store(block + line(row), with_lane(wide_of(ZERO), lane, -ONE))
-        block, scaled, lane = block + frame.block_size, scaled + WIDE, lane - WIDE
+    With 1 added to the row and taken from the column where they cross, one formula serves every cell of the tableau.
+    """
+    shape = frame.shape
+    value, low, high = node.value[row], node.low[row], node.high[row]
+    excess = value - min(max(value, low), high)
+    inverse = ONE / term[entering]
+    term[entering] += ONE
 
-    violations, i = quad_of(TINY, TINY, TINY, TINY), 0
-    while i < frame.height:
-        f0, f1, f2, f3 = column[line(i)], column[line(i + 1)], column[line(i + 2)], column[line(i + 3)]
-        group = node.by_row + 4 * i
-        value = with_lane(quad(group + VALUE), row - i, start) - quad_of(f0, f1, f2, f3) * move
-        low, high = with_lane(quad(group + LOW), row - i, ZERO), with_lane(quad(group + HIGH), row - i, ceiling)
-        violations = _with_violations(violations, value, low, high, i)
-        store(group + VALUE, value)
-        store(group + LOW, low)
-        store(group + HIGH, high)
-        block, scaled = node.tableau, frame.scratch
-        while block != end:
-            cells, multiple = block + line(i), wide(scaled)
-            store(cells, wide(cells) - f0 * multiple)
-            store(cells + WIDE, wide(cells + WIDE) - f1 * multiple)
-            store(cells + 2 * WIDE, wide(cells + 2 * WIDE) - f2 * multiple)
-            store(cells + 3 * WIDE, wide(cells + 3 * WIDE) - f3 * multiple)
-            block, scaled = block + frame.block_size, scaled + WIDE
-        i += opaque(4)
+    label, start = node.label[entering], max(ZERO, -node.direction[entering])
+    node.label[entering], node.basic[row] = node.basic[row], label
+    node.direction[entering] = ZERO if low == high else math.copysign(ONE, -excess)
+    node.value[row], node.low[row] = start + excess, ZERO
+    node.high[row] = HUGE if label < np.float32(shape.rows) else ONE
+
+    violations, i = wide_of(TINY), 0
+    while i < shape.lanes:
+        cells = column_cells(frame, tableau, i, entering) - with_lane(wide_of(ZERO), row - i, ONE)
+        earlier = frame.terms
+        while earlier != term:
+            cells = cells - earlier[entering] * wide(earlier + (shape.slots + i))
+            earlier = earlier + shape.term_size
+        store(term + (shape.slots + i), cells * inverse)
+        values = wide(node.value + i) - cells * (inverse * excess)
+        store(node.value + i, values)
+        violations = _with_violations(violations, node, i, values)
+        i += opaque(WIDE)
+
+    dual_step, j = node.cost[entering] * inverse, 0
+    node.state[OBJECTIVE] -= dual_step * excess
+    while j < width:
+        store(node.cost + j, wide(node.cost + j) - dual_step * wide(term + j))
+        j += opaque(WIDE)
     return violations
+
+
+@step
+def column_cells(frame: Frame, tableau: Cells, first: int, column: int) -> Vector:
+    """WIDE rows of a column, from row `first`; zeros past the last row."""
+    return where(wide(frame.is_row + first) > ZERO, wide_column(tableau + cell_at(frame, first, column)), ZERO)
+
+
+@step
+def apply_pivots(frame: Frame, node: Node, tableau: Cells, pivots: int) -> None:
+    """Give the node its own tableau: the one that `reoptimise` read, less the terms of its pivots."""
+    shape = frame.shape
+    last, width, j = frame.terms + pivots * shape.term_size, width_of(node), 0
+    source, to = tableau, node.tableau
+    while j < width:
+        i = 0
+        while i < shape.height:
+            r0, r1, r2, r3 = wide(source), wide(source + WIDE), wide(source + 2 * WIDE), wide(source + 3 * WIDE)
+            term = frame.terms
+            while term != last:
+                row, column = wide(term + j), term + (shape.slots + i)
+                r0, r1, r2, r3 = r0 - column[0] * row, r1 - column[1] * row, r2 - column[2] * row, r3 - column[3] * row
+                term = term + shape.term_size
+            store(to, r0)
+            store(to + WIDE, r1)
+            store(to + 2 * WIDE, r2)
+            store(to + 3 * WIDE, r3)
+            source, to = source + BAND * WIDE, to + BAND * WIDE
+            i += opaque(BAND)
+        j += opaque(WIDE)

@@ -1,29 +1,28 @@
 """Depth-first search of a frame, branching on basic items."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mkpdist.kernels.jit import routine, step
+from mkpdist.kernels.tree.certificate import certified_bound
 from mkpdist.kernels.tree.exact import Rest, check_trial
-from mkpdist.kernels.tree.fixing import fix_basic, fix_by_reduced_cost
+from mkpdist.kernels.tree.fixing import drop_fixed_columns, fix_basic, fix_by_reduced_cost
 from mkpdist.kernels.tree.framing import Scale, read_rounded, target_above
 from mkpdist.kernels.tree.layout import (
-    DIRECTION,
+    BAND,
     HALF,
-    HIGH,
-    LOW,
+    OBJECTIVE,
     ONE,
     TINY,
-    VALUE,
     ZERO,
     Frame,
     Node,
-    copy_node,
-    end_of,
-    line,
+    inherit,
     node_at,
-    row_of,
+    width_of,
 )
-from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, reoptimise
+from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, apply_pivots, reoptimise
 from mkpdist.kernels.vectors import (
     WIDE,
     largest,
@@ -41,71 +40,90 @@ from mkpdist.kernels.vectors import (
     wide_of,
 )
 
-_FRACTIONAL = np.float32(2e-3)
+_FRACTIONAL = np.float32(2e-3)  # x (1 - x) is above this
+_MERIT_IF_INTEGRAL = np.float32(1e-15)  # such an item is branched on only if no other is fractional
+_CUSHION = np.float32(0.3)  # of the gap, added to each cost, so that the cheapest columns do not decide alone
+_SMALLEST_DIVISOR = np.float32(1e-6)
+
+
+class Searched(NamedTuple):
+    open_nodes: int  # at the bottom of the frame's stack
+    nodes: int
+    work: int  # pivots, and one for each node
 
 
 @routine
-def search(frame: Frame, rest: Rest, scale: Scale, reach: np.float32, allowed: int) -> tuple[int, int, int]:
-    """Returns how many nodes are left open at the bottom of the stack, the nodes visited, and the pivots spent."""
-    depth, nodes, spent = 0, 0, 0
-    target = target_above(rest.floor[0], scale)
-    while depth >= 0 and spent < allowed:
-        node = node_at(frame, depth)
-        status, work = reoptimise(frame, node, target, reach == 1)
-        nodes, spent = nodes + 1, spent + work
+def search(frame: Frame, rest: Rest, scale: Scale, reach: np.float32, bottom: int, allowed: int) -> Searched:
+    """Search below the node at depth `bottom`. A `reach` below 1 fixes items that cost just that share of the gap."""
+    proving, target = reach == 1, target_above(rest.floor[0], scale)
+    depth, nodes, work = bottom, 0, 0
+    owner = depth  # of the tableau that the top node reads
+    while depth >= bottom and work < allowed:
+        node, tableau = node_at(frame, depth), node_at(frame, owner).tableau
+        status, pivots = reoptimise(frame, node, tableau, target, proving)
+        nodes, work = nodes + 1, work + pivots + 1
         if status == STUCK:
             break
-        if status == CLOSED or not fix_by_reduced_cost(frame, node, target, reach):
-            depth -= 1
+        gap = -ONE
+        if status != CLOSED:
+            gap = (certified_bound(frame, node) if proving else node.state[OBJECTIVE]) - target
+        if gap < 0:
+            owner = depth = depth - 1
             continue
-        row = stiffest_row(frame, node, target)
-        value = row_of(node, max(row, 0))[VALUE]
-        if row < 0 or not value * (ONE - value) > _FRACTIONAL:
-            floor = rest.floor[0]
-            try_vertex(frame, node, rest)
-            if rest.floor[0] > floor:
-                target = target_above(rest.floor[0], scale)
-                continue
+        fix_by_reduced_cost(frame, node, node.reduced, gap * reach, proving)
+        apply_pivots(frame, node, tableau, pivots)
+        drop_fixed_columns(frame, node)
+        owner = depth
+
+        row = _stiffest_row(frame, node, target)
+        value = node.value[max(row, 0)]
+        if (row < 0 or not value * (ONE - value) > _FRACTIONAL) and _vertex_improves(frame, node, rest):
+            target = target_above(rest.floor[0], scale)
+            continue
         if row < 0 or depth == frame.deepest:
             break
         depth += 1
         child = node_at(frame, depth)
-        copy_node(frame, node, child)
+        inherit(node, child)
         fix_basic(frame, child, row, value > HALF)
         fix_basic(frame, node, row, not value > HALF)
-    return depth + 1, nodes, spent
+    return Searched(depth + 1, nodes, work)
 
 
 @step
-def stiffest_row(frame: Frame, node: Node, target: np.float32) -> int:
-    """The free basic item that is dearest to move, or -1. That matters more than how near its value is to 1/2."""
-    cushion = np.float32(0.3) * abs(row_of(node, frame.rows)[VALUE] - target) + np.float32(1e-6)
-    block, weights, end = node.tableau, frame.scratch, end_of(frame, node)
-    while block != end:
-        store(weights, magnitude(wide(block + DIRECTION)) / (magnitude(wide(block + line(frame.rows))) + cushion))
-        block, weights = block + frame.block_size, weights + WIDE
+def _stiffest_row(frame: Frame, node: Node, target: np.float32) -> int:
+    """The free basic item that is costliest to move, or -1. That matters more than how near its value is to 1/2.
+
+    A row is the more pliable, the larger its cells are for the cost of their columns.
+    """
+    cushion = _CUSHION * abs(node.state[OBJECTIVE] - target) + _SMALLEST_DIVISOR
+    width, j = width_of(node), 0
+    while j < width:
+        store(frame.weights + j, magnitude(wide(node.direction + j)) / (magnitude(wide(node.cost + j)) + cushion))
+        j += opaque(WIDE)
     best, i = quad_of(TINY, TINY, TINY, TINY), 0
-    while i < frame.rows:
-        n0 = n1 = n2 = n3 = wide_of(np.float32(1e-7))
-        block, weights = node.tableau, frame.scratch
-        while block != end:
-            cells, weight = block + line(i), wide(weights)
-            n0 = n0 + weight * magnitude(wide(cells))
-            n1 = n1 + weight * magnitude(wide(cells + WIDE))
-            n2 = n2 + weight * magnitude(wide(cells + 2 * WIDE))
-            n3 = n3 + weight * magnitude(wide(cells + 3 * WIDE))
-            block, weights = block + frame.block_size, weights + WIDE
-        group = node.by_row + 4 * i
-        spread = quad(group + VALUE) * (ONE - quad(group + VALUE))
-        merit = where(spread > _FRACTIONAL, spread + ONE, np.float32(1e-15))
-        merit = where(quad(group + HIGH) - quad(group + LOW) == ONE, merit, ZERO)
-        best = raised(tagged(merit / totals(n0, n1, n2, n3), i), best)
-        i += opaque(4)
+    while i < frame.shape.height:
+        p0 = p1 = p2 = p3 = wide_of(ZERO)
+        cells, j = node.tableau + i * WIDE, 0
+        while j < width:
+            weights = wide(frame.weights + j)
+            p0 = p0 + weights * magnitude(wide(cells))
+            p1 = p1 + weights * magnitude(wide(cells + WIDE))
+            p2 = p2 + weights * magnitude(wide(cells + 2 * WIDE))
+            p3 = p3 + weights * magnitude(wide(cells + 3 * WIDE))
+            cells = cells + frame.shape.height * WIDE
+            j += opaque(WIDE)
+        pliability = totals(p0, p1, p2, p3) + _SMALLEST_DIVISOR
+        spread = quad(node.value + i) * (ONE - quad(node.value + i))
+        merit = where(spread > _FRACTIONAL, spread + ONE, _MERIT_IF_INTEGRAL)
+        is_free_item = quad(node.high + i) - quad(node.low + i) == ONE
+        best = raised(tagged(where(is_free_item, merit, ZERO) / pliability, i), best)
+        i += opaque(BAND)
     score = largest(best)
     return -1 if score == TINY else tag_of(score)
 
 
 @routine
-def try_vertex(frame: Frame, node: Node, rest: Rest) -> None:
+def _vertex_improves(frame: Frame, node: Node, rest: Rest) -> bool:
     read_rounded(frame, node, rest.trial)
-    check_trial(rest)
+    return check_trial(rest)

@@ -20,8 +20,12 @@ class EnumerationParams:
     start_iterations: int | None = parameter(
         None, "Moves a hyperplane for start=lp_tabu; null is the paper's 50,000 to 200,000, by n.", least=1
     )
-    start_items: tuple[int, ...] | None = parameter(None, "A solution to start from, as item numbers from 0.")
-    lower_bound: float | None = parameter(None, "A value known to be attainable; nothing worse is sought.")
+    start_items: tuple[int, ...] | None = parameter(
+        None, "A solution to start from, as item numbers from 0.", whole_problem=True
+    )
+    lower_bound: float | None = parameter(
+        None, "A value known to be attainable; nothing worse is sought.", whole_problem=True
+    )
     order: Literal["best_first", "outside_in"] = parameter(
         "best_first", "Hyperplanes by LP bound, or k_min, k_max, k_min + 1, ... as in section 6.3."
     )

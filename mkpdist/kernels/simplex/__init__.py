@@ -1,0 +1,1 @@
+"""Linear programs in double precision, and bounds on them that rounding cannot spoil."""
