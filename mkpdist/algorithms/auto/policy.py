@@ -42,6 +42,7 @@ class Policy:
     # Each of the two lists of states. With two constraints the tree is most often the faster.
     states_with_one: float = 1.0
     states_with_two: float = 0.15
+    states_with_two_from_seconds: float = 0.05
 
     highs_for_structure: float = 1.0  # sparse rows or overlapping rules, which its presolve and cuts exploit
     highs_for_first_solution: float = 1.0
@@ -63,9 +64,7 @@ class Policy:
         shares = {"scouting": (1 - proof) * (1 - swaps), "proof": proof}
         if progress.seconds >= self.swaps_from_seconds:
             shares["swaps"] = (1 - proof) * swaps
-        if traits.knapsack_constraints:
-            states = self.states_with_one if traits.knapsack_constraints == 1 else self.states_with_two
-            shares.update(states_outward=states, states_by_weight=states)
+        shares["states_outward"] = shares["states_by_weight"] = self._states_share(traits, progress)
         if progress.seconds >= self.highs_from_seconds:
             shares["highs"] = self.highs_for_first_solution if progress.lacks_solution else self.highs_share(traits)
         return {engine: share for engine, share in shares.items() if share}
@@ -84,6 +83,11 @@ class Policy:
         if progress.forecast is None or progress.seconds <= self.warning_from_seconds:
             return False
         return progress.forecast.left / workers > self.out_of_reach_seconds
+
+    def _states_share(self, traits: Traits, progress: Progress) -> float:
+        if traits.knapsack_constraints == 2 and progress.seconds >= self.states_with_two_from_seconds:
+            return self.states_with_two
+        return self.states_with_one if traits.knapsack_constraints == 1 else 0.0
 
     def _proof_share(self, progress: Progress) -> float:
         forecast = progress.forecast

@@ -9,7 +9,7 @@ from mkpdist.algorithms.auto.dominance import Dominance, state_list
 from mkpdist.algorithms.auto.dominance.knapsack import knapsack_of
 from mkpdist.algorithms.auto.dominance.state_list import StateList
 from mkpdist.relaxation.lp import relax
-from tests.oracles import FAMILIES, awkward_instance, brute_force
+from tests.oracles import FAMILIES, awkward_instance, brute_force, side_constrained_instance
 from tests.watching import new_run
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -94,6 +94,18 @@ def test_a_least_cost_over_a_minimum_is_a_knapsack_too():
         needs = weights.sum(axis=1) // 2
         instance = Instance(rng.integers(-5, 60, 12), weights, [None] * len(needs), minimums=needs, sense="min")
         assert alone(instance, False, brute_force(instance)).proved
+
+
+def test_whatever_side_constraints_it_accepts_it_solves():
+    accepted = []
+    for seed in range(400):
+        instance = side_constrained_instance(seed)
+        root = relax(instance.c, instance.A, instance.b)
+        if root and knapsack_of(instance, root.duals):
+            accepted.append(instance)
+            assert alone(instance, seed % 2, brute_force(instance)).proved
+    assert any(instance.rules.include for instance in accepted)
+    assert any(instance.rules.exclude for instance in accepted)
 
 
 def test_it_declines_three_constraints_and_mixed_signs_but_not_rows_that_cannot_bind():

@@ -1,5 +1,6 @@
 """An exact engine for one and two constraints. It lists undominated states, and so needs no tight LP."""
 
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from mkpdist.run.units import Unit
 
 __all__ = ["Dominance", "knapsack_of", "warm_up"]
 
-_STATES_A_SECOND = 100_000_000
+_STATES_A_SECOND = {1: 100_000_000, 2: 15_000_000}  # by the number of constraints
 
 
 class Advanced(NamedTuple):
@@ -35,7 +36,8 @@ class Dominance:
         if states is None:
             return None
         self._states, self._slices = None, self._slices + 1
-        task = states, self._knapsack.in_own_units(self._run.value), int(seconds * _STATES_A_SECOND)
+        allowed = math.ceil(seconds * _STATES_A_SECOND[self._knapsack.constraints])
+        task = states, self._knapsack.in_own_units(self._run.value), allowed
         order = "by_weight" if self._heaviest_first else "outward"
         return self._run.submit(_advance, task, kind="states", label=f"{order}/{self._slices}")
 

@@ -7,6 +7,7 @@ import numpy as np
 from mkpdist.problem.arrays import Floats, Integers, Mask
 from mkpdist.problem.instance import Instance
 
+_MOST_ROWS = 4  # two constraints, and the rows that force items in and out
 _SURROGATE_TOTAL = 2.0**61  # of a surrogate constraint's weights, so that no sum overflows
 
 
@@ -52,18 +53,30 @@ class Knapsack:
 
 
 def knapsack_of(instance: Instance, duals: Floats) -> Knapsack | None:
-    """None unless one or two constraints can be broken, and no item fills one of them while it frees the other."""
-    rows = np.flatnonzero(instance.A.sum(axis=1, where=instance.A > 0) > instance.b)
-    if not 1 <= len(rows) <= 2:
+    """None unless one or two constraints can be broken, and no item fills one of them while it frees the other.
+
+    Items that a single constraint forces in or out are set aside first.
+    """
+    rows = np.flatnonzero(_can_break(instance.A, instance.b))
+    if len(rows) > _MOST_ROWS:
         return None
-    padding = 2 - len(rows)
-    A, b = np.pad(instance.A[rows], ((0, padding), (0, 0))), np.pad(instance.b[rows], (0, padding))
-    start = (A <= 0).all(axis=0) & (A.any(axis=0) | (instance.c > 0))
+    A, b = instance.A[rows], instance.b[rows]
+    is_decided = np.abs(A) > (b - np.minimum(A, 0).sum(axis=1))[:, None]
+    forced, free = (is_decided & (A < 0)).any(axis=0), ~is_decided.any(axis=0)
+    A, b = A * free, b - A @ forced
+    binds = _can_break(A, b)
+    rows, padding = rows[binds], 2 - int(binds.sum())
+    if padding not in (0, 1):
+        return None
+
+    A, b = np.pad(A[binds], ((0, padding), (0, 0))), np.pad(b[binds], (0, padding))
+    start = free & (A <= 0).all(axis=0) & (A.any(axis=0) | (instance.c > 0))
     sign = np.where(start, -1, 1)
     profits, weights, capacities = sign * instance.c, sign * A, b - A @ start
-    items = np.flatnonzero((profits > 0) & (weights <= capacities[:, None]).all(axis=0))
-    if (weights < 0).any() or not len(items):
+    items = np.flatnonzero(free & (profits > 0))
+    if (weights < 0).any() or (capacities < 0).any() or not len(items):
         return None
+    start |= forced
 
     numbers = np.vstack([profits, weights])[:, items]
     units = np.maximum(np.gcd.reduce(numbers, axis=1), 1)
@@ -87,6 +100,10 @@ def knapsack_of(instance: Instance, duals: Floats) -> Knapsack | None:
         start_value=int(instance.c @ start),
         profit_unit=int(units[0]),
     )
+
+
+def _can_break(A: Integers, b: Integers) -> Mask:
+    return A.sum(axis=1, where=A > 0) > b
 
 
 def _bundles(kind_sizes: Integers) -> tuple[Integers, Integers]:
