@@ -1,3 +1,6 @@
+# @package _global_
+defaults: [/config, _self_]
+
 description: How near auto comes to the best known values of the two hardest sets, on one thread.
 
 algorithm: auto

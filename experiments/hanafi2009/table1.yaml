@@ -1,33 +1,24 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: How ILPH converges, iteration by iteration, on GK9 and cb5.100_3.
 title: Hanafi and Wilbaut (2009), Table 1
 caption: >-
   The LP value, the best solution of the reduced problem and its number of free items at some iterations of Algorithm
   1; the paper's last iteration is its proof. cb5.100_3 is its OR-100-5.3. Each cut depends on all earlier LP
-  solutions, so two runs that part once stay apart. The paper solved reduced problems with CPLEX 9 on a 3.4 GHz
-  Pentium 4; ours go to our enumeration.
+  solutions, so two runs that part once stay apart. ${_solver}
 
 instances: cb5.100_3
 optional_instances: [gk9]
 grids:
-  - label: method
-    algorithm:  # Algorithm 1, with none of the later improvements
-      name: ilph
-      iterations: null
-      dominance: false
-      pruning: false
-      value_bounds: false
-      count_bounds: false
-      fixing: false
-      intensification: false
-      diversification: false
-      greedy_start: false
+  method: {algorithm: "${_plain}", algorithm.iterations: null}
 
 scales:
   quick:
     notes: The quick scale is the full one.
-  full:
-    table:
-      cost: Expect about 10 CPU seconds.
+  complete:
+    notes: The complete scale is the full one.
+  full: {}
 
 table:
   optimum: optimum
@@ -38,6 +29,16 @@ table:
     free: {heading: free items, ours: "method.history[iteration - 1].free"}
     optimum: {heading: optimum, ours: method.optimum}
     proof: {heading: proof at, ours: method.iterations}
+  cost: Expect about 10 CPU seconds.
+  not_comparable:
+    - rows: cb5.100_3
+      where: iteration > 4
+      reason: Iterations after our series of LPs has left the paper's
+  conclusions:
+    - claim: The method proves the optimum, but finds it long before.
+      where: proof > 0
+      test: method.optimum == optimum and 2 * method.best_iteration < method.iterations
+      rows: cb5.100_3
 
 published: |
   instances  iteration       lp    cx0  free  optimum  proof

@@ -1,34 +1,26 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: ILPH with 50 and 100 iterations on the 270 OR-Library instances.
 title: Hanafi and Wilbaut (2009), Table 2
-caption: >-
-  Mean gap and time of plain ILPH. The paper solved reduced problems with CPLEX 9 on a 3.4 GHz Pentium 4; ours go to
-  our enumeration. Its gaps are to what CPLEX found in 2000 s (5000 s for m = 30). The best known value stands in for
-  that, and is never lower, so our gaps are judged more strictly.
+caption: Mean gap and CPU time of plain ILPH. ${_solver} ${_gaps}
 
-instances: [cb5.100, cb10.100, cb30.100, cb5.250, cb10.250, cb30.250, cb5.500, cb10.500, cb30.500]
 grids:
-  - label: iter50
-    algorithm: &plain  # Algorithm 1, with none of the later improvements
-      name: ilph
-      iterations: 50
-      dominance: false
-      pruning: false
-      value_bounds: false
-      count_bounds: false
-      fixing: false
-      intensification: false
-      diversification: false
-      greedy_start: false
-  - label: iter100
-    algorithm: {<<: *plain, iterations: 100}
+  iter50: {algorithm: "${_plain}", algorithm.iterations: 50}
+  iter100: {algorithm: "${_plain}", algorithm.iterations: 100}
 
 scales:
   quick:
     instances: [cb5.100, cb5.250, cb5.500, cb10.100_0, cb10.100_10, cb10.100_20, cb10.250_0, cb10.250_10, cb10.250_20]
     notes: The parameters are the paper's; m = 30, by far the slowest, is left out.
+  complete:
+    algorithm.value_bounds: true
+    notes: ${_cut_off}
+    table:
+      cost: Expect about 45 CPU minutes, nearly all for m = 30.
   full:
     table:
-      cost: Expect about 10 CPU hours, nearly all for m = 30 (a rough estimate, from shorter runs on an AMD EPYC).
+      cost: Expect about 2 CPU hours, nearly all for m = 30.
 
 table:
   row_size: 30
@@ -36,6 +28,13 @@ table:
     iterations: {heading: iterations}
     gap: {heading: gap %, ours: 100 * (1 - run.value / best_known), better: lower, decimals: 3}
     cpu: {heading: CPU (s), ours: run.cpu_seconds, decimals: 2}
+  conclusions:
+    - claim: 100 iterations give better solutions than 50, on every set.
+      where: iterations == 100
+      test: iter100.value > iter50.value
+    - claim: With 100 iterations the gap is at most 0.02%, on every set.
+      where: iterations == 100
+      test: 100 * (1 - run.value / best_known) < 0.025
 
 published: |
   instances       run  iterations    gap   cpu

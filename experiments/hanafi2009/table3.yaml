@@ -1,32 +1,23 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: What dominance and merging save in ILPH.
 title: Hanafi and Wilbaut (2009), Table 3
 caption: >-
-  The mean share of reduced problems (%R) and of time (%CPU) that Propositions 3 (dominance) and 4 (merging) save
-  against plain ILPH, over all m. The paper solved reduced problems with CPLEX 9 on a 3.4 GHz Pentium 4; ours go to
-  our enumeration.
+  The mean share of reduced problems (%R) and of CPU time (%CPU) that Propositions 3 (dominance) and 4 (merging) save
+  against plain ILPH, over all m. The paper does not say which problems it merges; ours join the earlier one with
+  which they free the fewest items. ${_solver}
 
-instances: [cb5.100, cb10.100, cb30.100, cb5.250, cb10.250, cb30.250, cb5.500, cb10.500, cb30.500]
 grids:
-  - label: plain_25
-    algorithm: &plain  # Algorithm 1, with none of the later improvements
-      name: ilph
-      iterations: 25
-      dominance: false
-      pruning: false
-      value_bounds: false
-      count_bounds: false
-      fixing: false
-      intensification: false
-      diversification: false
-      greedy_start: false
-  - {label: plain_50, algorithm: {<<: *plain, iterations: 50}}
-  - {label: plain_100, algorithm: {<<: *plain, iterations: 100}}
-  - {label: prop3_25, algorithm: {<<: *plain, iterations: 25, dominance: true}}
-  - {label: prop3_50, algorithm: {<<: *plain, iterations: 50, dominance: true}}
-  - {label: prop3_100, algorithm: {<<: *plain, iterations: 100, dominance: true}}
-  - {label: prop4_25, algorithm: {<<: *plain, iterations: 25, dominance: true, merge_up_to: 45}}
-  - {label: prop4_50, algorithm: {<<: *plain, iterations: 50, dominance: true, merge_up_to: 45}}
-  - {label: prop4_100, algorithm: {<<: *plain, iterations: 100, dominance: true, merge_up_to: 50}}
+  plain_25: {algorithm: "${_plain}", algorithm.iterations: 25}
+  plain_50: {algorithm: "${_plain}", algorithm.iterations: 50}
+  plain_100: {algorithm: "${_plain}", algorithm.iterations: 100}
+  prop3_25: {algorithm: "${_plain}", algorithm.iterations: 25, algorithm.dominance: true}
+  prop3_50: {algorithm: "${_plain}", algorithm.iterations: 50, algorithm.dominance: true}
+  prop3_100: {algorithm: "${_plain}", algorithm.iterations: 100, algorithm.dominance: true}
+  prop4_25: {algorithm: "${_plain}", algorithm.iterations: 25, algorithm.dominance: true, algorithm.merge_up_to: 45}
+  prop4_50: {algorithm: "${_plain}", algorithm.iterations: 50, algorithm.dominance: true, algorithm.merge_up_to: 45}
+  prop4_100: {algorithm: "${_plain}", algorithm.iterations: 100, algorithm.dominance: true, algorithm.merge_up_to: 50}
 
 scales:
   quick:
@@ -34,9 +25,14 @@ scales:
       cb5.500_20, cb10.500_20, cb30.500_20]
     grids: {plain_50: null, prop3_50: null, prop4_50: null, plain_100: null, prop3_100: null, prop4_100: null}
     notes: Only the rows for 25 iterations run, on one instance for each m.
+  complete:
+    algorithm.value_bounds: true
+    notes: ${_cut_off}
+    table:
+      cost: Expect about 2.5 CPU hours, nearly all for m = 30; a third is shared with Table 2.
   full:
     table:
-      cost: Expect about 30 CPU hours, nearly all for m = 30 (a rough estimate, from shorter runs on an AMD EPYC).
+      cost: Expect about 6 CPU hours, nearly all for m = 30.
 
 table:
   row_size: 90
@@ -45,6 +41,12 @@ table:
     iterations: {heading: iterations}
     problems_saved: {heading: "%R", ours: 100 * (1 - run.solved / base.solved), better: higher, decimals: 2}
     cpu_saved: {heading: "%CPU", ours: 100 * (1 - run.cpu_seconds / base.cpu_seconds), decimals: 2}
+  conclusions:
+    - claim: Both propositions leave fewer reduced problems, and lose no value.
+      test: run.solved < base.solved and run.value >= base.value
+    - claim: They also save time, in 14 of the 18 rows.
+      test: 1 - run.cpu_seconds / base.cpu_seconds > 0
+      share: 0.78
 
 published: |
   instances        run       base  proposition  iterations  problems_saved  cpu_saved

@@ -1,36 +1,29 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: ILPH with at most p cuts, the older ones aggregated.
 title: Hanafi and Wilbaut (2009), Table 4
-caption: >-
-  Mean gap and time of plain ILPH with 100 iterations and at most p cuts. The paper solved reduced problems with CPLEX
-  9 on a 3.4 GHz Pentium 4; ours go to our enumeration. Its gaps are to what CPLEX found in 2000 s (5000 s for m =
-  30). The best known value stands in for that, and is never lower, so our gaps are judged more strictly.
+caption: Mean gap and CPU time of plain ILPH with 100 iterations and at most p cuts. ${_solver} ${_gaps}
 
-instances: [cb5.100, cb10.100, cb30.100, cb5.250, cb10.250, cb30.250, cb5.500, cb10.500, cb30.500]
+algorithm.iterations: 100
 grids:
-  - label: p1
-    algorithm: &plain  # Algorithm 1, with none of the later improvements
-      name: ilph
-      iterations: 100
-      dominance: false
-      pruning: false
-      value_bounds: false
-      count_bounds: false
-      fixing: false
-      intensification: false
-      diversification: false
-      greedy_start: false
-      max_cuts: 1
-  - {label: p5, algorithm: {<<: *plain, max_cuts: 5}}
-  - {label: p10, algorithm: {<<: *plain, max_cuts: 10}}
-  - {label: p20, algorithm: {<<: *plain, max_cuts: 20}}
+  p1: {algorithm: "${_plain}", algorithm.max_cuts: 1}
+  p5: {algorithm: "${_plain}", algorithm.max_cuts: 5}
+  p10: {algorithm: "${_plain}", algorithm.max_cuts: 10}
+  p20: {algorithm: "${_plain}", algorithm.max_cuts: 20}
 
 scales:
   quick:
     instances: [cb5.100, cb5.250, cb5.500, cb10.250_0, cb10.250_10, cb10.250_20]
     notes: The parameters are the paper's; m = 30, by far the slowest, is left out.
+  complete:
+    algorithm.value_bounds: true
+    notes: ${_cut_off}
+    table:
+      cost: Expect about 40 CPU minutes, nearly all for m = 30.
   full:
     table:
-      cost: Expect about 3 CPU hours, nearly all for m = 30 (a rough estimate, from shorter runs on an AMD EPYC).
+      cost: Expect about 2 CPU hours, nearly all for m = 30.
 
 table:
   row_size: 30
@@ -38,6 +31,13 @@ table:
     p: {heading: p}
     gap: {heading: gap %, ours: 100 * (1 - run.value / best_known), better: lower, decimals: 3}
     cpu: {heading: CPU (s), ours: run.cpu_seconds, decimals: 2}
+  conclusions:
+    - claim: The more cuts are kept, the better the solutions, on every set.
+      where: p == 20
+      test: p1.value < p5.value < p10.value < p20.value
+    - claim: Keeping fewer cuts saves time, on every set.
+      where: p == 20
+      test: p1.cpu_seconds < p20.cpu_seconds
 
 # The paper's last column has lost its heading; it is m = 30.
 published: |

@@ -1,16 +1,18 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: The final ILPH on the 90 instances with 500 items.
 title: Hanafi and Wilbaut (2009), Table 5
 caption: >-
-  v* is the best value known in 2005, so a negative difference beats it. v is the value after 120 iterations (60 for m
-  = 30), found after CPU* seconds, and v+ the value after one hour (two for m = 30). The paper solved reduced problems
-  with CPLEX 9 on a 3.4 GHz Pentium 4; ours go to our enumeration.
+  v* is the best value known in 2005, so a negative v* - v beats it. v is the value after 120 iterations (60 for m =
+  30), found after CPU* seconds, and v+ the value after one hour (two for m = 30). ${_solver}
 
 instances: [cb5.500, cb10.500, cb30.500]
 grids:
-  - label: method
+  method:
     algorithm: ilph
     algorithm.iterations: {per_instance: {cb30.500: 60, default: 120}}
-  - label: long
+  long:
     algorithm: {name: ilph, iterations: null}
     time_limit: {per_instance: {cb30.500: 7200, default: 3600}}
 
@@ -19,9 +21,18 @@ scales:
     instances: [cb5.500_0-4, cb5.500_10-14, cb5.500_20-24, cb10.500_0-2, cb10.500_10-12, cb10.500_20-22]
     grids: {long: null}
     notes: m = 30 and the runs for v+ are left out.
+  complete:
+    grids:
+      long:
+        time_limit: {per_instance: {cb30.500: 36, default: 18}}
+    notes: >-
+      The iterations for v are the paper's. The time limits for v+ are the paper's divided by 200, which is about how
+      much less time its Table 2 takes here.
+    table:
+      cost: Expect about 50 CPU minutes.
   full:
     table:
-      cost: Expect up to 120 CPU hours for the runs of v+, by their time limits, and about one for the others.
+      cost: Expect up to 120 CPU hours for the runs of v+, by their time limits, and 15 minutes for the others.
 
 table:
   attained: best
@@ -30,8 +41,15 @@ table:
     behind: {heading: v* - v, ours: best - method.value, better: lower}
     percent: {heading: "%v*", ours: 100 * (1 - method.value / best), decimals: 2}
     spread: {heading: upper - v, ours: method.upper_bound - method.value}
-    seconds: {heading: CPU* (s), ours: method.seconds_to_best, decimals: 1}
+    seconds: {heading: CPU* (s), ours: method.cpu_seconds_to_best or method.seconds_to_best, decimals: 1}
     behind_long: {heading: v* - v+, ours: best - long.value, better: lower}
+  conclusions:
+    - claim: Within its iterations the method reaches or beats v* on 32 of the 90 instances.
+      test: method.value >= best
+      share: 0.36
+    - claim: With more time it does so on 55.
+      test: long.value >= best
+      share: 0.61
 
 published: |
   instances      best  behind  percent  spread  seconds  behind_long

@@ -1,3 +1,6 @@
+# @package _global_
+defaults: [/config, _self_]
+
 description: The best value in 60 s on Glover and Kochenberger's instances, beside four general solvers.
 
 time_limit: 60

@@ -1,3 +1,6 @@
+# @package _global_
+defaults: [/config, _self_]
+
 description: The best value in 10 s beside four general solvers, one thread each.
 
 instances:

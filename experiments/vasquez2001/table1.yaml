@@ -1,27 +1,27 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: LP and tabu search on GK18 to GK24, whose files you must supply.
 title: Vasquez and Hao (2001), Table 1
 caption: >-
-  The best value z* has k* items, and took iter* moves and sec* seconds in its hyperplane. HF is the tabu search of
-  Hanafi and Freville, as the paper quotes it. The paper takes the best of seeds 0 to 9, on machines such as a 500 MHz
-  Pentium III.
+  The best value z* has k* items, and took iter* moves and sec* CPU seconds in its hyperplane. HF is the tabu search
+  of Hanafi and Freville, as the paper quotes it. ${_radius} 0.6 times the printed one, chosen on mk_gk03, mk_gk06 and
+  mk_gk07. ${_seeds}
 
 optional_instances: [gk18, gk19, gk20, gk21, gk22, gk23, gk24]
-seed: range(0,10)
-grids:
-  - label: method
-    algorithm: {name: lp_tabu, running_list: 100000}
+algorithm.running_list: 100000
 
 scales:
   quick:
-    seed: 0
     algorithm.hyperplanes: 4
     algorithm.iterations: 50000
     notes: Only the 4 hyperplanes with the best LP bounds are searched, for at most 50,000 moves each.
+  complete:
+    table:
+      cost: Expect about 5 CPU minutes if all seven files are there, judging by mk_gk instances of their sizes.
   full:
     table:
-      cost: >-
-        Expect about one CPU hour if all seven files are there (a rough estimate, from mk_gk instances of their
-        sizes).
+      cost: Expect about 2 CPU hours if all seven files are there, judging by mk_gk instances of their sizes.
 
 table:
   attained: z
@@ -30,9 +30,15 @@ table:
     m: {heading: m}
     hf: {heading: HF}
     z: {heading: z*, ours: method.value, better: higher}
+    tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}
     moves: {heading: iter*, ours: method.moves_to_best}
     seconds: {heading: sec*, ours: method.search_seconds_to_best, decimals: 1}
+  conclusions:
+    - claim: The method improves on Hanafi and Freville's value on every instance (with the printed radius).
+      test: method.value > hf
+    - claim: The method improves on Hanafi and Freville's value on every instance (with our radius).
+      test: tuned.value > hf
 
 published: |
   instances    n   m    hf     z    k  moves  seconds

@@ -1,35 +1,43 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: LP and tabu search on cb30.500.
 title: Vasquez and Hao (2001), Table 2
 caption: >-
-  The best value z* has k* items, and took iter* moves and sec* seconds in its hyperplane. GA is the genetic algorithm
-  of Chu and Beasley, as the paper quotes it. The paper takes the best of seeds 0 to 9, on machines such as a 500 MHz
-  Pentium III.
+  The best value z* has k* items, and took iter* moves and sec* CPU seconds in its hyperplane. GA is the genetic
+  algorithm of Chu and Beasley, as the paper quotes it. ${_radius} 0.6 times the printed one, chosen on cb30.500_0,
+  _10 and _20. ${_seeds}
 
 instances: cb30.500
-seed: range(0,10)
-grids:
-  - label: method
-    algorithm: {name: lp_tabu, running_list: 100000}
+algorithm.running_list: 100000
 
 scales:
   quick:
     instances: [cb30.500_0, cb30.500_10, cb30.500_20]
-    seed: 0
     algorithm.hyperplanes: 3
     algorithm.iterations: 60000
     notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 60,000 moves each.
+  complete:
+    table:
+      cost: Expect about 25 CPU minutes.
   full:
     table:
-      cost: Expect about 2 CPU hours (a rough estimate, from shorter runs on an AMD EPYC).
+      cost: Expect about 5 CPU hours.
 
 table:
   attained: z
   columns:
     ga: {heading: GA}
     z: {heading: z*, ours: method.value, better: higher}
+    tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}
     moves: {heading: iter*, ours: method.moves_to_best}
     seconds: {heading: sec*, ours: method.search_seconds_to_best, decimals: 1}
+  conclusions:
+    - claim: The method improves on the genetic algorithm on every instance (with the printed radius).
+      test: method.value > ga
+    - claim: The method improves on the genetic algorithm on every instance (with our radius).
+      test: tuned.value > ga
 
 published: |
   instances        ga       z    k   moves  seconds

@@ -1,28 +1,29 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: Averages of LP and tabu search on the 90 instances with 500 items.
 title: Vasquez and Hao (2001), Table 3
 caption: >-
   Means over the ten instances of each tightness; the gap is to the LP bound. GA (Chu and Beasley), Fix+Cuts and CPLEX
-  6.5.2 (Osorio, Glover and Hammer) are quoted from the paper, not rerun. The paper sets the radius to about 2(u + q -
-  k), depending on the instance. It is doubled on cb5.500, since optima that the paper reports there lie outside that.
-  The paper takes the best of seeds 0 to 9, on machines such as a 500 MHz Pentium III.
+  6.5.2 (Osorio, Glover and Hammer) are quoted from the paper, not rerun. ${_radius} the better of 1.5 and 2 times the
+  printed one for m = 5, the better of 0.8 and 1.5 times for m = 10, and 0.6 times for m = 30, chosen on problems 0,
+  10 and 20 of each set. ${_seeds}
 
 instances: [cb5.500, cb10.500, cb30.500]
-seed: range(0,10)
-grids:
-  - label: method
-    algorithm: {name: lp_tabu, running_list: 300000}
-    algorithm.radius_factor: {per_instance: {cb5.500: 2}}
+algorithm.running_list: 300000
 
 scales:
   quick:
     instances: [cb5.500_20-29, cb10.500_20-29, cb30.500_20-29]
-    seed: 0
     algorithm.hyperplanes: 2
     algorithm.iterations: 15000
     notes: Only the 2 hyperplanes with the best LP bounds are searched, for at most 15,000 moves each.
+  complete:
+    table:
+      cost: Expect about 2 CPU hours, half of them shared with Tables 4 and 5.
   full:
     table:
-      cost: Expect about 12 CPU hours (a rough estimate, from shorter runs on an AMD EPYC).
+      cost: Expect about 30 CPU hours.
 
 table:
   row_size: 10
@@ -32,7 +33,15 @@ table:
     fix_cuts: {heading: Fix+Cuts}
     cplex: {heading: CPLEX}
     z: {heading: z*, ours: method.value, better: higher, decimals: 1, whole_row: true}
+    tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z, decimals: 1, whole_row: true}
     gap: {heading: gap %, ours: method.lp_gap_percent, decimals: 2}
+  conclusions:
+    - claim: The method beats the other three in all rows but one (with the printed radius).
+      test: method.value > ga and method.value > fix_cuts and method.value > cplex
+      share: 0.89
+    - claim: The method beats the other three in all rows but one (with our radius).
+      test: tuned.value > ga and tuned.value > fix_cuts and tuned.value > cplex
+      share: 0.89
 
 # The mean z of cb30.500_? counts 115991 for problem 0, from a longer run than that of Table 2. The ga of cb30.500 is
 # as printed, though Table 2 and the OR-Library give 115473.5 and 216156.9 for the first two.

@@ -1,61 +1,71 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: LP and tabu search on cb10.500.
 title: Vasquez and Hao (2001), Table 5
 caption: >-
-  The best value z* and its number of items k*. The paper takes the best of seeds 0 to 9, on machines such as a 500
-  MHz Pentium III.
+  The best value z* and its number of items k*. GA is the genetic algorithm of Chu and Beasley, of which the paper
+  gives only means; these values are from the OR-Library. ${_radius} the better of 0.8 and 1.5 times the printed one,
+  chosen on cb10.500_0, _10 and _20. ${_seeds}
 
 instances: cb10.500
-seed: range(0,10)
-grids:
-  - label: method
-    algorithm: {name: lp_tabu, running_list: 300000}
+algorithm.running_list: 300000
 
 scales:
   quick:
     instances: [cb10.500_0-2, cb10.500_10-12, cb10.500_20-22]
-    seed: 0
     algorithm.hyperplanes: 3
     algorithm.iterations: 100000
     notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 100,000 moves each.
+  complete:
+    table:
+      cost: Expect about 35 CPU minutes.
   full:
     table:
-      cost: Expect about 3 CPU hours (a rough estimate, from shorter runs on an AMD EPYC).
+      cost: Expect about 9 CPU hours.
 
 table:
   attained: z
   columns:
+    ga: {heading: GA}
     z: {heading: z*, ours: method.value, better: higher}
+    tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}
+  conclusions:
+    - claim: The method is at least as good as the genetic algorithm on every instance (with the printed radius).
+      test: method.value >= ga
+    - claim: The method is at least as good as the genetic algorithm on every instance (with our radius).
+      test: tuned.value >= ga
 
 published: |
-  instances         z    k
-  cb10.500_0   117779  134
-  cb10.500_1   119190  134
-  cb10.500_2   119194  135
-  cb10.500_3   118813  137
-  cb10.500_4   116462  134
-  cb10.500_5   119504  137
-  cb10.500_6   119782  139
-  cb10.500_7   118307  135
-  cb10.500_8   117781  136
-  cb10.500_9   119186  138
-  cb10.500_10  217343  256
-  cb10.500_11  219036  259
-  cb10.500_12  217797  256
-  cb10.500_13  216836  258
-  cb10.500_14  213859  256
-  cb10.500_15  215034  257
-  cb10.500_16  217903  261
-  cb10.500_17  219965  256
-  cb10.500_18  214341  258
-  cb10.500_19  220865  255
-  cb10.500_20  304351  378
-  cb10.500_21  302333  380
-  cb10.500_22  302408  379
-  cb10.500_23  300757  378
-  cb10.500_24  304344  381
-  cb10.500_25  301754  375
-  cb10.500_26  304949  378
-  cb10.500_27  296441  379
-  cb10.500_28  301331  379
-  cb10.500_29  307078  378
+  instances        ga       z    k
+  cb10.500_0   117726  117779  134
+  cb10.500_1   119139  119190  134
+  cb10.500_2   119159  119194  135
+  cb10.500_3   118802  118813  137
+  cb10.500_4   116434  116462  134
+  cb10.500_5   119454  119504  137
+  cb10.500_6   119749  119782  139
+  cb10.500_7   118288  118307  135
+  cb10.500_8   117779  117781  136
+  cb10.500_9   119125  119186  138
+  cb10.500_10  217318  217343  256
+  cb10.500_11  219022  219036  259
+  cb10.500_12  217772  217797  256
+  cb10.500_13  216802  216836  258
+  cb10.500_14  213809  213859  256
+  cb10.500_15  215013  215034  257
+  cb10.500_16  217896  217903  261
+  cb10.500_17  219949  219965  256
+  cb10.500_18  214332  214341  258
+  cb10.500_19  220833  220865  255
+  cb10.500_20  304344  304351  378
+  cb10.500_21  302332  302333  380
+  cb10.500_22  302354  302408  379
+  cb10.500_23  300743  300757  378
+  cb10.500_24  304344  304344  381
+  cb10.500_25  301730  301754  375
+  cb10.500_26  304949  304949  378
+  cb10.500_27  296437  296441  379
+  cb10.500_28  301313  301331  379
+  cb10.500_29  307014  307078  378

@@ -1,29 +1,34 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: LP and tabu search on mk_gk01 to mk_gk11.
 title: Vasquez and Hao (2001), Table 6
 caption: >-
   The best value z*, its number of items k* and its gap to the LP bound. GK is the value of Glover and Kochenberger,
   as the paper quotes it. The paper gives no size of the running list for this table, so that of its Tables 1 and 2 is
-  used; its longest runs took 3 days. The paper takes the best of seeds 0 to 9, on machines such as a 500 MHz Pentium
-  III.
+  used. ${_radius} 0.6 times the printed one, chosen on mk_gk03, mk_gk06 and mk_gk07. ${_seeds}
 
 instances: mk_gk
-seed: range(0,10)
-grids:
-  - label: method
-    algorithm: {name: lp_tabu, running_list: 100000}
+algorithm.running_list: 100000
 
 scales:
   quick:
     instances: mk_gk01-08
-    seed: 0
     algorithm.hyperplanes: 3
     algorithm.iterations: 40000
     notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 40,000 moves each.
+  complete:
+    grids:
+      method:
+        algorithm.hyperplanes: {per_instance: {mk_gk09: 4, mk_gk10: 4, mk_gk11: 4}}
+    notes: >-
+      ${_one_seed} For the three largest instances the paper states only that it took up to 3 days, which at its speed
+      is some 130,000 moves on mk_gk11. They get 4 hyperplanes at either radius, or over 200,000 moves.
+    table:
+      cost: Expect about one CPU hour, most of it on mk_gk11.
   full:
     table:
-      cost: >-
-        Expect about 100 CPU hours, most of them on the three largest instances (a rough estimate, from shorter runs
-        on an AMD EPYC).
+      cost: Expect about 200 CPU hours, most of them on the three largest instances.
 
 table:
   attained: z
@@ -32,8 +37,16 @@ table:
     m: {heading: m}
     gk: {heading: GK}
     z: {heading: z*, ours: method.value, better: higher}
+    tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}
     gap: {heading: gap %, ours: method.lp_gap_percent, decimals: 2}
+  conclusions:
+    - claim: The method improves on Glover and Kochenberger's value on 9 of the 11 instances (with the printed radius).
+      test: method.value > gk
+      share: 0.82
+    - claim: The method improves on Glover and Kochenberger's value on 9 of the 11 instances (with our radius).
+      test: tuned.value > gk
+      share: 0.82
 
 published: |
   instances     n    m     gk      z     k   gap

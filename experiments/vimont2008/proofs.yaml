@@ -1,23 +1,22 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: All 90 optima of Tables 1 to 3, proved by the default enumeration.
 title: The 90 proofs of Vimont, Boussier and Vasquez (2008), by the default enumeration
 caption: >-
-  This is our default rule, not the paper's, and it is given no start solution. The paper's times include its start
-  heuristic and are from a 3.2 GHz Pentium 4.
+  This is our default rule, not the paper's, and it is given no start solution. ${_machine} The paper's include its
+  start heuristic.
 
 instances: [cb5.250, cb5.500, cb10.250_20-29, cb10.250_10-19, cb10.250_0-9]  # the easiest first
-workers: 1
 grids:
-  - label: default
-    algorithm: enumeration
+  default: {algorithm: enumeration}
 
 scales:
   quick:
     instances: cb5.250
     notes: Only the easiest set is proved.
-  full:
-    table:
-      cost: >-
-        Expect about 12 CPU minutes on an AMD EPYC, most of them on cb10.250.
+  complete: {}
+  full: {}
 
 table:
   optimum: z_opt
@@ -26,6 +25,10 @@ table:
     k_opt: {heading: items, ours: default.k}
     cpu: {heading: CPU (s), ours: default.cpu_seconds, decimals: 1, total: true}
     nodes: {heading: nodes, ours: default.nodes, total: true}
+  cost: At scale=complete or full, expect about 12 CPU minutes, most of them on cb10.250.
+  conclusions:
+    - claim: These values are the optima.
+      test: default.optimum == z_opt
 
 # cpu is the column "t total" of Tables 1 to 3.
 published: |

@@ -1,45 +1,28 @@
+# @package _global_
+defaults: [_optima, _self_]
+
 description: Proofs of cb5.250 by the enumeration with reduced costs.
 title: Vimont, Boussier and Vasquez (2008), Table 1
-caption: >-
-  Optima of cb5.250: z* is the start solution, found in t* seconds, and the proof takes t opt more. The paper's start,
-  Fix + RL-tabu, is described in none of the four papers; lp_tabu on a core stands in for it. The paper's times are
-  from a 3.2 GHz Pentium 4. Those of CPLEX 9.2 (X: no proof in 4 hours) are quoted, not rerun. Our default
-  enumeration, which needs no start, has its own column.
 
 instances: cb5.250
 grids:
-  - label: method
-    algorithm:
-      name: enumeration
-      branching: reduced_cost
-      local_propagation: true
-      second_propagation: true
-      global_propagation: true
-      start: lp_tabu
-      start_iterations: 100000
-  - label: default
-    algorithm: enumeration
+  method:
+    algorithm.lower_bound:
+      per_instance: {
+        cb5.250_0: 59312, cb5.250_1: 61472, cb5.250_2: 62130, cb5.250_3: 59453, cb5.250_4: 58951,
+        cb5.250_5: 60062, cb5.250_6: 60396, cb5.250_7: 61449, cb5.250_8: 61885, cb5.250_9: 58959,
+        cb5.250_10: 109086, cb5.250_11: 109841, cb5.250_12: 108508, cb5.250_13: 109378, cb5.250_14: 110718,
+        cb5.250_15: 110256, cb5.250_16: 109040, cb5.250_17: 109042, cb5.250_18: 109971, cb5.250_19: 107058,
+        cb5.250_20: 149659, cb5.250_21: 155940, cb5.250_22: 149334, cb5.250_23: 152130, cb5.250_24: 150353,
+        cb5.250_25: 150045, cb5.250_26: 148607, cb5.250_27: 149772, cb5.250_28: 155061, cb5.250_29: 154662
+      }
 
 scales:
   quick:
     instances: [cb5.250_0-1, cb5.250_10-11, cb5.250_20-21]
-    notes: The parameters are the paper's.
-  full:
-    table:
-      cost: Expect about 2 CPU minutes (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
-  optimum: z_opt
-  columns:
-    z_start: {heading: z*, ours: method.start_value, better: higher}
-    t_start: {heading: t* (s), ours: method.start_seconds, decimals: 1}
-    z_opt: {heading: z opt, ours: method.optimum, better: higher}
-    gap: {heading: gap %, ours: 100 * (1 - method.start_value / method.optimum), decimals: 3}
-    k_opt: {heading: k opt, ours: method.k}
-    t_opt: {heading: t opt (s), ours: method.seconds_to_proof - method.start_seconds, decimals: 1}
-    t_total: {heading: t total (s), ours: method.seconds_to_proof, decimals: 1}
-    t_cplex: {heading: CPLEX (s)}
-    t_default: {heading: default (s), ours: default.seconds_to_proof, decimals: 2}
+  cost: At scale=complete or full, expect about one CPU minute.
 
 published: |
   instances   z_start  t_start   z_opt    gap  k_opt  t_opt  t_total  t_cplex

@@ -1,45 +1,28 @@
+# @package _global_
+defaults: [_optima, _self_]
+
 description: Proofs of cb10.250 by the enumeration with reduced costs.
 title: Vimont, Boussier and Vasquez (2008), Table 2
-caption: >-
-  Optima of cb10.250: z* is the start solution, found in t* seconds, and the proof takes t opt more. The paper's
-  start, Fix + RL-tabu, is described in none of the four papers; lp_tabu on a core stands in for it. The paper's times
-  are from a 3.2 GHz Pentium 4. Those of CPLEX 9.2 (X: no proof in 4 hours) are quoted, not rerun. Our default
-  enumeration, which needs no start, has its own column.
 
 instances: cb10.250
 grids:
-  - label: method
-    algorithm:
-      name: enumeration
-      branching: reduced_cost
-      local_propagation: true
-      second_propagation: true
-      global_propagation: true
-      start: lp_tabu
-      start_iterations: 100000
-  - label: default
-    algorithm: enumeration
+  method:
+    algorithm.lower_bound:
+      per_instance: {
+        cb10.250_0: 59187, cb10.250_1: 58710, cb10.250_2: 58094, cb10.250_3: 60989, cb10.250_4: 58068,
+        cb10.250_5: 58824, cb10.250_6: 58704, cb10.250_7: 58930, cb10.250_8: 59382, cb10.250_9: 59208,
+        cb10.250_10: 110913, cb10.250_11: 108702, cb10.250_12: 108932, cb10.250_13: 110086, cb10.250_14: 108485,
+        cb10.250_15: 110845, cb10.250_16: 106077, cb10.250_17: 106685, cb10.250_18: 109822, cb10.250_19: 106723,
+        cb10.250_20: 151801, cb10.250_21: 148772, cb10.250_22: 151900, cb10.250_23: 151274, cb10.250_24: 151966,
+        cb10.250_25: 152096, cb10.250_26: 153131, cb10.250_27: 153563, cb10.250_28: 149130, cb10.250_29: 149704
+      }
 
 scales:
   quick:
     instances: [cb10.250_26, cb10.250_29]
-    notes: The parameters are the paper's, and the instances among the easiest.
-  full:
-    table:
-      cost: Expect about 5 CPU hours (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
-  optimum: z_opt
-  columns:
-    z_start: {heading: z*, ours: method.start_value, better: higher}
-    t_start: {heading: t* (s), ours: method.start_seconds, decimals: 1}
-    z_opt: {heading: z opt, ours: method.optimum, better: higher}
-    gap: {heading: gap %, ours: 100 * (1 - method.start_value / method.optimum), decimals: 3}
-    k_opt: {heading: k opt, ours: method.k}
-    t_opt: {heading: t opt (s), ours: method.seconds_to_proof - method.start_seconds, decimals: 1}
-    t_total: {heading: t total (s), ours: method.seconds_to_proof, decimals: 1}
-    t_cplex: {heading: CPLEX (s)}
-    t_default: {heading: default (s), ours: default.seconds_to_proof, decimals: 2}
+  cost: At scale=complete or full, expect about 4 CPU hours.
 
 # The paper prints 0.001 as the gap of cb10.250_1; its two values give 0.121.
 published: |

@@ -1,45 +1,28 @@
+# @package _global_
+defaults: [_optima, _self_]
+
 description: Proofs of cb5.500 by the enumeration with reduced costs.
 title: Vimont, Boussier and Vasquez (2008), Table 3
-caption: >-
-  Optima of cb5.500: z* is the start solution, found in t* seconds, and the proof takes t opt more. The paper's start,
-  Fix + RL-tabu, is described in none of the four papers; lp_tabu on a core stands in for it. The paper's times are
-  from a 3.2 GHz Pentium 4. Those of CPLEX 9.2 (X: no proof in 4 hours) are quoted, not rerun. Our default
-  enumeration, which needs no start, has its own column.
 
 instances: cb5.500
 grids:
-  - label: method
-    algorithm:
-      name: enumeration
-      branching: reduced_cost
-      local_propagation: true
-      second_propagation: true
-      global_propagation: true
-      start: lp_tabu
-      start_iterations: 200000
-  - label: default
-    algorithm: enumeration
+  method:
+    algorithm.lower_bound:
+      per_instance: {
+        cb5.500_0: 120114, cb5.500_1: 117844, cb5.500_2: 121105, cb5.500_3: 120785, cb5.500_4: 122291,
+        cb5.500_5: 121984, cb5.500_6: 119117, cb5.500_7: 120551, cb5.500_8: 121566, cb5.500_9: 120663,
+        cb5.500_10: 218411, cb5.500_11: 221118, cb5.500_12: 217523, cb5.500_13: 223534, cb5.500_14: 218966,
+        cb5.500_15: 220520, cb5.500_16: 219973, cb5.500_17: 218194, cb5.500_18: 216976, cb5.500_19: 219689,
+        cb5.500_20: 295828, cb5.500_21: 308078, cb5.500_22: 299788, cb5.500_23: 306476, cb5.500_24: 300340,
+        cb5.500_25: 302565, cb5.500_26: 301327, cb5.500_27: 306430, cb5.500_28: 302809, cb5.500_29: 299904
+      }
 
 scales:
   quick:
     instances: [cb5.500_14, cb5.500_20, cb5.500_26]
-    notes: The parameters are the paper's, and the instances among the easiest.
-  full:
-    table:
-      cost: Expect about half a CPU hour (a rough estimate, from shorter runs on an AMD EPYC).
 
 table:
-  optimum: z_opt
-  columns:
-    z_start: {heading: z*, ours: method.start_value, better: higher}
-    t_start: {heading: t* (s), ours: method.start_seconds, decimals: 1}
-    z_opt: {heading: z opt, ours: method.optimum, better: higher}
-    gap: {heading: gap %, ours: 100 * (1 - method.start_value / method.optimum), decimals: 3}
-    k_opt: {heading: k opt, ours: method.k}
-    t_opt: {heading: t opt (s), ours: method.seconds_to_proof - method.start_seconds, decimals: 1}
-    t_total: {heading: t total (s), ours: method.seconds_to_proof, decimals: 1}
-    t_cplex: {heading: CPLEX (s)}
-    t_default: {heading: default (s), ours: default.seconds_to_proof, decimals: 2}
+  cost: At scale=complete or full, expect about 15 CPU minutes.
 
 published: |
   instances   z_start  t_start   z_opt    gap  k_opt  t_opt  t_total  t_cplex

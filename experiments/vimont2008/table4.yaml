@@ -1,49 +1,59 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: Bounds on the number of items at the optimum of cb30.250, cb10.500 and cb30.500.
 title: Vimont, Boussier and Vasquez (2008), Table 4
 caption: >-
   The range of k in which a better solution may still lie, after hyperplanes have been enumerated from the outside in,
-  given the paper's lower bound LB. Once an instance is proved, the range is the k of its optimum. The paper had 10
-  hours an instance on a 3.2 GHz Pentium 4.
+  given the paper's lower bound LB. Once an instance is proved, the range is the k of its optimum. The columns "by
+  default" have our own branching rule in place of the paper's. The paper had 10 hours an instance on a 3.2 GHz
+  Pentium 4.
 
 instances: [cb30.250, cb10.500, cb30.500]
 time_limit: 36000
 grids:
-  - label: method
-    algorithm:
-      name: enumeration
-      branching: reduced_cost
-      local_propagation: true
-      second_propagation: true
-      global_propagation: true
-      order: outside_in
-      start: greedy
-    algorithm.lower_bound:
-      per_instance: {
-        cb30.250_0: 56824, cb30.250_1: 58520, cb30.250_2: 56553, cb30.250_3: 56930, cb30.250_4: 56629,
-        cb30.250_5: 57189, cb30.250_6: 56328, cb30.250_7: 56457, cb30.250_8: 57442, cb30.250_9: 56447,
-        cb30.250_10: 107770, cb30.250_11: 108392, cb30.250_12: 106399, cb30.250_13: 106876, cb30.250_14: 107414,
-        cb30.250_15: 107271, cb30.250_16: 106365, cb30.250_17: 104013, cb30.250_18: 106835, cb30.250_19: 105780,
-        cb30.250_20: 150163, cb30.250_21: 149958, cb30.250_22: 153007, cb30.250_23: 153234, cb30.250_24: 150287,
-        cb30.250_25: 148574, cb30.250_26: 147477, cb30.250_27: 152912, cb30.250_28: 149570, cb30.250_29: 149587,
-        cb10.500_0: 117811, cb10.500_1: 119232, cb10.500_2: 119215, cb10.500_3: 118813, cb10.500_4: 116509,
-        cb10.500_5: 119504, cb10.500_6: 119827, cb10.500_7: 118329, cb10.500_8: 117815, cb10.500_9: 119231,
-        cb10.500_10: 217377, cb10.500_11: 219077, cb10.500_12: 217806, cb10.500_13: 216868, cb10.500_14: 213850,
-        cb10.500_15: 215086, cb10.500_16: 217940, cb10.500_17: 219984, cb10.500_18: 214375, cb10.500_19: 220899,
-        cb10.500_20: 304387, cb10.500_21: 302379, cb10.500_22: 302416, cb10.500_23: 300757, cb10.500_24: 304374,
-        cb10.500_25: 301836, cb10.500_26: 304952, cb10.500_27: 296478, cb10.500_28: 301359, cb10.500_29: 307089,
-        cb30.500_0: 116056, cb30.500_1: 114810, cb30.500_2: 116712, cb30.500_3: 115329, cb30.500_4: 116525,
-        cb30.500_5: 115741, cb30.500_6: 114181, cb30.500_7: 114348, cb30.500_8: 115419, cb30.500_9: 117116,
-        cb30.500_10: 218104, cb30.500_11: 214648, cb30.500_12: 215978, cb30.500_13: 217910, cb30.500_14: 215689,
-        cb30.500_15: 215890, cb30.500_16: 215907, cb30.500_17: 216542, cb30.500_18: 217340, cb30.500_19: 214739,
-        cb30.500_20: 301675, cb30.500_21: 300055, cb30.500_22: 305087, cb30.500_23: 302032, cb30.500_24: 304462,
-        cb30.500_25: 297012, cb30.500_26: 303364, cb30.500_27: 307007, cb30.500_28: 303199, cb30.500_29: 300572
-      }
+  method: {algorithm: "${_papers_rule}"}
+  default: {algorithm: enumeration}
+algorithm.order: outside_in
+algorithm.start: greedy
+algorithm.lower_bound:
+  per_instance: {
+    cb30.250_0: 56824, cb30.250_1: 58520, cb30.250_2: 56553, cb30.250_3: 56930, cb30.250_4: 56629,
+    cb30.250_5: 57189, cb30.250_6: 56328, cb30.250_7: 56457, cb30.250_8: 57442, cb30.250_9: 56447,
+    cb30.250_10: 107770, cb30.250_11: 108392, cb30.250_12: 106399, cb30.250_13: 106876, cb30.250_14: 107414,
+    cb30.250_15: 107271, cb30.250_16: 106365, cb30.250_17: 104013, cb30.250_18: 106835, cb30.250_19: 105780,
+    cb30.250_20: 150163, cb30.250_21: 149958, cb30.250_22: 153007, cb30.250_23: 153234, cb30.250_24: 150287,
+    cb30.250_25: 148574, cb30.250_26: 147477, cb30.250_27: 152912, cb30.250_28: 149570, cb30.250_29: 149587,
+    cb10.500_0: 117811, cb10.500_1: 119232, cb10.500_2: 119215, cb10.500_3: 118813, cb10.500_4: 116509,
+    cb10.500_5: 119504, cb10.500_6: 119827, cb10.500_7: 118329, cb10.500_8: 117815, cb10.500_9: 119231,
+    cb10.500_10: 217377, cb10.500_11: 219077, cb10.500_12: 217806, cb10.500_13: 216868, cb10.500_14: 213850,
+    cb10.500_15: 215086, cb10.500_16: 217940, cb10.500_17: 219984, cb10.500_18: 214375, cb10.500_19: 220899,
+    cb10.500_20: 304387, cb10.500_21: 302379, cb10.500_22: 302416, cb10.500_23: 300757, cb10.500_24: 304374,
+    cb10.500_25: 301836, cb10.500_26: 304952, cb10.500_27: 296478, cb10.500_28: 301359, cb10.500_29: 307089,
+    cb30.500_0: 116056, cb30.500_1: 114810, cb30.500_2: 116712, cb30.500_3: 115329, cb30.500_4: 116525,
+    cb30.500_5: 115741, cb30.500_6: 114181, cb30.500_7: 114348, cb30.500_8: 115419, cb30.500_9: 117116,
+    cb30.500_10: 218104, cb30.500_11: 214648, cb30.500_12: 215978, cb30.500_13: 217910, cb30.500_14: 215689,
+    cb30.500_15: 215890, cb30.500_16: 215907, cb30.500_17: 216542, cb30.500_18: 217340, cb30.500_19: 214739,
+    cb30.500_20: 301675, cb30.500_21: 300055, cb30.500_22: 305087, cb30.500_23: 302032, cb30.500_24: 304462,
+    cb30.500_25: 297012, cb30.500_26: 303364, cb30.500_27: 307007, cb30.500_28: 303199, cb30.500_29: 300572
+  }
 
 scales:
   quick:
     instances: [cb30.250_20, cb30.250_21, cb10.500_20, cb10.500_25, cb10.500_29, cb30.500_20]
     time_limit: 5
     notes: So short a limit closes only the outer hyperplanes.
+    table:
+      not_comparable: [{reason: Ranges after 5 seconds against ranges after 10 hours}]
+  complete:
+    time_limit: 36
+    notes: >-
+      The time limit is the paper's divided by 1000. That is far more than the machines differ. Our default proves
+      Table 2 about 400 times faster than the paper, so it gets near the paper's work; the paper's rule does not, and
+      its column is not judged.
+    table:
+      cost: Expect nearly all of those CPU hours to be used.
+      not_comparable: [{columns: [left], reason: Ranges by the paper's rule after a small part of the paper's work}]
   full:
     table:
       cost: Expect most of those CPU hours to be used, as only the easier instances are proved in time.
@@ -54,8 +64,21 @@ table:
     k_min: {heading: k min, ours: "method.k_left[0] or method.k"}
     k_max: {heading: k max, ours: "method.k_left[1] or method.k"}
     left: {heading: hyperplanes left, ours: "method.k_left[1] - method.k_left[0] + 1 or 1", better: lower}
+    default:
+      heading: left by default
+      ours: default.k_left[1] - default.k_left[0] + 1 or 1
+      better: lower
+      against: left
     at_start: {heading: at the start, ours: method.k_max - method.k_min + 1}
     proved: {heading: proved, ours: method.proved}
+    default_proved: {heading: proved by default, ours: default.proved}
+  conclusions:
+    - claim: The enumeration narrows the range of k on 88% of the instances (by the paper's rule).
+      test: (method.k_left[1] - method.k_left[0] or 0) < method.k_max - method.k_min
+      share: 0.88
+    - claim: The enumeration narrows the range of k on 88% of the instances (by our default).
+      test: (default.k_left[1] - default.k_left[0] or 0) < default.k_max - default.k_min
+      share: 0.88
 
 # left is k_max - k_min + 1; proved is 1 where the paper stars its LB as optimal.
 published: |

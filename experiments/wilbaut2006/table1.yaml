@@ -1,30 +1,31 @@
+# @package _global_
+defaults: [_common, _self_]
+
 description: Tabu search with dynamic programming on the OR-Library and on large random instances.
 title: Wilbaut, Hanafi, Freville and Balev (2006), Table 1
 caption: >-
-  Gaps in percent and seconds of the start (G1, T1), the dynamic programming (G2, T2) and the tabu search (G3, T3),
-  and the percentage of items fixed after the first reduction (F1) and at the end (F2), as means. The paper's gaps are
-  to CPLEX 6.6 at equal time. The best known value stands in for it on the OR-Library, which is stricter, and HiGHS
-  with the same fixed time limit on the random instances. Those are regenerated (A uncorrelated, B weakly and C
-  strongly correlated), so only averages compare. Our start uses the complement size that the paper states, 2; its G1
-  and F1 look like those of size 1. dp_tabu stops by the paper's rule, or at the time limit. Pure tabu search (G4)
-  uses the whole limit, so the last column gives dp_tabu that same time. The paper's times are from a 300 MHz
-  UltraSparc.
+  ${_phases} F1 and F2 are the percentages of items fixed after the first reduction and at the end. All are means. The
+  paper's gaps are to CPLEX 6.6 at equal time. On the OR-Library the best known value stands in for that; it is never
+  lower, so a miss may be due to the reference alone. The random instances (A uncorrelated, B weakly and C strongly
+  correlated) are new ones from the paper's recipe, and there HiGHS at equal time stands in. ${_start}
 
 instances:
   - cb
-  - &random
-    - ["gen:A:n500:m5:t0.25:s0-9", "gen:A:n500:m5:t0.5:s0-9", "gen:A:n500:m5:t0.75:s0-9"]
-    - ["gen:B:n500:m5:t0.25:s0-9", "gen:B:n500:m5:t0.5:s0-9", "gen:B:n500:m5:t0.75:s0-9"]
-    - ["gen:C:n500:m5:t0.25:s0-9", "gen:C:n500:m5:t0.5:s0-9", "gen:C:n500:m5:t0.75:s0-9"]
-    - ["gen:A:n1000:m5:t0.25:s0-9", "gen:A:n1000:m5:t0.5:s0-9", "gen:A:n1000:m5:t0.75:s0-9"]
-    - ["gen:B:n1000:m5:t0.25:s0-9", "gen:B:n1000:m5:t0.5:s0-9", "gen:B:n1000:m5:t0.75:s0-9"]
-    - ["gen:C:n1000:m5:t0.25:s0-9", "gen:C:n1000:m5:t0.5:s0-9", "gen:C:n1000:m5:t0.75:s0-9"]
-    - ["gen:A:n2000:m5:t0.25:s0-9", "gen:A:n2000:m5:t0.5:s0-9", "gen:A:n2000:m5:t0.75:s0-9"]
-    - ["gen:B:n2000:m5:t0.25:s0-9", "gen:B:n2000:m5:t0.5:s0-9", "gen:B:n2000:m5:t0.75:s0-9"]
-    - ["gen:C:n2000:m5:t0.25:s0-9", "gen:C:n2000:m5:t0.5:s0-9", "gen:C:n2000:m5:t0.75:s0-9"]
-    - ["gen:A:n5000:m5:t0.25:s0-9", "gen:A:n5000:m5:t0.5:s0-9", "gen:A:n5000:m5:t0.75:s0-9"]
-    - ["gen:B:n5000:m5:t0.25:s0-9", "gen:B:n5000:m5:t0.5:s0-9", "gen:B:n5000:m5:t0.75:s0-9"]
-    - ["gen:C:n5000:m5:t0.25:s0-9", "gen:C:n5000:m5:t0.5:s0-9", "gen:C:n5000:m5:t0.75:s0-9"]
+  - ${_random}
+
+_random:
+  - ["gen:A:n500:m5:t0.25:s0-9", "gen:A:n500:m5:t0.5:s0-9", "gen:A:n500:m5:t0.75:s0-9"]
+  - ["gen:B:n500:m5:t0.25:s0-9", "gen:B:n500:m5:t0.5:s0-9", "gen:B:n500:m5:t0.75:s0-9"]
+  - ["gen:C:n500:m5:t0.25:s0-9", "gen:C:n500:m5:t0.5:s0-9", "gen:C:n500:m5:t0.75:s0-9"]
+  - ["gen:A:n1000:m5:t0.25:s0-9", "gen:A:n1000:m5:t0.5:s0-9", "gen:A:n1000:m5:t0.75:s0-9"]
+  - ["gen:B:n1000:m5:t0.25:s0-9", "gen:B:n1000:m5:t0.5:s0-9", "gen:B:n1000:m5:t0.75:s0-9"]
+  - ["gen:C:n1000:m5:t0.25:s0-9", "gen:C:n1000:m5:t0.5:s0-9", "gen:C:n1000:m5:t0.75:s0-9"]
+  - ["gen:A:n2000:m5:t0.25:s0-9", "gen:A:n2000:m5:t0.5:s0-9", "gen:A:n2000:m5:t0.75:s0-9"]
+  - ["gen:B:n2000:m5:t0.25:s0-9", "gen:B:n2000:m5:t0.5:s0-9", "gen:B:n2000:m5:t0.75:s0-9"]
+  - ["gen:C:n2000:m5:t0.25:s0-9", "gen:C:n2000:m5:t0.5:s0-9", "gen:C:n2000:m5:t0.75:s0-9"]
+  - ["gen:A:n5000:m5:t0.25:s0-9", "gen:A:n5000:m5:t0.5:s0-9", "gen:A:n5000:m5:t0.75:s0-9"]
+  - ["gen:B:n5000:m5:t0.25:s0-9", "gen:B:n5000:m5:t0.5:s0-9", "gen:B:n5000:m5:t0.75:s0-9"]
+  - ["gen:C:n5000:m5:t0.25:s0-9", "gen:C:n5000:m5:t0.5:s0-9", "gen:C:n5000:m5:t0.75:s0-9"]
 time_limit:  # the paper's T3
   per_instance: {
     cb5.100: 22, cb10.100: 39, cb30.100: 31, cb5.250: 65, cb10.250: 114, cb30.250: 110, cb5.500: 138, cb10.500: 415,
@@ -33,12 +34,9 @@ time_limit:  # the paper's T3
     "gen:A:n5000:*": 804, "gen:B:n5000:*": 1612, "gen:C:n5000:*": 1429
   }
 grids:
-  - {label: method, algorithm: dp_tabu}
-  - {label: pure, algorithm: pure_tabu}
-  - {label: equal, algorithm: {name: dp_tabu, patience: null}}
-  - label: highs
+  highs:
     algorithm: highs
-    instances: *random
+    instances: ${_random}
 
 scales:
   quick:
@@ -49,25 +47,34 @@ scales:
     time_limit: 1.5
     grids:
       highs: {instances: *few}
-    notes: The time limit is far below the paper's, which makes HiGHS an easy reference.
-  full:
-    table:
-      cost: Expect about 300 CPU hours, as only dp_tabu by the paper's rule, and a run with a proof, end early.
+    notes: The time limit may end dp_tabu before the paper's rule does.
 
 table:
   row_size: 30
   columns:
     list_items: {heading: N', ours: method.list_items}
     g1: {heading: "%G1", ours: 100 * (1 - method.initial_value / (best_known or highs.value)), decimals: 3}
-    t1: {heading: T1, ours: method.initial_seconds, decimals: 2}
+    t1: {heading: T1, ours: method.initial_cpu_seconds or method.initial_seconds, decimals: 2}
     g2: {heading: "%G2", ours: 100 * (1 - method.dp_value / (best_known or highs.value)), decimals: 3}
-    t2: {heading: T2, ours: method.dp_seconds, decimals: 2}
+    t2: {heading: T2, ours: method.dp_cpu_seconds or method.dp_seconds, decimals: 2}
     f1: {heading: "%F1", ours: 100 * method.dp_fixed, decimals: 1}
     f2: {heading: "%F2", ours: 100 * method.fixed, decimals: 1}
     g3: {heading: "%G3", ours: 100 * (1 - method.value / (best_known or highs.value)), better: lower, decimals: 3}
-    t3: {heading: T3, ours: method.tabu_seconds, decimals: 2}
+    t3: {heading: T3, ours: method.tabu_cpu_seconds or method.tabu_seconds, decimals: 2}
     g4: {heading: "%G4", ours: 100 * (1 - pure.value / (best_known or highs.value)), better: lower, decimals: 3}
-    g_equal: {heading: "%G at equal time", ours: 100 * (1 - equal.value / (best_known or highs.value)), decimals: 3}
+  cost: At scale=complete or full, expect about 70 CPU minutes.
+  equal_time: {highs: method}
+  not_comparable:
+    - rows: "gen:*"
+      reason: Gaps on other random instances than the paper's, and to another solver
+  conclusions:
+    - claim: dp_tabu is better than pure tabu search in the same time, in 16 of the 19 rows that it gives.
+      test: method.value > pure.value
+      share: 0.84
+    - claim: On the large random instances it is at least as good as a general solver, in 9 of the 12 rows.
+      rows: "gen:*"
+      test: method.value >= highs.value
+      share: 0.75
 
 # Two cells of g4 are lost in our copy of the paper. Its one cell of N' for the random instances is garbled; the prose
 # gives 15 (0.3% of 5000).

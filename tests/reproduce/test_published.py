@@ -6,8 +6,8 @@ from statistics import fmean
 import pandas as pd
 import pytest
 
+from mkpdist.config.compose import plan_sweep
 from mkpdist.config.experiment import load_experiment
-from mkpdist.config.yaml_file import read_yaml
 from mkpdist.problem.catalogue import entries, sets
 from mkpdist.reproduce.layout import cell, read_layout
 
@@ -50,10 +50,20 @@ def test_the_proofs_repeat_tables_1_to_3():
     assert round(proofs.cpu.sum() / 3600) == 80
 
 
-def test_vimont_lower_bounds_are_attainable_and_starred_ones_optimal():
+def lower_bounds(name):
+    plan = plan_sweep([f"experiment={name}", "scale=full"])
+    return pd.Series({plan.runs[at].instance.name: plan.runs[at].params.lower_bound for at in plan.grids["method"]})
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_vimont_proofs_start_from_the_published_z(number, public_data):
+    name = f"vimont2008/table{number}"
+    assert lower_bounds(name).to_dict() == published(name).z_start.to_dict()
+
+
+def test_vimont_lower_bounds_are_attainable_and_starred_ones_optimal(public_data):
     table = published("vimont2008/table4")
-    grid = read_yaml(load_experiment("vimont2008/table4").path).typed("grids")[0]
-    bounds = pd.Series(grid["algorithm.lower_bound"]["per_instance"])
+    bounds = lower_bounds("vimont2008/table4").astype(int)
     assert list(table.index) == sets()["cb30.250"] + sets()["cb10.500"] + sets()["cb30.500"]
     assert (bounds / known(table)).between(0.9989, 1).all()
     assert table.left.equals(table.k_max - table.k_min + 1)
@@ -80,6 +90,8 @@ def test_vasquez_table_3_holds_the_means_of_the_other_tables():
     means = published("vasquez2001/table3")
     cb30, cb5, cb10 = (published(f"vasquez2001/table{number}") for number in (2, 4, 5))
     assert_close(means.z[:6], tens(cb5.z) + tens(cb10.z), 1)
+    assert_close(means.ga[:6], tens(cb5.ga) + tens(cb10.ga), 1)
+    assert (pd.concat([cb5, cb10]).eval("z >= ga")).all()
     assert_close(tens(cb30.ga), [115473.5, 216156.9, means.ga.iloc[8]], 0.5)  # the paper prints 115470 and 216187
     assert_close(means.z[6:], tens(cb30.z.replace(115950, 115991)), 0.5)  # the longer run that the prose reports
     lp_bounds = tens(known(pd.concat([cb5, cb10, cb30]), "lp_bound"))
@@ -133,6 +145,7 @@ def test_hanafi_table_3_has_the_paper_s_averages():
     means = published("hanafi2009/table3").groupby(["proposition", "iterations"]).mean(numeric_only=True)
     assert_close(means.problems_saved, [20.25, 21.73, 21.32, 75.17, 52.68, 44.98], 0.005)
     assert_close(means.cpu_saved, [13.89, 6.99, 1.58, 11.24, 3.66, 12.37], 0.005)
+    assert (published("hanafi2009/table3").cpu_saved > 0).sum() == 14
 
 
 def test_hanafi_table_5_agrees_with_its_prose():
@@ -149,6 +162,8 @@ def test_hanafi_table_5_agrees_with_its_prose():
 def test_wilbaut_table_1_has_the_paper_s_average_and_worst_case():
     table = published("wilbaut2006/table1")
     assert len(table) == 21
+    assert [(table.g3 < table.g4).sum(), table.g4.count()] == [16, 19]
+    assert (table.filter(like="gen", axis=0).g3 <= 0).sum() == 9
     assert_close(table[["g1", "g2", "g3"]].mean(), [0.1, 0.061, 0.012], 0.002)
     assert_close(table[["t1", "t2", "t3", "f1", "f2"]].mean(), [0.7, 10.5, 557.6, 26.45, 34.64], 0.05)
     assert_close(table[["g1", "g2", "g3"]].max(), [0.547, 0.270, 0.07], 0.005)
