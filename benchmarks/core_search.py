@@ -67,6 +67,7 @@ if __name__ == "__main__":
     parser.add_argument("--full", action="store_true", help="every instance, for 10 s each")
     arguments = parse_with_parts(parser, PARTS)
     every, seconds = arguments.every or (1 if arguments.full else 5), arguments.seconds or (10 if arguments.full else 3)
+    greedy.warm_up()
     core_search.warm_up()
     for part in arguments.parts:
         fresh(seconds) if part == "fresh" else public(part, every, seconds)

@@ -1,15 +1,18 @@
 """HiGHS as an engine, for instances with a structure that presolving and cuts exploit and our searches do not."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto.goal import goal_for
 from mkpdist.algorithms.auto.traits import is_sparse
-from mkpdist.algorithms.external.peers.highs import PEER, Handover, HighsOutcome, hand_to_highs
-from mkpdist.algorithms.external.peers.process import SolverDied
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
+
+if TYPE_CHECKING:  # the peers are slow to import, and most runs never need them
+    from mkpdist.algorithms.external.peers.highs import HighsOutcome
 
 HOW_TO_END = "Ctrl-C gives the best so far, and time_limit or gap ends a run by itself"
 
@@ -31,13 +34,20 @@ def start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation |
             if not run.should_stop():
                 return root
         if not run.should_stop():
-            if run.time_limit is None:
-                run.notify(f"HiGHS takes over these many sparse rows, and a proof may be out of reach; {HOW_TO_END}")
-            with suppress(SolverDied):
-                PEER.solve(instance, None, run, is_enough)
+            _hand_over(run, is_enough)
         if is_enough() or run.should_stop():
             return root
     return greedy.start(instance, run)
+
+
+def _hand_over(run: Run, is_enough: Callable[[], bool]) -> None:
+    from mkpdist.algorithms.external.peers.highs import PEER
+    from mkpdist.algorithms.external.peers.process import SolverDied
+
+    if run.time_limit is None:
+        run.notify(f"HiGHS takes over these many sparse rows, and a proof may be out of reach; {HOW_TO_END}")
+    with suppress(SolverDied):
+        PEER.solve(run.instance, None, run, is_enough)
 
 
 class Highs:
@@ -47,12 +57,14 @@ class Highs:
         self._run, self.attempts, self.busy = run, attempts, False
 
     def submit(self, seconds: float) -> int | None:
+        from mkpdist.algorithms.external.peers.highs import Handover, hand_to_highs
+
         if self.busy:
             return None
         handover = Handover(self._run.items, _FIRST_SECONDS * _ATTEMPT_GROWTH**self.attempts)
         self.attempts, self.busy = self.attempts + 1, True
         return self._run.submit(hand_to_highs, handover, kind="highs", label=f"highs/{self.attempts}")
 
-    def absorb(self, ticket: int, outcome: HighsOutcome) -> None:
+    def absorb(self, ticket: int, outcome: "HighsOutcome") -> None:
         self.busy = False
         outcome.tell(self._run)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto import core_search, dominance
 from mkpdist.algorithms.auto.core_search import CoreSearch, MoveSearch
 from mkpdist.algorithms.auto.dominance import Dominance, knapsack_of
@@ -130,5 +131,6 @@ def warm_up(_: AutoParams) -> None:
 
 
 def _warm_up_other_engines() -> None:
+    greedy.warm_up()
     core_search.warm_up()
     dominance.warm_up()

@@ -6,8 +6,10 @@ import pytest
 
 import mkpdist
 from mkpdist.algorithms import greedy
-from mkpdist.algorithms.auto.method import AutoParams, auto
+from mkpdist.algorithms.auto.method import AutoParams, auto, warm_up
 from mkpdist.algorithms.auto.proof import Proof
+from mkpdist.kernels.auto.undominated import decide
+from mkpdist.kernels.swap_flood import flood
 from mkpdist.run.events import Checkpoint, Improvement, Notice, UnitRecord
 from tests.oracles import (
     FAMILIES,
@@ -146,3 +148,11 @@ def test_a_proof_that_only_looked_short_makes_way_for_passes():
     assert labels[0].startswith("k=")
     assert labels[-1].startswith("above=")
     assert proof.stats()["passes"] == 0
+
+
+@pytest.mark.parametrize("source", ["gen:cb:n2000:m2:t0.5", "gen:choice:n400:m10:g40:t0.5"])
+def test_the_warm_up_leaves_nothing_to_compile_on_the_clock(source):
+    warm_up(AutoParams())
+    _, events = on_a_driven_clock(mkpdist.load_instance(source), 0.02, after_units(1, ("states", "episode")))
+    assert any(getattr(event, "kind", "") in ("states", "episode") for event in events)
+    assert len(flood.signatures) == len(decide.signatures) == 1

@@ -40,10 +40,11 @@ def search_episode(instance: Instance, episode: Episode, unit: Unit) -> Finding:
         duals=ensemble.duals[:-1],
         temperature=ensemble.temperature,
     )
-    best = best_in_core(problem, episode.to_beat - int(instance.c @ x), episode.seconds, unit)
+    gain_to_beat = episode.to_beat - int(instance.c @ x)
+    best, unit.work = best_in_core(problem, gain_to_beat, episode.seconds, unit.rng, unit.should_stop)
     if best is None:
         return Finding(None, unit.work)
-    x[items] = best
+    x[items], unit.outcome = best, "improved"
     return Finding(np.flatnonzero(x), unit.work)
 
 

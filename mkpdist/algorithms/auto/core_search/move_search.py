@@ -39,7 +39,7 @@ class Prices:
 
 
 @dataclass(frozen=True)
-class MoveEpisodes:
+class MoveTask:
     prices: Prices
     start: Mask  # it keeps the rules
     temperature: float
@@ -61,7 +61,7 @@ class MoveSearch:
         tight_rows = max(_FEWEST_TIGHT_ROWS, np.count_nonzero(self._prices.duals))
         temperature = _WARMTH * gap_to_aim_at(run, self._root, self.episodes) / tight_rows
         self.episodes += 1
-        task = MoveEpisodes(self._prices, start, temperature, run.value, seconds)
+        task = MoveTask(self._prices, start, temperature, run.value, seconds)
         return run.submit(search_moves, task, kind="episode", label=f"moves/{self.episodes}")
 
     def absorb(self, ticket: int, finding: Finding) -> None:
@@ -82,10 +82,10 @@ class MoveSearch:
         return repaired_rounding(instance.A[self._is_rule], instance.b[self._is_rule], self._root)
 
 
-def search_moves(instance: Instance, task: MoveEpisodes, unit: Unit) -> Finding:
+def search_moves(instance: Instance, task: MoveTask, unit: Unit) -> Finding:
     """A unit: several short episodes, each from the best solution so far."""
     episodes = 1 + int(task.seconds / _LONGEST_SECONDS)
-    best, to_beat, visits = task.start, task.to_beat, 0
+    best, to_beat = task.start, task.to_beat
     for _ in range(episodes):
         if unit.should_stop():
             break
@@ -95,13 +95,13 @@ def search_moves(instance: Instance, task: MoveEpisodes, unit: Unit) -> Finding:
         chosen = np.argsort(-odds - unit.rng.gumbel(size=len(odds)))[:_CORE]  # a sample by the odds
         core = [moves[number] for number in chosen]
         problem = _core_problem(instance, task.prices, x, core, odds[chosen], temperature)
-        made = best_in_core(problem, to_beat - int(instance.c @ x), task.seconds / episodes, unit)
-        visits += unit.work
+        gain_to_beat = to_beat - int(instance.c @ x)
+        made, visits = best_in_core(problem, gain_to_beat, task.seconds / episodes, unit.rng, unit.should_stop)
+        unit.work += visits
         if made is not None:
             best = _after(x, core, made[_BLANKS:])
-            to_beat = int(instance.c @ best)
-    unit.work = visits
-    return Finding(np.flatnonzero(best) if to_beat > task.to_beat else None, visits)
+            to_beat, unit.outcome = int(instance.c @ best), "improved"
+    return Finding(np.flatnonzero(best) if to_beat > task.to_beat else None, unit.work)
 
 
 def _drawn_moves(
