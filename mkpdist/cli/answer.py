@@ -123,7 +123,7 @@ def _chosen(instance: Instance, items: Sequence[int]) -> list[str]:
 def _conflict(result: Result) -> list[str]:
     count = len(result.conflict)
     claim = "this constraint cannot hold" if count == 1 else f"these {count:,} constraints cannot hold together"
-    caveat = "" if result.conflict_is_minimal else " (there was no time to narrow them down further)"
+    caveat = "" if result.conflict_is_minimal else " (fewer of them may be enough)"
     return [f"{claim}{caveat}:", *(printable(constraint.text) for constraint in result.conflict)]
 
 

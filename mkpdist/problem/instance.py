@@ -208,7 +208,7 @@ class Instance:
         capacities = [math.inf if capacity is None else capacity for capacity in self.capacities.tolist()]
         for numbers in ((self.n, len(self.weights)), self.profits, self.weights.ravel(), capacities):
             fingerprint.update(np.asarray(numbers, "<f8").data)
-        if side_constraints := self.side_constraints:
+        if side_constraints := self.side_constraints | self.rules.in_fixed_order().as_keywords():
             fingerprint.update(json.dumps(side_constraints, sort_keys=True).encode())
         return fingerprint.hexdigest()[:32]
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from numbers import Real
 from typing import Any, Literal, NamedTuple
 
@@ -55,6 +55,10 @@ class Rules:
         given = (field.name for field in fields(self) if getattr(self, field.name) != field.default)
         return {name: _as_lists(getattr(self, name)) for name in given}
 
+    def in_fixed_order(self) -> "Rules":
+        """The same whatever the order in which the user listed them."""
+        return replace(self, **{kind: tuple(sorted(getattr(self, kind))) for kind in _LISTS_OF_RULES})
+
     def constraints(self) -> Iterator[Constraint]:
         """Each rule by itself."""
         yield from (Constraint("count", end) for end, limit in enumerate(self.count) if limit is not None)
@@ -81,12 +85,12 @@ class Rules:
             yield RuleRow(Constraint("count", 1), range(n), (), most)
         if least:
             yield RuleRow(Constraint("count", 0), (), range(n), -least)
-        for index, group in enumerate(self.at_most_one):
+        for index, group in _in_fixed_order(self.at_most_one):
             yield RuleRow(Constraint("at_most_one", index), group, (), 1)
-        for index, group in enumerate(self.exactly_one):
+        for index, group in _in_fixed_order(self.exactly_one):
             yield RuleRow(Constraint("exactly_one", index), group, (), 1)
             yield RuleRow(Constraint("exactly_one", index), (), group, -1)
-        for index, (item, needed) in enumerate(self.requires):
+        for index, (item, needed) in _in_fixed_order(self.requires):
             yield RuleRow(Constraint("requires", index), (item,), (needed,), 0)
         if self.include:
             yield RuleRow(Constraint("include", None), (), self.include, -len(self.include))
@@ -151,6 +155,11 @@ class _ItemFinder:
         if namesakes:
             raise InputError(f"{place}: items {number} and {namesakes[0]} are both named {name!r:.40}; give a number")
         return number
+
+
+def _in_fixed_order(rules: Sequence[tuple[int, ...]]) -> list[tuple[int, tuple[int, ...]]]:
+    """Each with its place in the user's list. Instances with one digest then have the same rows."""
+    return sorted(enumerate(rules), key=lambda placed: placed[1])
 
 
 def _checked_count(count: Any) -> tuple[int | None, int | None]:

@@ -6,6 +6,7 @@ import numbers
 import types
 import typing
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, Literal, TypeVar
 
@@ -15,6 +16,7 @@ from mkpdist.errors import InputError, unknown
 
 P = TypeVar("P")
 SEQUENCES = (tuple, list, Sequence)
+_UNIONS = (typing.Union, types.UnionType)
 MOST_SOLUTIONS = 10_000  # they are all kept in one row of the table `runs`
 
 
@@ -97,7 +99,7 @@ def _declaration(declared: Any) -> tuple[dict[str, dataclasses.Field[Any]], dict
 
 def options_of(hint: Any) -> tuple[Any, ...]:
     """The members of a union, or else the type itself."""
-    return typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, types.UnionType) else (hint,)
+    return typing.get_args(hint) if typing.get_origin(hint) in _UNIONS else (hint,)
 
 
 def choices_of(hint: Any) -> list[Any]:
@@ -106,39 +108,39 @@ def choices_of(hint: Any) -> list[Any]:
 
 
 def _convert(value: Any, hint: Any) -> Any:
+    """Raises TypeError if the value is not of that type."""
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
-    is_flag = isinstance(value, bool | np.bool_)
-    if origin in (typing.Union, types.UnionType):
+    kind = origin or hint
+    if origin in _UNIONS:
         for option in arguments:
-            try:
+            with suppress(TypeError):
                 return _convert(value, option)
-            except TypeError:
-                continue
     elif origin is Literal:
         if isinstance(value, str | int) and value in arguments:
             return value
-    elif (origin or hint) in SEQUENCES:
+    elif kind in SEQUENCES:
         if isinstance(value, list | tuple | range | np.ndarray):
-            return tuple(_convert(entry, (*arguments, Any)[0]) for entry in value)
+            entry_hint = arguments[0] if arguments else Any
+            return tuple(_convert(entry, entry_hint) for entry in value)
     elif hint is bool:
-        if is_flag:
+        if isinstance(value, bool | np.bool_):
             return bool(value)
     elif hint in (int, float):
-        if (
-            isinstance(value, numbers.Real)
-            and not is_flag
-            and math.isfinite(value)
-            and (hint is float or value % 1 == 0)
-        ):
+        if _is_number(value) and (hint is float or value % 1 == 0):
             return hint(value) + 0  # -0.0 as 0.0
-    elif hint is Any or not isinstance(origin or hint, type) or isinstance(value, origin or hint):
+    elif hint is Any or not isinstance(kind, type) or isinstance(value, kind):
         return value
     raise TypeError
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
 def describe(hint: Any) -> str:
+    """A type in words."""
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
-    if origin in (typing.Union, types.UnionType):
+    if origin in _UNIONS:
         return " or ".join(map(describe, arguments))
     if origin is Literal:
         return "one of " + ", ".join(map(str, arguments))

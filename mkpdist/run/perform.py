@@ -98,5 +98,5 @@ def _settle_rounding(run: ManagedRun, search: Callable[[Run], None]) -> None:
         run.start_over(with_cut(relaxed, misfit), relaxation=True)
         search(run)
         relaxed, misfit, proved = run.instance, run.items, run.proved
-    if not run.answer.proved and len(misfit) and not instance.fits(misfit):
+    if not run.answer.proved or not run.answer.has_solution:
         run.notify("a selection misses a limit only in the last digits; round your numbers if it should fit")

@@ -6,34 +6,43 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 LABEL_COLUMNS = ("instance", "algorithm", "params", "workers", "time_limit", "seed")
-Run = Mapping[str, Any]  # with those columns
+RunRow = Mapping[str, Any]  # with those columns
+# Parameters that built-in algorithms gained after the first release, and the value that older runs had in effect.
+LATER_PARAMETERS = {"solutions": 1, "side_constraints": False}
 
 
 class Labels:
     """Spells out the settings in which an algorithm's runs of one instance differ."""
 
-    def __init__(self, runs: Iterable[Run]) -> None:
-        self._spelled: dict[tuple[Any, ...], dict[str, Any]] = {}
-        self._swept: dict[str, dict[str, None]] = defaultdict(dict)
-        first: dict[tuple[str, str], dict[str, Any]] = {}
+    def __init__(self, runs: Iterable[RunRow]) -> None:
+        self._parsed: dict[tuple[Any, ...], dict[str, Any]] = {}
+        self._swept: dict[str, dict[str, None]] = defaultdict(dict)  # for each algorithm, an ordered set of keys
+        first_settings: dict[tuple[str, str], dict[str, Any]] = {}
         for run in runs:
-            own = self._settings(run)
-            if (other := first.setdefault((run["algorithm"], run["instance"]), own)) is not own:
-                self._swept[run["algorithm"]] |= {key: None for key in own if own[key] != other.get(key)}
+            settings = self._settings(run)
+            first = first_settings.setdefault((run["algorithm"], run["instance"]), settings)
+            if first is not settings:
+                differing = (key for key in settings if settings[key] != setting(first, key))
+                self._swept[run["algorithm"]] |= dict.fromkeys(differing)
 
-    def of_algorithm(self, run: Run) -> str:
+    def of_algorithm(self, run: RunRow) -> str:
         settings = self._settings(run)
-        swept = (f"{key}={spelled(settings.get(key)):.40}" for key in self._swept[run["algorithm"]])
+        swept = (f"{key}={spelled(setting(settings, key)):.40}" for key in self._swept[run["algorithm"]])
         return " ".join([run["algorithm"], *swept])
 
-    def of_run(self, run: Run) -> str:
+    def of_run(self, run: RunRow) -> str:
         return f"{run['instance']} {self.of_algorithm(run)} seed={run['seed']}"
 
-    def _settings(self, run: Run) -> dict[str, Any]:
+    def _settings(self, run: RunRow) -> dict[str, Any]:
         key = run["params"], run["workers"], run["time_limit"]
-        if key not in self._spelled:
-            self._spelled[key] = json.loads(run["params"]) | {name: run[name] for name in ("workers", "time_limit")}
-        return self._spelled[key]
+        if key not in self._parsed:
+            self._parsed[key] = json.loads(run["params"]) | {name: run[name] for name in ("workers", "time_limit")}
+        return self._parsed[key]
+
+
+def setting(params: Mapping[str, Any], name: str) -> Any:
+    """The value of a stored run's parameter, also if the release that made the run did not have it yet."""
+    return params.get(name, LATER_PARAMETERS.get(name))
 
 
 def spelled(value: Any) -> str:

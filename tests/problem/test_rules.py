@@ -91,3 +91,10 @@ def test_limits_far_out_of_reach_do_not_overflow():
 def test_a_bad_rule_is_named(keywords, message):
     with pytest.raises(InputError, match=message):
         Instance(*NUMBERS, **{"item_names": NAMES} | keywords)
+
+
+def test_the_order_of_the_rules_is_no_matter():
+    first = Instance(*NUMBERS, exactly_one=[[2, 3], [0, 1]], requires=[(3, 0), (1, 2)])
+    second = Instance(*NUMBERS, exactly_one=[[0, 1], [3, 2]], requires=[(1, 2), (3, 0)])
+    assert (first.digest, first.A.tolist()) == (second.digest, second.A.tolist())
+    assert [first.describe(it) for it in first.row_sources] == [second.describe(it) for it in second.row_sources]

@@ -10,6 +10,7 @@ from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.parameters import parameter
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.identity import params_json, proof_id, run_id
+from mkpdist.store.labels import LATER_PARAMETERS, Labels
 
 RELEASED = Path(__file__).with_name("released_parameters.json")
 
@@ -61,3 +62,12 @@ def test_built_in_algorithms_keep_their_ids(name, released):
     """A parameter that the first release lacked must be declared with `earlier=`, or stored runs are done again."""
     declared = fields(find_algorithm(name).params)
     assert {field.name for field in declared if "earlier" not in field.metadata} == set(released.split())
+    later = {field.name: field.metadata["earlier"] for field in declared if "earlier" in field.metadata}
+    assert later.items() <= LATER_PARAMETERS.items()
+
+
+@pytest.mark.parametrize(("solutions", "label"), [(1, "auto"), (3, "auto solutions=1")])
+def test_a_run_from_before_a_parameter_is_labelled_with_its_earlier_value(solutions, label):
+    old = {"instance": "a", "algorithm": "auto", "params": '{"gap": 0.0}', "workers": 1, "time_limit": None}
+    new = old | {"params": json.dumps({"gap": 0.0, "solutions": solutions})}
+    assert Labels([old, new]).of_algorithm(old) == label
