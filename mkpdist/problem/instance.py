@@ -18,7 +18,7 @@ from mkpdist.problem.rules import Constraint, Item, Rules, checked_rules
 from mkpdist.problem.scaling import ROUNDING_UNITS, meant, scale_profits
 from mkpdist.problem.validation import Numbers, as_mask, checked_names, checked_numbers, storable
 
-Items = Sequence[int] | Integers
+Items = Sequence[int] | Integers | Mask
 Limits = ArrayLike | Sequence[float | None] | None
 Origin = Literal["public", "generated", "file", "python"]
 Sense = Literal["max", "min"]
@@ -80,8 +80,8 @@ class Instance:
     def __init__(
         self,
         profits: ArrayLike,
-        weights: ArrayLike,
-        capacities: Limits,
+        weights: ArrayLike = (),
+        capacities: Limits = None,
         *,
         minimums: Limits = None,
         sense: Sense = "max",
@@ -302,7 +302,7 @@ class Instance:
 
     def with_resources(self, weights: ArrayLike, capacities: Limits, minimums: Limits = None) -> "Instance":
         """The same rules and the very same `c`, under limits that allow no more than these do."""
-        keywords = self.rules.as_keywords() | {"name": self.name, "item_names": self.item_names}
+        keywords: dict[str, Any] = vars(self.rules) | {"name": self.name, "item_names": self.item_names}
         other = Instance(self.c, weights, capacities, minimums=minimums, **keywords)
         other.__setstate__({key: vars(self)[key] for key in _OBJECTIVE})
         return other

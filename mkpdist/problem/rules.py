@@ -164,7 +164,7 @@ def _in_fixed_order(rules: Sequence[tuple[int, ...]]) -> list[tuple[int, tuple[i
 
 def _checked_count(count: Any) -> tuple[int | None, int | None]:
     expected = "a whole number of items, or a pair (least, most) of which either may be None"
-    ends = [count, count] if count is None or isinstance(count, Real) else _entries(count, "count", expected)
+    ends: list[Any] = [count, count] if count is None or isinstance(count, Real) else _entries(count, "count", expected)
     are_counts = all(end is None or (_is_whole(end) and 0 <= end < EXACT_BELOW) for end in ends)
     if len(ends) != 2 or not are_counts or isinstance(count, set | frozenset | range):
         raise InputError(f"count must be {expected}, not {count!r:.60}")

@@ -34,8 +34,9 @@ def checked_numbers(profits: Any, weights: Any, capacities: Any, minimums: Any, 
     p, w = _array("profits", profits), _array("weights", weights)
     given = {"capacities": capacities, "minimums": minimums}
     sides = {what: np.atleast_1d(_array(what, limits)) for what, limits in given.items() if limits is not None}
-    if not sides:
+    if not sides and w.size:
         raise InputError("capacities must be a list of numbers, one for each row of weights, not None")
+    sides = sides or {"capacities": np.empty(0)}
     for what, array in {"profits": p, **sides}.items():
         if array.ndim != 1:
             raise InputError(f"{what} must be a flat list of numbers, not of shape {array.shape}")
@@ -139,7 +140,7 @@ def _doubles(what: str, array: NDArray[Any]) -> Floats:
         for position, entry in enumerate(array.flat):
             if not isinstance(entry, numbers.Real | Decimal | np.bool_) or isinstance(entry, np.timedelta64):
                 raise refuse(position, f"expected a number, found {entry!r:.40}")
-            if isinstance(entry, int | Fraction) and abs(entry) >= _FITS_A_DOUBLE:
+            if isinstance(entry, int | Fraction) and not -_FITS_A_DOUBLE < entry < _FITS_A_DOUBLE:
                 raise refuse(position, "too large to be handled safely; expected a number below 2**53 (9.0e15)")
     doubles = np.array(array, np.float64, order="C")
     if flaw := first_unusable(doubles):

@@ -11,8 +11,9 @@ from mkpdist.run.events import OURS
 from mkpdist.run.managed import ManagedRun
 from mkpdist.run.result import Conflicting, Result
 
-# One test may take this long, and so many times as long as the proof did. All tests together get several times that.
-_LEAST_SECONDS, _PROOFS_A_TEST, _TESTS_IN_ALL = 2.0, 2, 5
+# For one test, and for all together: seconds, and how many times as long as the proof of infeasibility took.
+_TEST_SECONDS, _TEST_PROOFS = 2.0, 2
+_SEARCH_SECONDS, _SEARCH_PROOFS = 10.0, 3
 
 
 def with_conflict(run: ManagedRun, solve: Callable[[ManagedRun], None]) -> Result:
@@ -22,10 +23,10 @@ def with_conflict(run: ManagedRun, solve: Callable[[ManagedRun], None]) -> Resul
     ones. The result's times leave this out, so that they stay those of the proof.
     """
     instance, result = run.answer.instance, run.result()
-    seconds_a_test = _LEAST_SECONDS + _PROOFS_A_TEST * run.seconds
+    seconds_a_test = _TEST_SECONDS + _TEST_PROOFS * result.seconds
     conflict = _constraints_of(instance)
     block, is_minimal = len(conflict), True
-    with run.limited(_TESTS_IN_ALL * seconds_a_test):
+    with run.limited(_SEARCH_SECONDS + _SEARCH_PROOFS * result.seconds):
         while block > 1:
             block, start = (block + 1) // 2, 0
             while start < len(conflict):
@@ -69,5 +70,5 @@ def _with_only(instance: Instance, kept: set[Constraint]) -> Instance:
     resources = sorted({index for kind, index in kept if kind in ("capacity", "minimum") and index is not None})
     capacities = [instance.capacities[it] if Constraint("capacity", it) in kept else None for it in resources]
     minimums = [instance.minimums[it] if Constraint("minimum", it) in kept else None for it in resources]
-    rules = {"exclude": []} | instance.rules.only(kept).as_keywords()
+    rules = vars(instance.rules.only(kept))
     return Instance(np.zeros(instance.n), instance.weights[resources], capacities, minimums=minimums, **rules)

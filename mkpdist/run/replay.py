@@ -31,12 +31,18 @@ class FinishedUnits:
         self._to_replay = len(saved)
         self._bytes = sum(len(key) + len(text) for key, text in saved.items())
         self._spare_seconds = _FREE_SECONDS
+        self._maps = 0
         self._repeats: Counter[tuple[str, str]] = Counter()
         self._key_of_ticket: dict[int, str] = {}
 
     def saved(self) -> dict[str, str]:
         self.has_unsaved = False
         return dict(self._results)
+
+    def begin_map(self) -> None:
+        """Count units anew: how many a map draws before it is abandoned depends on the schedule."""
+        self._maps += 1
+        self._repeats.clear()
 
     def recall(self, order: Order) -> tuple[bool, Any]:
         """Whether this unit was finished before, and its result. If not, `keep` expects it."""
@@ -48,7 +54,7 @@ class FinishedUnits:
             return False, None
         began = time.thread_time()
         with suppress(NotPlainData, RecursionError, ValueError):
-            key = _digest(order, self._repeats[order.kind, order.label])
+            key = _digest(order, occasion=(self._maps, self._repeats[order.kind, order.label]))
             self._key_of_ticket[order.ticket] = key
             if key in self._results:
                 self._to_replay -= 1
@@ -72,8 +78,8 @@ class FinishedUnits:
         self._spare_seconds -= time.thread_time() - began
 
 
-def _digest(order: Order, repeat: int) -> str:
-    given = encode((order.function, order.argument, order.kind, order.label, repeat), otherwise=_fingerprint)
+def _digest(order: Order, occasion: tuple[int, int]) -> str:
+    given = encode((order.function, order.argument, order.kind, order.label, occasion), otherwise=_fingerprint)
     return hashlib.sha256(json.dumps(given).encode()).hexdigest()[:_DIGEST_LENGTH]
 
 

@@ -52,7 +52,8 @@ class Run:
         self.instance, self.seed, self.time_limit = instance, seed, time_limit
         self.stats: dict[str, Any] = {}
         self.saved_state: dict[str, Any] | None = None
-        # The algorithm's best, and the best for the user's own numbers. They differ only if weights were rounded.
+        # The algorithm's best, and the best for the user's own numbers. They differ if weights were rounded,
+        # and while kept units are replayed.
         self._best, self.answer = Incumbent(instance), Incumbent(instance)
         self._bounds_hold, self._author = True, author
         self._trace: list[TracePoint] = []
@@ -98,7 +99,7 @@ class Run:
         return self._best.proved
 
     def offer(self, items: ArrayLike) -> bool:
-        """Check a solution, and keep it if it is the best so far, which the result tells.
+        """Check a solution, and keep it if it is the best so far. Returns whether it is.
 
         It is given as item numbers, a boolean mask or a 0/1 vector. One that breaks a constraint fails the run.
         """
@@ -190,6 +191,8 @@ class Run:
 
         An argument is drawn only when a worker is free for it. Units are labelled 0, 1, ... unless `label` names them.
         """
+        if self._units.finished:
+            self._units.finished.begin_map()
         numbered = enumerate(arguments)
         order: deque[int] = deque()
         results: dict[int, Any] = {}

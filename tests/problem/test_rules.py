@@ -98,3 +98,7 @@ def test_the_order_of_the_rules_is_no_matter():
     second = Instance(*NUMBERS, exactly_one=[[0, 1], [3, 2]], requires=[(1, 2), (3, 0)])
     assert (first.digest, first.A.tolist()) == (second.digest, second.A.tolist())
     assert [first.describe(it) for it in first.row_sources] == [second.describe(it) for it in second.row_sources]
+
+
+def test_rules_need_no_resource():
+    assert Instance([5, 4, 3], count=2) == Instance([5, 4, 3], [], [], count=(2, 2))

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -52,7 +54,7 @@ def test_a_conflict_is_told_in_the_users_words():
 
 
 def test_without_time_the_conflict_is_large_but_true(monkeypatch):
-    monkeypatch.setattr(conflict, "_TESTS_IN_ALL", 0)
+    monkeypatch.setattr(conflict, "_SEARCH_SECONDS", -math.inf)
     result = solve(PLAN)
     assert (result.status, len(result.conflict), result.conflict_is_minimal) == ("infeasible", 7, False)
 

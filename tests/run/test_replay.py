@@ -92,6 +92,15 @@ def test_closures_with_the_same_arguments_are_told_apart():
     assert (resumed.stats["results"], count) == ([[1, 2], [10, 20], [100, 200]], 3)
 
 
+def test_units_that_an_abandoned_map_drew_ahead_answer_no_later_map():
+    def algorithm(instance, params, run):
+        next(iter(run.map(lambda _, it, __, k=1: k * it, [1, 2, 3])))
+        run.stats["results"] = list(run.map(lambda _, it, __, k=10: k * it, [1, 2, 3]))
+
+    _, _, saved = performed(algorithm, stop_after=4, workers=3)
+    assert performed(algorithm, resume=saved, workers=1)[0].stats["results"] == [10, 20, 30]
+
+
 @pytest.mark.parametrize(("result", "redone"), [(object(), 6), ("x" * 600, 4), ("x" * 2000, 6)])
 def test_results_that_are_not_data_or_too_large_are_done_again(monkeypatch, result, redone):
     def algorithm(instance, params, run):
