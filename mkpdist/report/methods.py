@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from mkpdist.store.labels import setting
+
 BY_INSTANCE = "by instance"
 BUDGET = ("time_limit", "workers")
 
@@ -31,7 +33,7 @@ def _settings(runs: pd.DataFrame) -> pd.DataFrame:
     """A value that follows from the instance, such as a lower bound for each, does not make a method of its own."""
     parsed = {text: json.loads(text) for text in runs["params"].unique()}
     values = {
-        f"algorithm.{name}": runs["params"].map({text: _text(params.get(name)) for text, params in parsed.items()})
+        f"algorithm.{name}": runs["params"].map({text: _text(setting(params, name)) for text, params in parsed.items()})
         for name in sorted(set().union(*parsed.values()))
     }
     values |= {name: runs[name].map({value: _text(value) for value in runs[name].unique()}) for name in BUDGET}

@@ -50,6 +50,11 @@ def test_methods_are_named_by_what_was_swept_in_natural_order(tmp_path):
     assert read_report(store(tmp_path, rows)).summary["method"].tolist() == methods
 
 
+def test_a_run_stored_before_a_parameter_existed_is_the_same_method(tmp_path):
+    rows = [run("p0", "auto", params={"gap": 0}), run("p0", "auto", seed=1, params={"gap": 0, "solutions": 1})]
+    assert read_report(store(tmp_path, rows)).summary["method"].tolist() == ["auto"]
+
+
 def test_a_value_given_for_each_instance_makes_no_method_of_its_own(tmp_path):
     rows = [
         run(f"p{k}", params={"floor": floor, "rule": rule}, time_limit=10.0 + k)

@@ -149,6 +149,13 @@ def test_bounds_are_believed_on_the_public_instances_with_the_largest_numbers(pu
     assert all(highs_can_prove(load_instance(name)) for name in ("weing7", "cb30.500_29", "mk_gk11"))
 
 
+def test_an_infeasible_lp_is_a_certified_proof_even_where_the_solver_is_not_believed():
+    weights = 10**9 + np.arange(6)
+    instance = Instance([1] * 6, [weights, weights + 1], [2 * 10**9, None], minimums=[None, 3 * 10**9])
+    result = solve(instance, "highs", workers=1)
+    assert (result.status, result.certified, result.stats["bounds_believed"]) == ("infeasible", True, False)
+
+
 def test_common_factors_do_not_count_as_size():
     plain = awkward_instance("plain", 4, 14, 3)
     result = solve(Instance(plain.c * 10**7, plain.A * 10**7, plain.b * 10**7 + 5), "highs")
