@@ -1,6 +1,6 @@
 """Quality and speed of `dp_tabu` and `pure_tabu`.
 
-python benchmarks/dp_tabu.py [phases] [short] [large] [starts] [variants] [--full]
+python benchmarks/dp_tabu.py [short] [large] [starts] [variants] [--full]
 """
 
 import argparse
@@ -40,27 +40,6 @@ def average(results, key):
 def cpu(results):
     seconds = [result.cpu_seconds for result in results]
     return f"CPU {mean(seconds):.2f} s (most {max(seconds):.2f})"
-
-
-def phases(full):
-    """The paper's Table 1 on one core. `pure_tabu` gets the time that `dp_tabu` took on the same instance."""
-    for set_name, step in {"cb5.250": 3, "cb5.500": 3, "cb10.250": 10, "cb10.500": 10}.items():
-        instances = every(1 if full else step, set_name)
-        hybrid = [mkpdist.solve(instance, "dp_tabu", workers=1) for instance in instances]
-        pure = [
-            mkpdist.solve(instance, "pure_tabu", workers=1, time_limit=result.seconds)
-            for instance, result in zip(instances, hybrid, strict=True)
-        ]
-        leads = [ours.value - theirs.value for ours, theirs in zip(hybrid, pure, strict=True)]
-        print(
-            f"{set_name:9} x{len(instances):<2} start {gap(instances, hybrid, 'initial_value')}",
-            f"DP {gap(instances, hybrid, 'dp_value')}  end {gap(instances, hybrid)}  {cpu(hybrid)}",
-            f"fixed {average(hybrid, 'dp_fixed'):.0%} then {average(hybrid, 'fixed'):.0%}",
-            f"rounds {average(hybrid, 'rounds'):.1f} | pure_tabu {gap(instances, pure)}  {cpu(pure)}",
-            f"worse on {sum(lead > 0 for lead in leads)}, better on {sum(lead < 0 for lead in leads)}",
-            sep="  ",
-            flush=True,
-        )
 
 
 def short(full):
@@ -112,9 +91,9 @@ def variants(full):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (phases, short, large, starts, variants)}
+    parts = {part.__name__: part for part in (short, large, starts, variants)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--full", action="store_true", help="all 30 instances of each set, and no limit on large ones")
-    arguments = parse_with_parts(parser, parts, list(parts)[:3])
+    arguments = parse_with_parts(parser, parts, ["short", "large"])
     for name in arguments.parts:
         parts[name](arguments.full)

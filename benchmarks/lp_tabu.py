@@ -24,7 +24,7 @@ TRIALS = {
     ("cb30.500_0", "cb30.500_10", "cb30.500_20"): (0.6, 0.8, 1),
     ("mk_gk03", "mk_gk06", "mk_gk07"): (0.4, 0.6, 1),
 }
-CORE_SIZES, CORE_PIVOTS = (40, 50), 10_000_000  # a few seconds an instance at most
+CORE_SIZE, CORE_PIVOTS, MOST_BETTER_SOLUTIONS = 45, 5_000_000, 12  # about a second an instance
 WHOLE = 1e-9  # an LP value this near to 0 or 1 counts as whole
 
 
@@ -42,8 +42,9 @@ def speed(_):
 def radii(_):
     for names, factors in TRIALS.items():
         instances = [mkpdist.load_instance(name) for name in names]
+        limits = {"hyperplanes": 3, "running_list": 100_000 if instances[0].set_name != "mk_gk" else 50_000}
         for factor in factors:
-            values = [solve(instance, radius_factor=factor, hyperplanes=3).value for instance in instances]
+            values = [solve(instance, radius_factor=factor, **limits).value for instance in instances]
             print(f"{' '.join(names)} radius_factor={factor}: {values}, mean {mean(values):.0f}", flush=True)
 
 
@@ -64,19 +65,20 @@ def distances(_):
 
 def solution_worth(value, instance, k, lp):
     """A solution of exactly this value with k items, sought among the items with the smallest reduced costs."""
-    for size in CORE_SIZES:
-        core = np.argsort(np.abs(lp.reduced_costs), kind="stable")[:size]
-        x = lp.x > 0.5
-        x[core] = False
-        rows = np.vstack([instance.A, instance.c, np.ones_like(instance.c), -np.ones_like(instance.c)])
-        limits = np.hstack([instance.b, value, k, -k]) - rows @ x
-        floor = value - 1 - instance.c @ x
-        found = best_above(
-            instance.c[core], np.ascontiguousarray(rows[:, core]), limits, floor, pivot_limit=CORE_PIVOTS
-        )
-        if found.x is not None:
-            x[core] = found.x
+    core = np.argsort(np.abs(lp.reduced_costs), kind="stable")[:CORE_SIZE]
+    x = lp.x > 0.5
+    x[core] = False
+    rows = np.vstack([instance.A, np.ones_like(instance.c), -np.ones_like(instance.c)])
+    A, b = rows[:, core], np.hstack([instance.b, k, -k]) - rows @ x
+    wanted = value - instance.c @ x
+    for _ in range(MOST_BETTER_SOLUTIONS):
+        found = best_above(instance.c[core], np.ascontiguousarray(A), b, wanted - 1, pivot_limit=CORE_PIVOTS).x
+        if found is None:
+            break
+        if instance.c[core] @ found == wanted:
+            x[core] = found
             return x
+        A, b = np.vstack([A, found]), np.append(b, found.sum() - 1)  # cuts off this better solution alone
     return None
 
 
