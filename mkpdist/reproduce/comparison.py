@@ -117,7 +117,8 @@ def _judge_cell(layout: Layout, row: Row, name: str, figure: Figure, verdict: Ve
     else:
         mark = judge(figure.value, printed, str(quantity.better))
         if (difference := _difference(figure.value, printed)) is not None:
-            verdict.differences[quantity.heading].append(round(difference, _KEPT_DECIMALS))
+            decimals = _KEPT_DECIMALS if quantity.decimals is None else quantity.decimals
+            verdict.differences[quantity.heading].append(round(difference, decimals))
     if mark:
         verdict.marks[quantity.heading][mark] += 1
     return mark

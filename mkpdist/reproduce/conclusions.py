@@ -31,12 +31,12 @@ class Finding:
         return "does not hold" if self.false and self.rows - self.false < self.needed else "is undecided"
 
     def __str__(self) -> str:
-        tested = self.true + self.false
-        if not tested:
+        untested = self.rows - self.true - self.false
+        if untested == self.rows:
             evidence = "no row could be tested"
         else:
-            extent = counted(self.rows, "row") if tested == self.rows else f"the {tested} tested of {self.rows} rows"
-            evidence = f"it is true in {self.true} of {extent}, and needs {self.needed}"
+            aside = f" ({untested} not tested)" if untested else ""
+            evidence = f"it is true in {self.true} of {counted(self.rows, 'row')}{aside}, and needs {self.needed}"
         return f"The paper concludes: {self.conclusion.claim.strip()} In this run that {self.standing}: {evidence}."
 
 

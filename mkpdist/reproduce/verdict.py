@@ -12,6 +12,7 @@ from mkpdist.reproduce.measure import Measurements, StoredRun, gain_sign
 Mark = Literal["match", "beat", "miss", "not comparable"]
 
 _ROUNDING_NOISE = 1e-9  # of a mean in double precision
+_MEAN_DECIMALS = 4
 
 
 @dataclass
@@ -43,7 +44,7 @@ class Verdict:
     def sizes(self) -> str:
         """How large the differences are; empty if none was measured."""
         columns = [
-            f"{heading}: mean {fmean(values):z.3g}, from {min(values):z.4g} to {max(values):z.4g}"
+            f"{heading}: mean {round(fmean(values), _MEAN_DECIMALS):z.4g}, from {min(values):z.7g} to {max(values):z.7g}"
             for heading, values in self.differences.items()
         ]
         return f"Ours less the paper's, where they compare. {'. '.join(columns)}." if columns else ""
