@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 import pandas as pd
 
@@ -12,9 +13,10 @@ from mkpdist.report.page import html_page
 from mkpdist.report.spreadsheet import csv_text
 from mkpdist.report.table import Table
 from mkpdist.report.writing import write_document, write_table
-from mkpdist.reproduce.conclusions import Finding
+from mkpdist.reproduce.conclusions import Finding, Standing
 from mkpdist.reproduce.rebuild import Rebuilt
 from mkpdist.reproduce.solutions import solutions
+from mkpdist.reproduce.verdict import Mark
 from mkpdist.store.files import replacing, writing
 
 
@@ -45,7 +47,7 @@ def write_index(tables: list[Rebuilt], folder: Path) -> Path:
 
 
 def overview(tables: list[Rebuilt]) -> Table:
-    marks = ("match", "beat", "miss", "not comparable")
+    marks = get_args(Mark)
     lines = []
     for it in tables:
         total = it.verdict.total
@@ -57,9 +59,9 @@ def overview(tables: list[Rebuilt]) -> Table:
 
 
 def standings(findings: list[Finding]) -> str:
-    """Such as "2 hold, 1 undecided"."""
+    """Such as "2 held, 1 undecided"."""
     counts = Counter(finding.standing for finding in findings)
-    words = {"holds": "held", "does not hold": "not held", "is undecided": "undecided"}
+    words: dict[Standing, str] = {"holds": "held", "does not hold": "not held", "is undecided": "undecided"}
     return ", ".join(f"{counts[standing]} {word}" for standing, word in words.items() if counts[standing])
 
 

@@ -43,10 +43,7 @@ class Verdict:
 
     def sizes(self) -> str:
         """How large the differences are; empty if none was measured."""
-        columns = [
-            f"{heading}: mean {round(fmean(values), _MEAN_DECIMALS):z.4g}, from {min(values):z.7g} to {max(values):z.7g}"
-            for heading, values in self.differences.items()
-        ]
+        columns = [f"{heading}: {_spread(values)}" for heading, values in self.differences.items()]
         return f"Ours less the paper's, where they compare. {'. '.join(columns)}." if columns else ""
 
 
@@ -96,6 +93,11 @@ def _contradiction(run: StoredRun, published: float, is_optimum: bool) -> str | 
         ours = f"the {'upper' if sign > 0 else 'lower'} bound {bound:.15g}"
     theirs = f"the published {'optimum' if is_optimum else 'value'} {published:.15g}"
     return f"{ours} of {run['instance']} contradicts {theirs}"
+
+
+def _spread(differences: list[float]) -> str:
+    mean = round(fmean(differences), _MEAN_DECIMALS)
+    return f"mean {mean:z.4g}, from {min(differences):z.7g} to {max(differences):z.7g}"
 
 
 def _tally(marks: Counter[Mark]) -> str:

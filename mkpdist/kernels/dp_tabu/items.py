@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from mkpdist.kernels.jit import step
 
-Integers, Floats, Mask = NDArray[np.int64], NDArray[np.float64], NDArray[np.bool_]
+Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 # Relative to the LP bound, far above rounding errors. It guards shortcuts of the heuristics; no proof rests on it.
 MARGIN = 1e-9
