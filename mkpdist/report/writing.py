@@ -40,23 +40,23 @@ def write_document(report: Report, folder: Path, instances: Sequence[str] = (), 
     for table in [*lead, *all_tables(report).values()]:
         write_table(table, folder)
     for plot in document.plots:
-        _write(folder / "plots" / f"{plot.name}.svg", plot.svg)
-        _write(folder / "plots" / f"{plot.name}.pdf", plot.pdf)
-    _write(folder / "report.md", markdown_document(document))
-    _write(folder / "report.tex", latex_document(document))
-    _write(folder / "report.html", html_page(document))
+        write_file(folder / "plots" / f"{plot.name}.svg", plot.svg)
+        write_file(folder / "plots" / f"{plot.name}.pdf", plot.pdf)
+    write_file(folder / "report.md", markdown_document(document))
+    write_file(folder / "report.tex", latex_document(document))
+    write_file(folder / "report.html", html_page(document))
     return folder / "report.html"
 
 
 def write_table(table: Table, folder: Path) -> None:
     """As NAME.csv, NAME.md and NAME.tex."""
-    _write(folder / f"{table.name}.csv", csv_text(table.frame))
+    write_file(folder / f"{table.name}.csv", csv_text(table.frame))
     shown = table.abridged(ROWS_IN_A_DOCUMENT)
-    _write(folder / f"{table.name}.md", markdown_table(shown))
-    _write(folder / f"{table.name}.tex", latex_table(shown))
+    write_file(folder / f"{table.name}.md", markdown_table(shown))
+    write_file(folder / f"{table.name}.tex", latex_table(shown))
 
 
-def _write(path: Path, content: str | bytes) -> None:
+def write_file(path: Path, content: str | bytes) -> None:
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path, durable=False) as file:
