@@ -1,3 +1,6 @@
+# @package _global_
+defaults: [/config, _self_]
+
 description: A first sweep, with no download. Proves generated instances, with their hyperplanes farmed out on Ray.
 
 instances:

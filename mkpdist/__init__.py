@@ -7,7 +7,7 @@ from mkpdist.errors import InputError
 from mkpdist.version import __version__
 
 if TYPE_CHECKING:
-    from mkpdist.api import Interrupted, solve
+    from mkpdist.api import Interrupted, run_sweep, solve
     from mkpdist.problem.instance import Instance
     from mkpdist.problem.sources import load_instance, read_instances
     from mkpdist.run.result import Result
@@ -24,10 +24,11 @@ __all__ = [
     "__version__",
     "load_instance",
     "read_instances",
+    "run_sweep",
     "solve",
 ]
 
-# Imported on first use, so that `mkpdist --help` does not wait for numpy and numba.
+# Imported on first use, so that `mkpdist --help` does not wait for numpy.
 _HOMES = {
     "Instance": "problem.instance",
     "Interrupted": "api",
@@ -36,6 +37,7 @@ _HOMES = {
     "Unit": "run.units",
     "load_instance": "problem.sources",
     "read_instances": "problem.sources",
+    "run_sweep": "api",
     "solve": "api",
 }
 

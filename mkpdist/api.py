@@ -1,10 +1,15 @@
-"""`mkpdist.solve`: one instance, in this process."""
+"""The door for Python: `solve` for one instance, and `run_sweep` for a whole experiment."""
 
+import os
 import signal
 import threading
-from collections.abc import Callable
-from typing import Any
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
+from mkpdist.algorithms.auto.uncompiled import sparing_the_compiler
+from mkpdist.algorithms.external.own.seeding import CLASH, CLASH_WARNING
 from mkpdist.algorithms.registry import DEFAULT, find_algorithm
 from mkpdist.errors import InputError
 from mkpdist.executors.cores import all_cores
@@ -15,12 +20,21 @@ from mkpdist.run.perform import perform
 from mkpdist.run.result import Result
 from mkpdist.run.spec import Budget, RunSpec
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from mkpdist.config.plan import Plan
+
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended `solve`; `result` is the best it had."""
+    """Ctrl-C ended `solve`.
+
+    Attributes:
+        result: The best solution and bound that it had.
+    """
 
     def __init__(self, result: Result) -> None:
-        super().__init__(f"interrupted with value {result.value} and upper bound {result.upper_bound}")
+        super().__init__(f"interrupted with value {result.value} and bound {result.bound}")
         self.result = result
 
 
@@ -33,30 +47,117 @@ def solve(
     seed: int = 0,
     **parameters: Any,
 ) -> Result:
-    """Solve `instance`, on all cores unless `workers` is given. Further keywords are the algorithm's parameters."""
+    """Solve one instance in this process.
+
+    Args:
+        instance: The problem, from `Instance` or `load_instance`.
+        algorithm: The name of a built-in algorithm, your own function, or "FILE.py:FUNCTION".
+        time_limit: Seconds, after which the best solution and bound so far are returned. None sets no limit.
+        workers: The cores to use. None means all of them.
+        seed: The seed of all random choices.
+        **parameters: The algorithm's parameters, such as `gap=0.001`.
+
+    Returns:
+        The solution, the proved bound, and a status that says whether they meet.
+
+    Raises:
+        InputError: An argument cannot be used, or the algorithm does not take this kind of instance.
+        Interrupted: Ctrl-C was pressed. It carries the result so far.
+    """
     if not isinstance(instance, Instance):
         raise InputError(f"solve needs an Instance, not {type(instance).__name__}; see mkpdist.load_instance")
     given = {"seed": seed, "time_limit": time_limit, "workers": all_cores() if workers is None else workers}
     budget = build(Budget, given, "")
-    method = find_algorithm(algorithm)
+    method = find_algorithm(algorithm, digest=False)
     spec = RunSpec(instance, method, method.parameters(parameters), budget.seed, budget.time_limit, budget.workers)
-    if method.check:
-        method.check(instance, spec.params)
+    method.check_run(instance, spec.params)
+    spec = sparing_the_compiler(spec)
     stop = threading.Event()
-
-    def interrupt(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)  # a second Ctrl-C does not wait
-        stop.set()
-
-    is_main = threading.current_thread() is threading.main_thread()
-    takes_ctrl_c = is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if takes_ctrl_c:
-        signal.signal(signal.SIGINT, interrupt)
-    try:
+    with _ctrl_c_sets(stop):
         result = perform(spec, local_pool(instance, stop, spec.workers), stop)
-    finally:
-        if takes_ctrl_c:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+    if CLASH in result.stats:
+        warnings.warn(f"{method.name} {CLASH_WARNING}", RuntimeWarning, stacklevel=2)
     if stop.is_set():
         raise Interrupted(result)
     return result
+
+
+def run_sweep(
+    config: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    *,
+    config_dir: str | os.PathLike[str] | None = None,
+    progress: bool = True,
+    **keys: Any,
+) -> "pd.DataFrame":
+    """Run every combination of instances, algorithms, parameters and seeds, as `mkpdist run` does.
+
+    The results are stored in the folder `output`, and a run that is already there is not done again. A run that fails
+    is reported, is left out of the table, and gives a RuntimeWarning.
+
+    Args:
+        config: An experiment's name or path, a mapping of keys, or an OmegaConf `DictConfig`.
+        config_dir: A folder of Hydra configs and groups, as in `--config-dir`.
+        progress: False shows only failures and notices.
+        **keys: The keys of `mkpdist run`, which override `config`. A list or a range sweeps. `instances` also takes
+            `Instance` objects. `algorithm` also takes functions, and mappings such as
+            `{"name": "lp_tabu", "iterations": [100, 1000]}`.
+
+    Returns:
+        This sweep's rows of the table `runs`, in the order of the sweep.
+
+    Raises:
+        InputError: The config cannot be used. Nothing has run.
+        KeyboardInterrupt: The sweep was stopped. What had finished is stored.
+        RuntimeError: A run failed, and `fail_fast` is true.
+    """
+    from mkpdist.cli.dry_run import describe
+    from mkpdist.cli.sweep_display import run_with_progress, show_missing
+    from mkpdist.config.compose import plan_study
+    from mkpdist.config.from_python import study_of
+
+    plan = plan_study(study_of(config, keys, config_dir))
+    show_missing(plan)
+    if plan.dry_run:
+        print(*describe(plan), sep="\n")
+        return _stored_rows(plan)
+    outcome = run_with_progress(plan, quiet=not progress, keep_ray=True)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    if outcome.failed:
+        text = f"{outcome.failed:,} of {outcome.total:,} runs failed; see the table failures in {plan.output}"
+        if plan.fail_fast:
+            raise RuntimeError(text)
+        warnings.warn(text, RuntimeWarning, stacklevel=2)
+    return _stored_rows(plan)
+
+
+def _stored_rows(plan: "Plan") -> "pd.DataFrame":
+    from mkpdist.store.identity import run_id
+    from mkpdist.store.layout import MARKER
+    from mkpdist.store.schemas import SCHEMAS
+    from mkpdist.store.tables import read_table
+
+    if plan.output is None or not (plan.output / MARKER).exists():
+        return SCHEMAS["runs"].empty_table().to_pandas()
+    positions = {run_id(spec): position for position, spec in enumerate(plan.runs)}
+    rows = read_table(plan.output, "runs", run_ids=positions)
+    return rows.sort_values("run_id", key=lambda ids: ids.map(positions), ignore_index=True)
+
+
+@contextmanager
+def _ctrl_c_sets(stop: threading.Event) -> Iterator[None]:
+    """Only where Ctrl-C has its usual meaning. A second one does not wait."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        stop.set()
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

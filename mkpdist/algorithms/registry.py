@@ -28,13 +28,13 @@ def is_own(name: Any) -> bool:
     return callable(name) or (isinstance(name, str) and (":" in name or name.endswith(".py")))
 
 
-def find_algorithm(name: str | Callable[..., Any], folder: Path = Path()) -> Algorithm:
+def find_algorithm(name: str | Callable[..., Any], folder: Path = Path(), *, digest: bool = True) -> Algorithm:
     """A built-in algorithm, or a user's own: a function, or `FILE.py:FUNCTION` with FILE found from `folder`."""
     if is_own(name):
         # Imported here, as a built-in algorithm should not wait for what reads and ships users' code.
         from mkpdist.algorithms.external.own.function import from_file, from_function
 
-        return from_function(name) if callable(name) else from_file(name, folder)
+        return from_function(name, digest=digest) if callable(name) else from_file(name, folder)
     if (name := str(name).lower()) not in MODULES:
         raise unknown("algorithm", name, MODULES)
     algorithm: Algorithm = import_module(f"mkpdist.algorithms.{MODULES[name]}").ALGORITHM

@@ -1,45 +1,47 @@
-"""The `mkpdist` command. Each subcommand imports what is heavy only when it runs."""
+"""Where the `mkpdist` command starts, and how an error ends it."""
 
+import os
 import sys
-from typing import Annotated
+from typing import Any
 
-import typer
-
-from mkpdist.cli import data, listing, record, report, reproduce, run, solve, status, verify
 from mkpdist.cli.streams import reopen_closed_streams
 from mkpdist.errors import InputError
 from mkpdist.problem.messages import printable
-from mkpdist.version import __version__
 
-app = typer.Typer(
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
-)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"mkpdist {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
-) -> None:
-    """Solve 0-1 multidimensional knapsack problems, and run experiments on them."""
-
-
-for _command in (solve, run, status, report, verify, reproduce, record, listing, data):
-    _command.register(app)
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit codes
 
 
 def main() -> None:
     reopen_closed_streams()
     try:
-        app(prog_name="mkpdist")
+        _run(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would complain once more on its way out
+        sys.exit(FAILED)
     except (InputError, OSError) as error:
         print("mkpdist:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
+
+
+def _run(arguments: list[str]) -> None:
+    words = [word for word in arguments[1:] if word != "--json"]
+    has_options = any(word.startswith("-") and word != "-" for word in words)
+    # typer takes longer to load than a small problem takes to solve, and a plain `solve` has nothing for it to parse.
+    if arguments[:1] == ["solve"] and words and not has_options:
+        from mkpdist.cli.solving import solve_and_print
+
+        sys.exit(solve_and_print(words, as_json="--json" in arguments))
+    from mkpdist.cli.commands import app
+
+    app(prog_name="mkpdist")
+
+
+def __getattr__(name: str) -> Any:
+    """`app` is the typer application, loaded only when it is asked for."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from mkpdist.cli.commands import app
+
+    return app

@@ -1,21 +1,35 @@
 """What a sweep would do, and what that may cost."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from mkpdist.config.plan import Plan, worst_case_cpu_hours
+from mkpdist.problem.messages import printable
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.identity import params_json, run_id
 from mkpdist.store.labels import spelled
 from mkpdist.store.layout import MARKER
 
+_MOST_LISTED, _FIRST_LISTED = 30, 5  # of more values than that, only the first few and the last are shown
+_COUNTED_ABOVE = 3  # fewer values are counted at a glance
+
 
 def describe(plan: Plan) -> Iterator[str]:
     """The grid and its cost, as lines of text. Nothing is written or started."""
     specs = {run_id(spec): spec for spec in plan.runs}
+    yield from map(printable, _grid(specs.values()))
+    yield from map(printable, _cost(plan, specs))
+    if plan.executor.name == "slurm":
+        from mkpdist.sweep.slurm_sweep import job_script
+
+        yield ""
+        yield from map(printable, job_script(plan).splitlines())
+
+
+def _grid(specs: Iterable[RunSpec]) -> Iterator[str]:
     by_algorithm: dict[str, list[RunSpec]] = {}
-    for spec in specs.values():
+    for spec in specs:
         by_algorithm.setdefault(spec.algorithm.name, []).append(spec)
     for name, runs in by_algorithm.items():
         yield f"{name}: {len(runs):,} runs"
@@ -30,6 +44,9 @@ def describe(plan: Plan) -> Iterator[str]:
                 axes.setdefault(f"algorithm.{key}", []).append(value)
         width = max(map(len, axes))
         yield from (f"  {key:<{width}}  {_listed(values)}" for key, values in axes.items())
+
+
+def _cost(plan: Plan, specs: dict[str, RunSpec]) -> Iterator[str]:
     stored = _stored(plan)
     missing = [spec for key, spec in specs.items() if key not in stored or spec.algorithm.name in plan.rerun]
     yield f"{len(specs):,} runs in all: {len(specs) - len(missing):,} stored in {plan.output}, {len(missing):,} to run."
@@ -51,7 +68,7 @@ def _stored(plan: Plan) -> set[str]:
     return set(read_arrow(plan.output, "runs", ["run_id"])["run_id"].to_pylist())
 
 
-def _listed(values: list[Any], most: int = 30) -> str:
+def _listed(values: list[Any]) -> str:
     words = [*dict.fromkeys(map(spelled, values))]
-    shown = words if len(words) <= most else [*words[:5], "...", words[-1]]
-    return ", ".join(shown) + (f" ({len(words):,})" if len(words) > 3 else "")
+    shown = words if len(words) <= _MOST_LISTED else [*words[:_FIRST_LISTED], "...", words[-1]]
+    return ", ".join(shown) + (f" ({len(words):,})" if len(words) > _COUNTED_ABOVE else "")

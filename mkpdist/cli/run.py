@@ -1,11 +1,11 @@
 """`mkpdist run`"""
 
-import sys
 from dataclasses import replace
 from typing import Annotated
 
 import typer
 
+from mkpdist.cli.app import INTERRUPTED
 from mkpdist.errors import InputError
 
 
@@ -45,18 +45,16 @@ def run(
     # The signals are counted, because an extension module that is being imported may swallow a KeyboardInterrupt.
     with StopSignals() as signals, signals.breaking_in():
         from mkpdist.cli.dry_run import describe
-        from mkpdist.cli.sweep_display import run_with_progress
+        from mkpdist.cli.sweep_display import run_with_progress, show_missing
         from mkpdist.cli.sweep_summary import summary_lines
         from mkpdist.config.compose import plan_sweep
-        from mkpdist.problem.messages import printable
 
         plan = plan_sweep(overrides or [], config_dir, config_name)
     if signals.count:
-        raise typer.Exit(130)
-    for name, reason in plan.missing.items():
-        print(printable(f"Leaving out {name}: {reason}"), file=sys.stderr)
+        raise typer.Exit(INTERRUPTED)
+    show_missing(plan)
     if dry_run or plan.dry_run:
-        print(*map(printable, describe(plan)), sep="\n")
+        print(*describe(plan), sep="\n")
         return
     outcome = run_with_progress(replace(plan, fail_fast=fail_fast or plan.fail_fast))
     if plan.output and not outcome.interrupted:

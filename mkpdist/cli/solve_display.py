@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from mkpdist.cli.answer import as_json, as_text, bounds_line
+from mkpdist.cli.answer import as_json, as_text, progress_line
 from mkpdist.config.plan import Plan
 from mkpdist.executors.jobs import Failure
 from mkpdist.problem.messages import printable
@@ -18,6 +18,7 @@ from mkpdist.sweep.watcher import Outcome, Watcher
 
 LINE_SECONDS = 1.0  # between two lines of a log, at least
 SILENCE_SECONDS = 60.0  # and at most
+_USUAL_COLUMNS = 80
 
 
 class SolveDisplay(Watcher):
@@ -29,8 +30,10 @@ class SolveDisplay(Watcher):
         self._printed = 0  # answers come in the order of the problems, however they finish
         self._ended: dict[int, Result | None] = {}
         self._live: dict[int, tuple[RunSpec, Improvement, float]] = {}
-        self._shown_at, self._has_news, self._line_is_open = 0.0, False, False
+        self._shown_at = 0.0
+        self._has_news = self._line_is_open = False
         self._was_stored = False
+        self.exit_code = 0  # the highest that an answer calls for
 
     def stored(self, spec: RunSpec, result: Result) -> None:
         if not self._was_stored:
@@ -56,8 +59,9 @@ class SolveDisplay(Watcher):
             for line in failure.traceback.splitlines():
                 self.notice(line)
         self.notice(f"mkpdist: {spec.algorithm.name} failed on {spec.instance.name}: {failure.error}")
-        if best := self._live.get(id(spec)):
-            self.notice(f"Its best until then was {best[1].value}, with the items {list(best[1].items)}.")
+        _, best, _ = self._live.get(id(spec), (spec, None, 0.0))
+        if best and best.value is not None:
+            self.notice(f"Its best until then was {best.value}, with the items {list(best.items)}.")
         self.finished(spec, None)
 
     def notice(self, text: str) -> None:
@@ -66,12 +70,12 @@ class SolveDisplay(Watcher):
 
     def tick(self) -> None:
         now = time.monotonic()
-        pause = 0.0 if self._is_terminal else LINE_SECONDS if self._has_news else SILENCE_SECONDS
-        if not self._live or now < self._shown_at + pause:
+        pause = LINE_SECONDS if self._has_news else SILENCE_SECONDS
+        if not self._live or (not self._is_terminal and now < self._shown_at + pause):
             return
         self._shown_at, self._has_news = now, False
         lines = [
-            f"{printable(spec.instance.name)}  {bounds_line(best.seconds + now - at, best.value, best.upper_bound)}"
+            f"{printable(spec.instance.name)}  {progress_line(best.seconds + now - at, best)}"
             for spec, best, at in self._live.values()
         ]
         if self._is_terminal:
@@ -96,7 +100,10 @@ class SolveDisplay(Watcher):
         self._clear_line()
         text = as_json(spec, result) if self._as_json else "\n" * (self._printed > 1) + as_text(spec, result)
         print(text, file=self._answers, flush=True)
-        if self._selection:
+        self.exit_code = max(self.exit_code, result.exit_code)
+        if self._selection and result.value is None:
+            self.notice(f"There is no selection, so {self._selection} was not written.")
+        elif self._selection:
             from mkpdist.problem.writing import write_selection
 
             write_selection(spec.instance, result.items, self._selection)
@@ -110,5 +117,5 @@ class SolveDisplay(Watcher):
 
 def _columns() -> int:
     with suppress(OSError, ValueError):
-        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
-    return 80
+        return os.get_terminal_size(sys.stderr.fileno()).columns or _USUAL_COLUMNS
+    return _USUAL_COLUMNS

@@ -1,6 +1,6 @@
 """The table that closes a sweep: a row for each run, or for each set and algorithm when there are many."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -12,7 +12,7 @@ from mkpdist.store.tables import read_arrow
 Row = dict[str, Any]
 _MOST_ROWS = 60
 _ASKED = ("run_id", "set", "best_known", *LABEL_COLUMNS)
-_FOUND = ("run_id", "status", "value", "upper_bound", "seconds")
+_FOUND = ("run_id", "status", "value", "lower_bound", "upper_bound", "sense", "seconds")
 _TEXT_COLUMNS = ("instance", "set", "algorithm", "status")
 
 
@@ -33,13 +33,15 @@ def summary_lines(folder: Path) -> list[str]:
 
 
 def _run_row(run: Row) -> dict[str, str]:
+    is_minimised = run.get("sense") == "min"
     return {
         "instance": run["instance"],
         "algorithm": run["algorithm"],
         "seed": str(run["seed"]),
         "status": run["status"],
         "value": _number(run.get("value")),
-        "upper bound": _number(run.get("upper_bound")),
+        "lower bound": _number(run.get("lower_bound") if is_minimised else None),
+        "upper bound": _number(None if is_minimised else run.get("upper_bound")),
         "best known": _number(run["best_known"]),
         "seconds": f"{run['seconds']:.2f}" if "seconds" in run else "",
     }
@@ -49,24 +51,27 @@ def _group_rows(runs: list[Row]) -> list[dict[str, str]]:
     groups: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for run in runs:
         groups[run["set"] or run["instance"], run["algorithm"]].append(run)
-    rows = []
-    for (name, algorithm), group in groups.items():
-        done = [run for run in group if "value" in run]
-        gaps = [100 * (1 - run["value"] / run["best_known"]) for run in done if run["best_known"]]
-        rows.append(
-            {
-                "set": name,
-                "algorithm": algorithm,
-                "runs": str(len(group)),
-                "done": str(len(done)),
-                "optimal": str(sum(run["status"] == "optimal" for run in done)),
-                "failed": str(sum(run["status"] == "failed" for run in group)),
-                "mean value": f"{fmean(run['value'] for run in done):.1f}" if done else "",
-                "% below best known": f"{fmean(gaps):.3f}" if gaps else "",
-                "mean seconds": f"{fmean(run['seconds'] for run in done):.2f}" if done else "",
-            }
-        )
-    return rows
+    return [_group_row(name, algorithm, group) for (name, algorithm), group in groups.items()]
+
+
+def _group_row(name: str, algorithm: str, runs: list[Row]) -> dict[str, str]:
+    statuses = Counter(run["status"] for run in runs)
+    done = [run for run in runs if "seconds" in run]
+    solved = [run for run in done if run["value"] is not None]
+    gaps = [100 * (1 - run["value"] / run["best_known"]) for run in solved if run["best_known"]]
+    return {
+        "set": name,
+        "algorithm": algorithm,
+        "runs": str(len(runs)),
+        "done": str(len(done)),
+        "optimal": str(statuses["optimal"]),
+        "infeasible": str(statuses["infeasible"] or ""),  # a column that is empty in all rows is left out
+        "unknown": str(statuses["unknown"] or ""),
+        "failed": str(statuses["failed"]),
+        "mean value": f"{fmean(run['value'] for run in solved):.1f}" if solved else "",
+        "% below best known": f"{fmean(gaps):.3f}" if gaps else "",
+        "mean seconds": f"{fmean(run['seconds'] for run in done):.2f}" if done else "",
+    }
 
 
 def _aligned(rows: list[dict[str, str]]) -> list[str]:

@@ -1,5 +1,6 @@
 """From the words on a command line, or the arguments of `run_sweep`, to a checked `Plan`."""
 
+import pickle
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -48,6 +49,8 @@ def plan_study(study: "Study") -> Plan:
     if "${" in str(plan.output) and written is configs[0].keys["output"]:
         advice = "begin the file with 'defaults: [config, _self_]'" if study.path else "let the shell do it"
         note(written.where or "output", f"${{...}} in {plan.output} stays text; to have it expanded, {advice}")
+    if plan.executor.name not in ("inline", "threads"):
+        _check_functions_can_travel(configs)
     scale = composed[0][0].structure.scale
     output = plan.output or DEFAULT_OUTPUT / "-".join(filter(None, [study.name, scale]))
     source = {"experiment": study.name, "scale": scale} if study.path else {}
@@ -87,6 +90,11 @@ def plan_solve(instance: str, overrides: Sequence[str]) -> Plan:
     config = GridConfig.of("0", layers, presets)
     check_parameters_are_known([(layers, config.named)], presets)
     return plan_of([config], may_sweep=False)
+
+
+def _check_functions_can_travel(configs: list[GridConfig]) -> None:
+    for method in (method for config in configs for method in config.named if not method.algorithm.built_in):
+        pickle.dumps(method.algorithm)
 
 
 def _check_keys(layers: list[Layer], presets: Presets, is_variable: Callable[[str], bool]) -> None:

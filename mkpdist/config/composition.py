@@ -25,6 +25,8 @@ class Composition:
             typed.setdefault("optional_instances", UNSET)
         if "scales" in typed:
             files = [*files, {"scales": extended(merged(files).get("scales", UNSET), typed.pop("scales"))}]
+        if "grids" in typed and typed["grids"].typed is None:  # from Python, it may bring new grids as a file does
+            files = [*files, {"grids": typed.pop("grids")}]
         for path in [path for path in self._deletions if path.startswith("grids.") and path.count(".") == 1]:
             del self._deletions[path]
             self.vain_deletions.remove(path)

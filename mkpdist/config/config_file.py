@@ -1,6 +1,7 @@
 """One YAML file as a Hydra config: its defaults list, its package and its keys."""
 
 import glob
+import json
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -70,7 +71,7 @@ def _checked_defaults(defaults: Setting) -> list[Any]:
             elif isinstance(entry, str):
                 kept.append(_config_entry(str(entry)))
             else:
-                kept.append({key: str(it) if isinstance(it, str) else it for key, it in entry.items()})
+                kept.append(json.loads(json.dumps(entry, default=str)))  # OmegaConf takes no subclass of str
         return kept
 
 

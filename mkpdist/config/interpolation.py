@@ -151,10 +151,11 @@ def _explained(key: str, setting: Setting) -> Iterator[None]:
         except RecursionError:
             raise InputError("its ${...} leads back to itself") from None
         except OmegaConfBaseException as error:
-            raise InputError(reason_of(error, next(templates_in(setting), ""))) from None
+            template = next(templates_in(setting), "")
+            raise InputError(f"cannot resolve {template!r:.80}: {reason_of(error)}") from None
 
 
-def reason_of(error: Exception, template: str) -> str:
+def reason_of(error: Exception) -> str:
     """OmegaConf's complaint in one line."""
     reason = _WRAPPING.sub("", str(error).partition("\n")[0]).strip('"')
-    return f"cannot resolve {template!r:.80}: {reason:.200}"
+    return f"{reason:.200}"

@@ -33,7 +33,7 @@ def group_choices(typed: Layer, search: SearchPath, *, splits_algorithms: bool) 
             group = key.lstrip("~").partition("@")[0]
             is_option = entry is None or all(it in search.options(group) for it in flattened(entry))
             if is_option:
-                choices[key.lstrip("~")] = entry
+                choices[key.lstrip("~")] = str(entry) if isinstance(entry, str) else entry
             if is_option and key.lstrip("~") not in GROUPS:
                 del rest[key]
             elif entry is not None:  # the command line's algorithm also replaces those that the study names itself
@@ -122,6 +122,8 @@ def _combinations(swept: dict[str, list[Any]]) -> Iterator[dict[str, Any]]:
 
 
 def _one_choice(setting: Setting, value: Any) -> Setting:
+    if setting.typed is None:
+        return replace(setting, value=[value] if isinstance(value, list) else value)
     return replace(setting, value=[value], typed=str(value))
 
 

@@ -91,7 +91,7 @@ class SearchPath(Presets):
 
     def is_referred_to(self, key: str) -> bool:
         """Whether any config at hand asks for `${key}`, be it in use now or not."""
-        texts = [text for file in self._source.files() for text in templates_in(file.content)]
+        texts: list[str] = [text for file in self._source.files() for text in templates_in(file.content)]
         if refers_to(texts, key):
             return True
         for path in (path for folder in self._folders for path in folder.glob("*/*.yaml")):

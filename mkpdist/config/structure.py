@@ -34,7 +34,8 @@ def lay_out(name: str, files: Sequence[Layer], typed: Layer) -> Structure:
     scaled = _mapping(scales, scale)
 
     own = _own_grids(files, scaled)
-    of_scale, of_command = (_changes(level, own) for level in (scaled, typed))
+    of_scale = {} if _lists_grids(scaled) else _changes(scaled, own)
+    of_command = _changes(typed, own)
     below = [_keys(file, "grids", "scales", "scale") for file in files]
     grids = {}
     for label, layers in own.items():
@@ -51,7 +52,7 @@ def lay_out(name: str, files: Sequence[Layer], typed: Layer) -> Structure:
 
 def _own_grids(files: Sequence[Layer], scaled: Layer) -> Grids:
     """A list replaces the grids before it. A mapping in a file adds to them, or changes them by label."""
-    if isinstance(scaled.get("grids", UNSET).value, list):
+    if _lists_grids(scaled):
         return _listed(scaled["grids"])
     grids: Grids = {}
     for file in (file for file in files if "grids" in file):
@@ -66,23 +67,28 @@ def _own_grids(files: Sequence[Layer], scaled: Layer) -> Grids:
     return grids if any("grids" in file for file in files) else {"0": []}
 
 
+def _lists_grids(level: Layer) -> bool:
+    return isinstance(level.get("grids", UNSET).value, list)
+
+
 def _listed(setting: Setting) -> Grids:
     listed = setting.value
     if not isinstance(listed, list) or not listed or not all(isinstance(grid, dict) for grid in listed):
-        raise InputError(f"{setting.where}: grids must be a list of mappings, each starting with '- '")
+        with setting.blamed():
+            raise InputError("grids must be a list of mappings, each starting with '- '")
     grids: Grids = {}
     for position, grid in enumerate(listed):
         label = grid.get("label", replace(setting, value=str(position)))
         if not isinstance(label.value, str) or label.value in grids:
-            raise InputError(f"{label.where}: a label must be a name that no other grid has")
+            with label.blamed():
+                raise InputError("a label must be a name that no other grid has")
         grids[str(label.value)] = [_grid(grid)]
     return grids
 
 
 def _changes(level: Layer, grids: Grids) -> Layer:
     """What a scale or the command line says about single grids, by label."""
-    given = level.get("grids", UNSET)
-    changes = {} if isinstance(given.value, list) and given.where else _mapping(level, "grids")
+    changes = _mapping(level, "grids")
     for label, setting in changes.items():
         if label not in grids:
             with setting.blamed():

@@ -62,6 +62,8 @@ def _entries(given: Any, hint: Any) -> list[Any]:
             entries.append({key: _entries([value], Any)[0] for key, value in entry.items()})
         elif isinstance(entry, str):
             entries += _read(entry, hint)
+        elif hint is str and isinstance(entry, int | float):  # from Python, or from YAML that OmegaConf has read
+            entries.append(str(entry))
         else:
             entries.append(entry)
         if len(entries) > MAX_RUNS:

@@ -137,4 +137,4 @@ def test_the_default_algorithm_needs_no_heavy_import():
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert json.loads(done.stdout)["value"] == 215.5
-    assert imported & {"numpy", "ray", "pandas", "pyarrow", "hydra"} == {"numpy"}
+    assert imported & {"numpy", "ray", "pandas", "pyarrow", "hydra", "omegaconf", "yaml", "typer", "rich"} == {"numpy"}

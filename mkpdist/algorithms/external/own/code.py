@@ -19,6 +19,8 @@ from pathlib import Path, PurePosixPath
 from types import ModuleType
 from typing import Any
 
+DIGEST_LENGTH = 16  # hexadecimal digits
+
 
 @dataclass(frozen=True, eq=False)
 class Code:
@@ -39,7 +41,7 @@ class Code:
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(repr((self.main, sorted(self.files.items()))).encode()).hexdigest()[:16]
+        return hashlib.sha256(repr((self.main, sorted(self.files.items()))).encode()).hexdigest()[:DIGEST_LENGTH]
 
     @cached_property
     def imports_itself(self) -> bool:
@@ -90,7 +92,7 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     def __init__(self, code: Code) -> None:
         folder = code.folder if (code.folder / code.main).is_file() else _unpacked(code)
         # Named for this file alone: numba's cache outlives an edit to another, and imports the module by name.
-        self.main_module = f"mkpdist_own_{hashlib.sha256(code.files[code.main]).hexdigest()[:16]}"
+        self.main_module = f"mkpdist_own_{hashlib.sha256(code.files[code.main]).hexdigest()[:DIGEST_LENGTH]}"
         self._sources = {str(folder / file): source for file, source in code.files.items()}
         self._paths = {self.main_module: str(folder / code.main)}
         self._set_aside: dict[str, ModuleType] = {}

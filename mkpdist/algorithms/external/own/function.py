@@ -2,27 +2,32 @@
 
 import dataclasses
 import inspect
+import pickle
 import traceback
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from mkpdist.algorithms.external.own.code import Code
+from mkpdist.algorithms.external.own.in_memory import digest_of, innermost, name_of, pickled_by_value
+from mkpdist.algorithms.external.own.seeding import CLASH, CLASH_WARNING, GLOBAL_GENERATORS
 from mkpdist.algorithms.external.own.signature import Signature
 from mkpdist.errors import InputError, unknown
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.paths import is_file, path_from
 from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.run import Run
-from mkpdist.run.units import Unit, UnitFunction
+from mkpdist.run.units import Unit, UnitFunction, seeded_rng
+
+_SEEDS = 2**63
 
 
-def from_function(function: Callable[..., Any]) -> Algorithm:
-    """For `mkpdist.solve`, where the function never leaves its process."""
-    name = getattr(function, "__name__", type(function).__name__)
-    own = _Own(function, name)
-    return Algorithm(name, own.summary, own, own.params, built_in=False)
+def from_function(function: Callable[..., Any], *, digest: bool = True) -> Algorithm:
+    """The digest of its code is of use only where results are stored."""
+    own = _InMemory(Signature(function, name_of(function)))
+    return _algorithm_of(own, own.name, digest_of(function) if digest else "")
 
 
 def from_file(reference: str, folder: Path) -> Algorithm:
@@ -41,20 +46,28 @@ def from_file(reference: str, folder: Path) -> Algorithm:
         if not function_name:
             raise InputError(f"name the function too, as in {file}:{defined[-1] if defined else 'FUNCTION'}")
         raise unknown(f"function of {file}", function_name, defined)
-    own = _shipped(code, function_name)
-    return _algorithm_of(own, own.name)
+    own = _in_file(code, function_name)
+    return _algorithm_of(own, own.name, code.digest)
 
 
-class _FileAlgorithm(Algorithm):
+class _OwnAlgorithm(Algorithm):
     """Its class of parameters is made on the spot, so it is made again wherever it is unpickled."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _algorithm_of, (self.function, self.name)
+        return _algorithm_of, (self.function, self.name, self.code_digest)
 
 
-def _algorithm_of(own: "_Shipped", name: str) -> Algorithm:
-    return _FileAlgorithm(
-        name, own.summary, own, own.params, warm_up=own.warm_up, code_digest=own.code.digest, built_in=False
+def _algorithm_of(own: "_Own", name: str, code_digest: str) -> Algorithm:
+    function = own.signature.function
+    return _OwnAlgorithm(
+        name=name,
+        summary=(inspect.getdoc(innermost(function)) or "").partition("\n")[0],
+        function=own,
+        params=own.params,
+        warm_up=own.warm_up,
+        code_digest=code_digest,
+        side_constraints=any(getattr(it, "side_constraints", None) is True for it in (function, innermost(function))),
+        built_in=False,
     )
 
 
@@ -73,78 +86,120 @@ def _imported(code: Code) -> ModuleType:
 class _Own:
     """Calls a user's function as built-in algorithms are called, and offers what it returns or yields."""
 
-    def __init__(self, function: Callable[..., Any], name: str, **methods: Any) -> None:
-        self.name, self.summary = name, (inspect.getdoc(function) or "").partition("\n")[0]
-        self._yields_solutions = inspect.isgeneratorfunction(function)
-        self._signature = signature = Signature(function, name)
-        methods["__post_init__"] = lambda params: signature.arguments(params)
+    code: Code | None = None  # the file that it and its units need
+
+    def __init__(self, signature: Signature) -> None:
+        self.signature, self.name = signature, signature.name
+        self._has_told_of_a_clash = False
+        methods = {
+            "__post_init__": lambda params: signature.arguments(params),
+            "__reduce__": lambda params: (_params_of, (self, vars(params))),
+        }
         self.params = dataclasses.make_dataclass(
-            "Params", signature.fields, namespace=methods, frozen=True, kw_only=True
+            "Params", signature.fields(), namespace=methods, frozen=True, kw_only=True
         )
 
+    def warm_up(self, _: Any) -> None:
+        pass
+
     def __call__(self, instance: Instance, params: Any, run: Run) -> None:
-        items = self._signature.call(instance, params, run)
-        if self._yields_solutions:
-            for solution in items:
+        submit, clashes = run.submit, GLOBAL_GENERATORS.clashes
+
+        def submit_as_own(function: UnitFunction, argument: Any, **names: str) -> int:
+            return submit(_OwnUnit(self.code, function, run.seed), argument, **names)
+
+        if self.code:
+            self.code.module()
+        vars(run)["submit"] = submit_as_own  # `run.map` submits through this attribute too
+        try:
+            with GLOBAL_GENERATORS.seeded(run.seed):
+                self._offer(self.signature.call(instance, params, run), run)
+        finally:
+            del vars(run)["submit"]
+        if GLOBAL_GENERATORS.clashes > clashes:
+            run.stats[CLASH] = True
+            if not self._has_told_of_a_clash:
+                run.notify(f"{self.name} {CLASH_WARNING}")
+            self._has_told_of_a_clash = True
+
+    def _offer(self, returned: Any, run: Run) -> None:
+        if inspect.isgeneratorfunction(self.signature.function):
+            for solution in returned:
                 run.offer(solution)
                 if run.should_stop():
                     break
-        elif items is not None:
-            run.offer(items)
+        elif returned is not None:
+            run.offer(returned)
         elif not run.items.size and not run.should_stop():
             run.notify(f"{self.name} neither returned nor offered any item")
 
 
-class _Shipped(_Own):
-    """A function from a file. It, its parameters and its units each pickle together with the file's text."""
+@dataclasses.dataclass(frozen=True)
+class _OwnUnit:
+    """It may land on a worker that has never seen the user's file, so the file is unpickled first."""
 
-    def __init__(self, code: Code, function_name: str) -> None:
-        self.code, self._function_name = code, function_name
-        self._warm = False
-        super().__init__(
-            getattr(code.module(), function_name),
-            f"{code.main}:{function_name}",
-            __reduce__=lambda params: (_params_of, (self, vars(params))),
-        )
+    code: Code | None
+    function: UnitFunction
+    seed: int
+
+    def __call__(self, instance: Instance, argument: Any, unit: Unit) -> Any:
+        seed = int(seeded_rng(self.seed, f"{unit.label}/global").integers(_SEEDS))
+        with GLOBAL_GENERATORS.seeded(seed):
+            return self.function(instance, argument, unit)
+
+
+class _InMemory(_Own):
+    """A function given as an object. Its signature travels with it, as the names in its annotations do not."""
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        try:
+            return pickled_by_value(self.signature, self.signature.function)
+        except Exception as error:
+            raise InputError(
+                f"{self.name} cannot be sent to other processes ({error}); "
+                "create that object inside the function, or use executor=threads"
+            ) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _shipped, (self.code, self._function_name)
+        return _in_memory, (self._pickled,)
+
+
+def _in_memory(pickled: bytes) -> _InMemory:
+    own = _InMemory(pickle.loads(pickled))
+    vars(own)["_pickled"] = pickled
+    return own
+
+
+class _InFile(_Own):
+    """A function from a file. It, its parameters and its units each pickle together with the file's text."""
+
+    code: Code
+
+    def __init__(self, code: Code, function_name: str) -> None:
+        super().__init__(Signature(getattr(code.module(), function_name), f"{code.main}:{function_name}"))
+        self.code, self._function_name = code, function_name
+        self._is_warm = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _in_file, (self.code, self._function_name)
 
     def warm_up(self, _: Any) -> None:
         module = self.code.module()
-        if not self._warm and callable(getattr(module, "warm_up", None)):
+        if not self._is_warm and callable(getattr(module, "warm_up", None)):
             module.warm_up()
-        self._warm = True
-
-    def __call__(self, instance: Instance, params: Any, run: Run) -> None:
-        self.code.module()
-        submit = run.submit
-
-        def submit_with_code(function: UnitFunction, argument: Any, **names: str) -> int:
-            return submit(_own_unit, (self.code, function, argument), **names)
-
-        # A unit may land on a worker that has never seen the file. `run.map` submits through this attribute too.
-        vars(run)["submit"] = submit_with_code
-        try:
-            super().__call__(instance, params, run)
-        finally:
-            del vars(run)["submit"]
+        self._is_warm = True
 
 
-def _own_unit(instance: Instance, parcel: tuple[Code, UnitFunction, Any], unit: Unit) -> Any:
-    _, function, argument = parcel
-    return function(instance, argument, unit)
-
-
-def _params_of(own: _Shipped, values: dict[str, Any]) -> Any:
+def _params_of(own: _Own, values: dict[str, Any]) -> Any:
     return own.params(**values)
 
 
-def _shipped(code: Code, function_name: str) -> _Shipped:
+def _in_file(code: Code, function_name: str) -> _InFile:
     key = code.folder, code.digest, function_name
     if key not in _KNOWN:
-        _KNOWN[key] = _Shipped(code, function_name)
+        _KNOWN[key] = _InFile(code, function_name)
     return _KNOWN[key]
 
 
-_KNOWN: dict[tuple[Path, str, str], _Shipped] = {}
+_KNOWN: dict[tuple[Path, str, str], _InFile] = {}

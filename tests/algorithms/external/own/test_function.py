@@ -121,10 +121,11 @@ def test_each_part_reaches_a_process_that_has_none_of_the_files(project, what):
     sent, expression, expected = {
         "algorithm": (pickle.dumps(algorithm), "it.name, it.parameters({})", "my search.py:search Params(most=99)"),
         "params": (pickle.dumps(params), "it", "Params(most=2)"),
-        "unit": (pool.last_task, "it.function(Instance([5, 4, 3], [[4, 3, 2]], [5]), it.argument, None)", "(1, 2)"),
+        "unit": (pool.last_task, "execute(Instance([5, 4, 3], [[4, 3, 2]], [5]), it, Event()).result", "(1, 2)"),
     }[what]
     script = (
-        f"import pickle, sys; from mkpdist import Instance; it = pickle.load(sys.stdin.buffer); print({expression})"
+        "import pickle, sys; from threading import Event; from mkpdist import Instance\n"
+        f"from mkpdist.run.units import execute; it = pickle.load(sys.stdin.buffer); print({expression})"
     )
     printed = subprocess.run([sys.executable, "-c", script], input=sent, stdout=subprocess.PIPE, check=True).stdout
     assert printed.decode().strip() == expected
