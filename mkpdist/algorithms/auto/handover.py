@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto.goal import goal_for
-from mkpdist.algorithms.auto.traits import is_sparse
+from mkpdist.algorithms.auto.traits import is_sparse, rule_rows
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
@@ -18,6 +18,7 @@ HOW_TO_END = "Ctrl-C gives the best so far, and time_limit or gap ends a run by 
 
 _LP_SECONDS = 0.25  # that our dense simplex may take on sparse rows
 _MOST_ROWS, _GLANCE_SECONDS = 400, 0.01  # with more rows it is no use waiting, unless the LP is trivial
+_LP_SECONDS_WITH_RULES, _LP_SHARE_WITH_RULES = 3.0, 0.3  # beside dense rows, where our searches are far the better
 _FIRST_SECONDS = 1.8  # what HiGHS proves in a second, with its start-up and some to spare
 _ATTEMPT_GROWTH = 3
 
@@ -29,7 +30,7 @@ def start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation |
         return run.upper_bound <= goal_for(run, gap)
 
     if is_sparse(instance.A):
-        with run.limited(_LP_SECONDS if instance.m <= _MOST_ROWS else _GLANCE_SECONDS):
+        with run.limited(_patience(instance, run.seconds_left)):
             root = greedy.start(instance, run)
             if not run.should_stop():
                 return root
@@ -38,6 +39,14 @@ def start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation |
         if is_enough() or run.should_stop():
             return root
     return greedy.start(instance, run)
+
+
+def _patience(instance: Instance, seconds_left: float) -> float:
+    """How long to wait for our own LP of a sparse problem."""
+    is_rule = rule_rows(instance)
+    if 0 < is_rule.sum() < instance.m and not is_sparse(instance.A[~is_rule]):
+        return min(_LP_SECONDS_WITH_RULES, _LP_SHARE_WITH_RULES * seconds_left)
+    return _LP_SECONDS if instance.m <= _MOST_ROWS else _GLANCE_SECONDS
 
 
 def _hand_over(run: Run, is_enough: Callable[[], bool]) -> None:

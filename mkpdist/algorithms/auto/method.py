@@ -22,7 +22,7 @@ from mkpdist.run.parameters import parameter, solutions_parameter
 from mkpdist.run.run import Run
 
 POLICY = Policy()
-_OPENING_SECONDS = 0.005  # of dynamic programming, which settles most problems with one constraint
+_OPENING_SECONDS = 0.005  # for each exact engine, which settles most problems with one constraint
 _OPENING_PIVOTS = 150_000  # if scouting ends within these, the proof is short too
 
 
@@ -65,12 +65,14 @@ class Portfolio:
 
     def open(self) -> None:
         """The first milliseconds, in which an easy instance shows itself."""
-        if self._traits.knapsack_constraints == 1 and self._goes_on():
-            self._turns.start_one({"states_outward": 1.0}, _OPENING_SECONDS)
-            self._turns.finish_one({"states_outward": 1.0}, _OPENING_SECONDS)
+        if self._traits.knapsack_constraints == 1:
             self._proof.is_final = True  # its hyperplanes bound the number of items, which the lists cannot
+            for engine in ("states_outward", "proof"):
+                if self._goes_on() and self._turns.start_one({engine: 1.0}, _OPENING_SECONDS):
+                    self._turns.finish_one({engine: 1.0}, _OPENING_SECONDS)
         elif not POLICY.highs_share(self._traits):
-            self._proof.is_final = self._scouting.search(most_work=_OPENING_PIVOTS)
+            was_quick = self._scouting.search(most_work=_OPENING_PIVOTS)
+            self._proof.is_final = was_quick and not lacks_solution(self._run)
 
     def take_turns(self) -> None:
         run, turns = self._run, self._turns

@@ -45,7 +45,7 @@ class Policy:
     states_with_two_from_seconds: float = 0.05
 
     highs_for_structure: float = 1.0  # sparse rows or overlapping rules, which its presolve and cuts exploit
-    highs_for_first_solution: float = 1.0
+    highs_for_first_solution: float = 0.3  # on dense rows the swaps most often find one sooner
     highs_for_ties: float = 0.3
     highs_from_seconds: float = 0.4  # it takes about as long to start
 
@@ -66,7 +66,7 @@ class Policy:
             shares["swaps"] = (1 - proof) * swaps
         shares["states_outward"] = shares["states_by_weight"] = self._states_share(traits, progress)
         if progress.seconds >= self.highs_from_seconds:
-            shares["highs"] = self.highs_for_first_solution if progress.lacks_solution else self.highs_share(traits)
+            shares["highs"] = max(self.highs_share(traits), self.highs_for_first_solution * progress.lacks_solution)
         return {engine: share for engine, share in shares.items() if share}
 
     def highs_share(self, traits: Traits) -> float:

@@ -59,7 +59,7 @@ class MoveSearch:
         if start is None:
             return None
         tight_rows = max(_FEWEST_TIGHT_ROWS, np.count_nonzero(self._prices.duals))
-        temperature = _WARMTH * gap_to_aim_at(run, self._root, self.episodes) / tight_rows
+        temperature = _WARMTH * gap_to_aim_at(run, self._root) / tight_rows
         self.episodes += 1
         task = MoveTask(self._prices, start, temperature, run.value, seconds)
         return run.submit(search_moves, task, kind="episode", label=f"moves/{self.episodes}")

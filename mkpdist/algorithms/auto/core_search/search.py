@@ -22,17 +22,14 @@ _REFIT = 0.9  # all starts anew when the gap has changed by more than this facto
 _LITTLE_VARIANCE, _MUCH_VARIANCE = 12, 47
 _LEAST_CHANCE = 0.1
 
-# With no solution to go by, the episodes aim at these shares of the range of values below the LP bound, in turn.
-_GUESSED_GAPS = (0.005, 0.01, 0.02, 0.04, 0.08, 0.16)
-_EPISODES_A_GUESS = 4
+# With no solution to go by, the episodes aim this far down the range of values. Aiming higher finds one later.
+_GUESSED_GAP = 0.25
 
 
-def gap_to_aim_at(run: Run, root: Relaxation, episodes: int) -> float:
+def gap_to_aim_at(run: Run, root: Relaxation) -> float:
     """How far below the LP bound the solutions that are sought lie."""
-    gap = root.bound - run.value
-    if lacks_solution(run):
-        gap *= _GUESSED_GAPS[episodes // _EPISODES_A_GUESS % len(_GUESSED_GAPS)]
-    return max(gap, 1.0)
+    share = _GUESSED_GAP if lacks_solution(run) else 1.0
+    return max(share * (root.bound - run.value), 1.0)
 
 
 class CoreSearch:
@@ -79,7 +76,7 @@ class CoreSearch:
 
     def _follow_the_gap(self) -> Ensemble:
         """The ensemble of solutions as good as the best so far."""
-        gap = gap_to_aim_at(self._run, self._root, self.episodes)
+        gap = gap_to_aim_at(self._run, self._root)
         if self._whole is None or not _REFIT * self._fitted_gap <= gap <= self._fitted_gap / _REFIT:
             self._whole = self._fitter.at_value(self._root.bound - (1 + _WARMTH) * gap, self._whole)
             self._fitted_gap = gap
