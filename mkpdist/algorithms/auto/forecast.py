@@ -8,6 +8,7 @@ from typing import NamedTuple
 TELLING_WORK = 30_000  # pivots; smaller passes are mostly overhead and foretell little
 _WORK_AT_THE_BOUND = 3_000  # what even a pass that asks for the LP bound would cost
 _CURVE = 0.7  # log(work) is close to linear in this power of the depth
+_FLAT_GROWTH = 3  # work that grows less may be mostly overhead, which hides how the tree grows
 _LEAST_GROWTH = 1.5  # a deeper pass that cost no more was lucky
 _LARGEST_EXPONENT = 100.0  # any more is as hopeless, and would overflow
 
@@ -15,8 +16,9 @@ _LARGEST_EXPONENT = 100.0  # any more is as hopeless, and would overflow
 class FinishedPass(NamedTuple):
     """It took `work` pivots to show that nothing is worth more than `floor`."""
 
-    floor: int
+    floor: float
     work: int
+    nodes: int = 0  # older checkpoints have none
 
 
 class Forecast(NamedTuple):
@@ -48,10 +50,12 @@ def trend_of(passes: Sequence[FinishedPass], lp_bound: float) -> Trend | None:
     if not passes or passes[-1].work < TELLING_WORK:
         return None
     last = passes[-1]
-    earlier_floor, earlier_work = passes[-2] if len(passes) > 1 else (lp_bound, _WORK_AT_THE_BOUND)
-    growth = max(_LEAST_GROWTH, last.work / max(earlier_work, 1))
-    further = _curved(lp_bound - last.floor) - _curved(lp_bound - earlier_floor)
-    return Trend(lp_bound, last, math.log(growth) / max(further, 1e-9))
+    earlier = passes[-2] if len(passes) > 1 else FinishedPass(lp_bound, _WORK_AT_THE_BOUND)
+    growth = last.work / max(earlier.work, 1)
+    if growth < _FLAT_GROWTH and earlier.nodes:
+        growth = max(growth, last.nodes / earlier.nodes)
+    further = _curved(lp_bound - last.floor) - _curved(lp_bound - earlier.floor)
+    return Trend(lp_bound, last, math.log(max(growth, _LEAST_GROWTH)) / max(further, 1e-9))
 
 
 def _curved(depth: float) -> float:

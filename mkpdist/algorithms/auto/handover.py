@@ -18,7 +18,7 @@ HOW_TO_END = "Ctrl-C gives the best so far, and time_limit or gap ends a run by 
 
 _LP_SECONDS = 0.25  # that our dense simplex may take on sparse rows
 _MOST_ROWS, _GLANCE_SECONDS = 400, 0.01  # with more rows it is no use waiting, unless the LP is trivial
-_LP_SECONDS_WITH_RULES, _LP_SHARE_WITH_RULES = 3.0, 0.3  # beside dense rows, where our searches are far the better
+_LP_SECONDS_WITH_RULES, _LP_SHARE_WITH_RULES = 10.0, 0.3  # beside dense rows, where our searches are far the better
 _FIRST_SECONDS = 1.8  # what HiGHS proves in a second, with its start-up and some to spare
 _ATTEMPT_GROWTH = 3
 

@@ -47,7 +47,7 @@ class Proof:
             self.is_final, self._gave_way = False, True
             self._put_away(frontier)
         elif frontier and frontier.finished and not frontier.running:
-            self._passes.append(FinishedPass(frontier.floor, frontier.work))
+            self._passes.append(FinishedPass(frontier.floor, frontier.work, frontier.nodes))
             self._put_away(frontier)
         self._frontier = frontier = self._frontier or self._next_pass()
         frontier.least_floor = max(frontier.least_floor, self.goal)
@@ -64,7 +64,7 @@ class Proof:
         if frontier and self.is_final:
             done = frontier.work
         elif frontier and frontier.work > (_OVERRUN * passes[-1].work if passes else 0):
-            passes = [*passes, FinishedPass(frontier.floor, frontier.work)]  # it will cost this at least
+            passes = [*passes, FinishedPass(frontier.floor, frontier.work, frontier.nodes)]  # at least
         trend = trend_of(passes, self._root.bound)
         if trend is None and done < _TELLING_FINAL_WORK:
             return None

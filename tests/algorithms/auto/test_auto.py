@@ -7,6 +7,7 @@ import pytest
 import mkpdist
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto.method import AutoParams, auto, warm_up
+from mkpdist.algorithms.auto.policy import Policy
 from mkpdist.algorithms.auto.proof import Proof
 from mkpdist.kernels.auto.undominated import decide
 from mkpdist.kernels.swap_flood import flood
@@ -109,9 +110,12 @@ def test_it_goes_on_from_a_checkpoint(hard, units):
     assert (result.status, result.value) == ("optimal", optimum)
 
 
-def test_it_says_when_a_proof_is_out_of_reach():
+def test_it_says_when_a_proof_is_out_of_reach(monkeypatch):
+    monkeypatch.setattr("mkpdist.algorithms.auto.method.POLICY", Policy(longest_slice=0.003))
     instance = mkpdist.load_instance("gen:cb:n500:m30:t0.25")
-    result, events = on_a_driven_clock(instance, 0.25, lambda event: isinstance(event, Notice))
+    result, events = on_a_driven_clock(
+        instance, 0.25, lambda event: isinstance(event, Notice) or getattr(event, "start", 0) > 200
+    )
     assert ["out of reach" in text for text in notices(events)] == [True]
     assert result.status == "feasible"
 

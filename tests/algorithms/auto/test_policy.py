@@ -73,6 +73,12 @@ def test_a_trend_recovers_the_law_that_the_passes_follow():
     assert work(1000 - trend.depth_for(6)) == pytest.approx(6 * work(960), rel=1e-3)
 
 
+def test_where_overhead_hides_the_growth_of_the_work_the_nodes_tell_it():
+    easy = trend_of([FinishedPass(990, 30_000, 20), FinishedPass(980, 40_000, 25)], 1000.0)
+    hard = trend_of([FinishedPass(990, 30_000, 20), FinishedPass(980, 40_000, 500)], 1000.0)
+    assert easy.work_at(900) < 1e6 < 1e12 < hard.work_at(900)
+
+
 def test_small_passes_foretell_nothing():
     assert trend_of([], 1000.0) is None
     assert trend_of([FinishedPass(990, 100), FinishedPass(980, 900)], 1000.0) is None
