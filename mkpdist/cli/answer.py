@@ -82,10 +82,6 @@ def progress_line(seconds: float, best: Improvement) -> str:
     return f"{seconds:.1f} s  {standing(best)}{gap}"
 
 
-def bounds_line(seconds: float, value: float, upper_bound: float) -> str:
-    return progress_line(seconds, Improvement(seconds, value, upper_bound, ()))
-
-
 def _heading(instance: Instance) -> str:
     sizes = [counted(instance.n, "item"), counted(len(instance.weights), "resource")]
     if instance.rules:

@@ -37,9 +37,10 @@ class Algorithm:
     def check_run(self, instance: Instance, params: Any) -> None:
         """Raise InputError if a run on this instance with these parameters cannot work."""
         if not instance.is_pure and not self.side_constraints:
+            hint = "" if self.built_in else "; if yours does too, set FUNCTION.side_constraints = True"
             raise InputError(
                 f"{self.name} needs a pure MKP, and {instance.name or 'this instance'} has {_impurity(instance)}; "
-                "auto, enumeration and the general solvers take side constraints"
+                f"auto, enumeration and the general solvers take side constraints{hint}"
             )
         if self.check:
             self.check(instance, params)
