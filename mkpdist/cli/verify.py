@@ -13,11 +13,14 @@ def register(app: typer.Typer) -> None:
 def verify(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The output of a sweep.")]) -> None:
     """Recheck every stored solution against its instance; exit code 1 on any mismatch."""
     from mkpdist.problem.messages import printable
+    from mkpdist.problem.words import counted
     from mkpdist.store import verification
 
     verdict = verification.verify(folder.expanduser())
     for finding in verdict.findings:
         print(printable(finding))
     ending = f"problems found: {len(verdict.findings)}" if verdict.findings else "all are correct"
-    print(f"Checked {verdict.runs} solutions of {verdict.instances} instances; {ending}.")
+    solutions = verdict.runs - verdict.without_solution
+    others = f", and {counted(verdict.without_solution, 'run')} without one" if verdict.without_solution else ""
+    print(f"Checked {solutions} solutions of {verdict.instances} instances{others}; {ending}.")
     raise typer.Exit(1 if verdict.findings else 0)

@@ -86,8 +86,7 @@ def believable_bound(bound: float, best: Incumbent) -> float:
     if math.isfinite(bound) and bound % 1:
         forgiven += min(0.5, _LP_NOISE + _RELATIVE_LP_NOISE * abs(bound))
     if best.has_solution and forgiven < best.value:
-        advice = "for a bound on only what is left to search, give max(bound, run.value)"
-        raise WrongAnswer(f"{_refutation(best.instance, best.value, bound)}; {advice}")
+        raise WrongAnswer(_refutation(best.instance, best.value, bound))
     return forgiven
 
 
@@ -96,7 +95,7 @@ def _refutation(instance: Instance, value: int, bound: float) -> str:
     text = f"a solution of value {value} lies above the claimed bound {bound:.16g}"
     in_user_units = instance.bound_in_user_units(value)
     if in_user_units == value:
-        return text
+        return f"{text}; a bound must hold for all solutions, and not just for those that are left to search"
     return f"{text}; a bound is in the units of instance.c, where your {in_user_units:.16g} is {value}"
 
 

@@ -18,6 +18,7 @@ _COLUMNS = ("run_id", "instance", "origin", "digest", "algorithm", *(it for it i
 @dataclass
 class Verdict:
     runs: int = 0
+    without_solution: int = 0
     instances: int = 0
     findings: list[str] = field(default_factory=list)
 
@@ -31,6 +32,7 @@ def verify(folder: Path) -> Verdict:
     for position, key in enumerate(keys):
         positions[key].append(position)
     verdict.runs, verdict.instances = len(runs), len(positions)
+    verdict.without_solution = runs["value"].null_count
     runs = runs.combine_chunks()
     for key, its_positions in positions.items():
         rows = runs.take(its_positions).to_pylist()

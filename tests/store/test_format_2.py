@@ -52,7 +52,7 @@ def test_it_is_read_and_verified(folder):
     assert [solution["value"] for solution in runs.ranking[0]] == [3, 12, 13]
     assert [constraint["kind"] for constraint in runs.conflict[1]] == ["capacity", "minimum"]
     verdict = verify(folder)
-    assert (verdict.runs, verdict.findings) == (3, [])
+    assert (verdict.runs, verdict.without_solution, verdict.findings) == (3, 2, [])
 
 
 def test_its_ids_hold_and_its_finished_units_are_not_done_again(folder):
