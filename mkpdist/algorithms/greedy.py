@@ -11,6 +11,7 @@ from mkpdist.relaxation import lp
 from mkpdist.relaxation.lp import Relaxation, frozen, relax
 from mkpdist.run.run import Run
 
+_NO_WEIGHT = 1e-30  # makes an item that weighs nothing the most efficient, without a division by zero
 _MOST_FLIPS = 200
 _MOST_CELLS = 20_000_000  # looked at by all flips together, which keeps a large instance to a tenth of a second
 
@@ -19,8 +20,9 @@ def greedy(instance: Instance, relaxation: Relaxation) -> Mask:
     """The best of three packings by profit per weight: priced by the LP's duals, by capacity, and plainly summed."""
     c, A, b = instance.c, frozen(instance.A), frozen(instance.b)
     prices = np.array([relaxation.duals, 1.0 / np.maximum(b, 1), np.ones(instance.m)])
-    efficiency = c / (np.einsum("pi,ij->pj", prices, A) + 1e-30)
-    orders = [np.lexsort((-efficiency[0], -relaxation.x)), *np.argsort(-efficiency[1:], kind="stable")]
+    efficiency = c / (np.einsum("pi,ij->pj", prices, A) + _NO_WEIGHT)
+    lp_items_first = np.lexsort((-efficiency[0], -relaxation.x))
+    orders = [lp_items_first, *np.argsort(-efficiency[1:], kind="stable")]
     return max((pack(A, b, order) for order in orders), key=lambda taken: c @ taken)
 
 
@@ -32,17 +34,20 @@ def repaired_rounding(A: Integers, b: Integers, relaxation: Relaxation) -> Mask 
     x = relaxation.x > 0.5
     slack = b - A @ x
     unit_weights = 1 / np.maximum(1, np.maximum(A.max(axis=1), -A.min(axis=1)))
-    weights = unit_weights.copy()
-    for _ in range(min(_MOST_FLIPS, 1 + _MOST_CELLS // A.size)):
-        if slack.min() >= 0:
+    weights, cells = unit_weights.copy(), 0
+    for _ in range(_MOST_FLIPS):
+        helpful = np.flatnonzero(np.where(x, A[slack < 0] > 0, A[slack < 0] < 0).any(axis=0))
+        if not len(helpful) or cells > _MOST_CELLS:
             break
-        loads = np.where(x, -A, A)
+        loads = A[:, helpful] * np.where(x[helpful], -1, 1)
+        cells += loads.size
         violations = np.einsum("i,ij->j", weights, np.maximum(0, loads - slack[:, None]))
-        item = np.lexsort((np.abs(relaxation.reduced_costs), violations))[0]
-        if violations[item] >= weights @ np.maximum(0, -slack):
+        best = np.lexsort((np.abs(relaxation.reduced_costs[helpful]), violations))[0]
+        if violations[best] >= weights @ np.maximum(0, -slack):
             weights += unit_weights * (slack < 0)
         else:
-            x[item], slack = not x[item], slack - loads[:, item]
+            x[helpful[best]] ^= True
+            slack = slack - loads[:, best]
     return x if slack.min() >= 0 else None
 
 

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 from mkpdist.kernels.jit import step
 
 LEVELS = 2**14  # energies from here up are never queued
+ENTRIES_A_VISIT, SPARE_ENTRIES = 6, 200_000  # the first visits, under a high ceiling, queue the most
+SLOTS_A_VISIT, FEWEST_VISITS = 4, 4096  # for the size of the table of hashes
+SLOT_SHIFT, CHECK_SHIFT = 40, 16  # a hash's slot comes from its top bits, and its check from those below
 
 # A queued configuration: a swap away from the one of visit `parent`. Entry 0 ends each level's list.
 ENTRY = np.dtype([("parent", "i4"), ("next", "i4"), ("drop", "i2"), ("add", "i2"), ("shortfall", "i4")], align=True)
@@ -29,10 +32,10 @@ class Queue(NamedTuple):
 def empty_queue(visits: int, words: int) -> Queue:
     return Queue(
         state=np.array([(1, 0, LEVELS, 0)], STATE),
-        entries=np.empty(6 * visits + 200_000, ENTRY),
+        entries=np.empty(ENTRIES_A_VISIT * visits + SPARE_ENTRIES, ENTRY),
         heads=np.zeros(LEVELS, np.int32),
         sizes=np.zeros(LEVELS, np.int32),
-        seen=np.zeros(4 << max(visits, 4096).bit_length(), np.int32),
+        seen=np.zeros(SLOTS_A_VISIT << max(visits, FEWEST_VISITS).bit_length(), np.int32),
         visited_bits=np.empty((visits, words), np.uint64),
         visited_values=np.empty(visits, np.int64),
     )
@@ -42,7 +45,8 @@ def empty_queue(visits: int, words: int) -> Queue:
 def new_entry(queue: Queue, configuration: int, energy: int) -> int:
     """The number of a free entry; 0 if this hash has been seen, the energy is too high, or no entry is free."""
     state = queue.state[0]
-    slot, check = (configuration >> 40) & (len(queue.seen) - 1), np.int32(configuration >> 16)
+    slot = (configuration >> SLOT_SHIFT) & (len(queue.seen) - 1)
+    check = np.int32(configuration >> CHECK_SHIFT)
     if queue.seen[slot] == check or energy >= state.ceiling or state.entries == len(queue.entries):
         return 0
     queue.seen[slot] = check

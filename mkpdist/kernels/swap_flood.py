@@ -33,6 +33,10 @@ DEAREST = 1000  # no item's price lies further from zero
 RICHEST = 8000  # no item's worth lies above
 GROUP = 16  # so many rows are summed in bytes before the sum is widened
 
+# The queue keeps about so many entries below its ceiling: more as the search goes on, and fewer as its end nears.
+FIRST_KEPT, LAST_KEPT, MOST_KEPT = 200, 50, 4000
+VISITS_BETWEEN_RAISES = 16  # of the ceiling, so that the queue can fill before it rises again
+
 COUNTERS = np.dtype([(name, np.int64) for name in ("value", "to_beat", "price", "hash", "visits", "offers", "ended")])
 
 
@@ -117,11 +121,12 @@ def _scan(core: Core, here: Position, counters: NDArray[np.void], ceiling: int) 
     """List the swaps whose energy lies below the ceiling; returns how many there are."""
     at, rows = counters[0], core.coarse.shape[1]
     for row in range(len(here.slack)):
-        room = int(min(max(here.slack[row] * core.row_scales[row] - core.slack_margin, -FULL), FULL) + 256.5) - 256
+        room = _nearest(min(max(here.slack[row] * core.row_scales[row] - core.slack_margin, -FULL), FULL))
         lack, spare = spread(np.uint8(max(0, -room)), LANES), spread(np.uint8(max(0, room)), LANES)
         for first in range(row * LANES, len(here.slot_worth) * rows, rows * LANES):
             store(cell(here.slot_loads, first), minus(plus(load(cell(here.slot_weights, first), LANES), lack), spare))
-    wanted, count, last = _wanted(core, at.to_beat - at.value), 0, len(here.inside) - 1
+    wanted = _wanted(core, at.to_beat - at.value)
+    count, last = 0, len(here.inside) - 1
     for first in range(0, len(here.outside), LANES):
         for place in range(0, last + 1, 4):  # four drops share each load; at the end, the last stands in for others
             a, b = here.inside[place], here.inside[min(place + 1, last)]
@@ -143,6 +148,12 @@ def _scan(core: Core, here: Position, counters: NDArray[np.void], ceiling: int) 
             count = _offer(core, here, at.price, ceiling, count, c, first, of_c)
             count = _offer(core, here, at.price, ceiling, count, d, first, of_d)
     return count
+
+
+@step
+def _nearest(energy: float) -> int:
+    """Rounds a number from -FULL up. It is shifted first, as `int` rounds toward zero."""
+    return int(energy + (FULL + 1.5)) - (FULL + 1)
 
 
 @step
@@ -178,7 +189,8 @@ def _admit(core: Core, here: Position, queue: Queue, counters: NDArray[np.void],
     """Queue the offers not seen before, and move the ceiling so that little is queued that will never be visited."""
     at = counters[0]
     at.offers += offers
-    keep = min(200 + at.visits, 50 + len(queue.visited_values) - at.visits, 4000)
+    visits_left = len(queue.visited_values) - at.visits
+    keep = min(FIRST_KEPT + at.visits, LAST_KEPT + visits_left, MOST_KEPT)
     for offer in range(offers):
         energy, drop, add = here.offers[offer, 0], here.offers[offer, 1], here.offers[offer, 2]
         number = new_entry(queue, at.hash + core.keys[add] - core.keys[drop], energy)
@@ -188,7 +200,7 @@ def _admit(core: Core, here: Position, queue: Queue, counters: NDArray[np.void],
             entry.shortfall = _shortfall(core, queue, at.to_beat, number)
             push(queue, number, energy)
             lower_ceiling(queue, keep)
-    if 2 * queue.state[0].waiting < keep and at.visits % 16 == 0:
+    if 2 * queue.state[0].waiting < keep and at.visits % VISITS_BETWEEN_RAISES == 0:
         raise_ceiling(queue)
 
 

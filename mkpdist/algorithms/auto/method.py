@@ -45,7 +45,8 @@ def auto(instance: Instance, params: AutoParams, run: Run) -> None:
 
 class Portfolio:
     def __init__(self, run: Run, root: Relaxation, gap: float) -> None:
-        saved, knapsack = run.saved_state or {}, knapsack_of(run.instance, root.duals)
+        saved = run.saved_state or {}
+        knapsack = None if run.should_stop() else knapsack_of(run.instance, root.duals)
         self._run = run
         self._traits = traits_of(run.instance, root, knapsack.constraints if knapsack else 0)
         self._scouting = Scouting(run, root, saved.get("scouting"))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mkpdist.problem.arrays import Mask
+from mkpdist.problem.arrays import Integers, Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 
@@ -47,7 +47,7 @@ def rule_rows(instance: Instance) -> Mask:
     return (A.max(axis=1) <= 1) & (A.min(axis=1) >= -1) & (np.count_nonzero(A, axis=1) < _SPARSE_BELOW * instance.n)
 
 
-def is_sparse(rows: np.ndarray) -> bool:
+def is_sparse(rows: Integers) -> bool:
     return int(np.count_nonzero(rows)) < _SPARSE_BELOW * rows.size
 
 

@@ -4,12 +4,21 @@ import heapq
 import math
 from collections.abc import Iterator
 from itertools import count, product
+from typing import NamedTuple
 
 import numpy as np
 
 from mkpdist.algorithms.auto.core_search.ensemble import Cell, Ensemble, Fitter
 
 MOST_FITS = 4  # for one cell handed out
+
+
+class _Waiting(NamedTuple):
+    priority: float  # the lowest goes first
+    arrival: int
+    cell: Cell
+    ensemble: Ensemble  # its own if fitted, else its parent's
+    fitted: bool
 
 
 def richest_cells(fitter: Fitter, whole: Ensemble) -> Iterator[tuple[Cell, Ensemble]]:
@@ -19,11 +28,11 @@ def richest_cells(fitter: Fitter, whole: Ensemble) -> Iterator[tuple[Cell, Ensem
     """
     most, order = int(fitter.usable.sum()), count()
     central = min(math.floor(whole.count), most)
-    waiting: list[tuple[float, int, Cell, Ensemble, bool]] = []
+    waiting: list[_Waiting] = []
 
     def add(weight: float, cell: Cell, near: Ensemble, fitted: bool = False) -> None:
         if cell.k is not None and len(cell.taken) <= cell.k <= most - len(cell.left):
-            heapq.heappush(waiting, (-weight, next(order), cell, near, fitted))
+            heapq.heappush(waiting, _Waiting(-weight, next(order), cell, near, fitted))
 
     fits = 0
     while True:

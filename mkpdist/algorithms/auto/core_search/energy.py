@@ -12,6 +12,8 @@ OF_SHORTFALL = 8  # of falling short in profit by the temperature
 SLACK_MARGIN = 8  # violation sets in this much before a row is full
 
 FINEST, HEAVIEST = 55, 200  # the most energy that a byte has room for: in a weight's deviation, and in a weight
+LEAST_DEVIATION = 0.25  # of a row's weights, which may all be equal
+FOUR_COPIES = np.uint32(0x01010101)  # of a byte, when multiplied by this
 
 
 def in_energy(
@@ -20,7 +22,7 @@ def in_energy(
     """`weights` has a row for each item, and a column for each of the `duals`."""
     excess = weights - weights.min(axis=0, initial=2**62)  # a swap feels only differences
     gains = profits - profits.min(initial=2**62)
-    deviations = np.maximum(excess.std(axis=0), 0.25) if len(profits) else np.ones(len(duals))
+    deviations = np.maximum(excess.std(axis=0), LEAST_DEVIATION) if len(profits) else np.ones(len(duals))
 
     # Rows are measured in their own deviations, so the units in which the user gave them do not matter.
     tightness = duals * deviations / temperature  # a deviation, in mean slacks
@@ -33,7 +35,7 @@ def in_energy(
         weights=weights,
         # Linear in an item's numbers, so that trading an item for its like is not taken for progress.
         keys=np.column_stack([profits, weights]) @ rng.integers(-(2**63), 2**63, 1 + len(duals)),
-        coarse=np.rint(excess * row_scales).astype(np.uint32) * np.uint32(0x01010101),
+        coarse=np.rint(excess * row_scales).astype(np.uint32) * FOUR_COPIES,
         prices=np.rint(np.clip(shrink * OF_LOG_ODDS * odds, -DEAREST, DEAREST)).astype(np.int64),
         worth=np.rint(gains * profit_scale).astype(np.int64),
         row_scales=row_scales,

@@ -58,7 +58,7 @@ class MoveSearch:
         start = np.isin(np.arange(run.instance.n), run.items) if run.has_solution else self._rounding
         if start is None:
             return None
-        tight_rows = max(_FEWEST_TIGHT_ROWS, np.count_nonzero(self._prices.duals))
+        tight_rows = max(_FEWEST_TIGHT_ROWS, int(np.count_nonzero(self._prices.duals)))
         temperature = _WARMTH * gap_to_aim_at(run, self._root) / tight_rows
         self.episodes += 1
         task = MoveTask(self._prices, start, temperature, run.value, seconds)
@@ -83,7 +83,7 @@ class MoveSearch:
 
 
 def search_moves(instance: Instance, task: MoveTask, unit: Unit) -> Finding:
-    """A unit: several short episodes, each from the best solution so far."""
+    """A unit: several short episodes, each of which must beat the best so far."""
     episodes = 1 + int(task.seconds / _LONGEST_SECONDS)
     best, to_beat = task.start, task.to_beat
     for _ in range(episodes):
