@@ -5,16 +5,21 @@ import subprocess
 import sys
 import time
 
-PLAN = "import sys; from mkpdist.config.compose import plan_sweep; assert len(plan_sweep(sys.argv[1:]).runs) == 10_000"
+PLAN = """
+import sys
+from mkpdist.config.compose import plan_sweep
+assert len(plan_sweep(sys.argv[1:]).runs) == 100_000
+"""
 CASES = {
-    "plan 10,000 runs over seeds": (
-        ["-c", PLAN, "instances=gen:cb:n50:s0-9", "algorithm=lp_tabu", "seed=range(0,1000)"],
+    "plan 100,000 runs over seeds": (
+        ["-c", PLAN, "instances=gen:cb:n50:s0-9", "algorithm=lp_tabu", "seed=range(0,10000)"],
         0,
     ),
-    "plan 10,000 runs over a parameter": (
-        ["-c", PLAN, "instances=gen:cb:n50", "algorithm=lp_tabu", "algorithm.iterations=range(1,10001)"],
+    "plan 100,000 runs over a parameter": (
+        ["-c", PLAN, "instances=gen:cb:n50", "algorithm=lp_tabu", "algorithm.iterations=range(1,100001)"],
         0,
     ),
+    "plan 100,000 runs of a Hydra config": (["-c", PLAN, "experiment=demo", "seed=range(0,12500)"], 0),
     "refuse seed=range(0,10000000000)": (
         ["-m", "mkpdist", "run", "instances=gen:cb:n50", "seed=range(0,10000000000)"],
         2,
