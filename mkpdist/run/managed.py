@@ -9,6 +9,7 @@ from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance
 from mkpdist.run.answer import Incumbent
 from mkpdist.run.events import Checkpoint, Event, UnitRecord
+from mkpdist.run.pool import InlineAtFirst
 from mkpdist.run.run import Run
 
 RANKING = "_ranking"  # in a checkpoint's state, once the search for further solutions has begun
@@ -56,8 +57,9 @@ class ManagedRun(Run):
                 on_checkpoint(event)
 
         listener = listen if self._listener else None
+        pool = InlineAtFirst(self._units.pool, self._instance_of_pool, self._stop)
         part = ManagedRun(
-            instance, self._units.pool, self._stop, seed=self.seed, time_limit=limit, listener=listener, resume=resume
+            instance, pool, self._stop, seed=self.seed, time_limit=limit, listener=listener, resume=resume
         )
         part._instance_of_pool, part._units.finished = self._instance_of_pool, None
         if floor is not None:
