@@ -12,7 +12,7 @@ from mkpdist.relaxation.lp import Relaxation, frozen, relax
 from mkpdist.run.run import Run
 
 _NO_WEIGHT = 1e-30  # makes an item that weighs nothing the most efficient, without a division by zero
-_MOST_FLIPS = 200
+_MOST_FLIPS, _MOST_STALLS = 200, 8  # a repair that keeps stalling costs more than the searches that follow
 _MOST_CELLS = 20_000_000  # looked at by all flips together, which keeps a large instance to a tenth of a second
 
 
@@ -34,10 +34,10 @@ def repaired_rounding(A: Integers, b: Integers, relaxation: Relaxation) -> Mask 
     x = relaxation.x > 0.5
     slack = b - A @ x
     unit_weights = 1 / np.maximum(1, np.maximum(A.max(axis=1), -A.min(axis=1)))
-    weights, cells = unit_weights.copy(), 0
+    weights, cells, stalls = unit_weights.copy(), 0, 0
     for _ in range(_MOST_FLIPS):
         helpful = np.flatnonzero(np.where(x, A[slack < 0] > 0, A[slack < 0] < 0).any(axis=0))
-        if not len(helpful) or cells > _MOST_CELLS:
+        if not len(helpful) or cells > _MOST_CELLS or stalls == _MOST_STALLS:
             break
         loads = A[:, helpful] * np.where(x[helpful], -1, 1)
         cells += loads.size
@@ -45,6 +45,7 @@ def repaired_rounding(A: Integers, b: Integers, relaxation: Relaxation) -> Mask 
         best = np.lexsort((np.abs(relaxation.reduced_costs[helpful]), violations))[0]
         if violations[best] >= weights @ np.maximum(0, -slack):
             weights += unit_weights * (slack < 0)
+            stalls += 1
         else:
             x[helpful[best]] ^= True
             slack = slack - loads[:, best]
