@@ -34,13 +34,13 @@ def record(
     if not names:
         raise InputError("record needs a name, such as all or peers/proofs; `mkpdist reproduce` lists the tables")
     studies = [name for name in names if not (members(name) or is_table(experiment_of(name, overrides)))]
+    codes = []
     for name in names:
         if name in studies:
-            code = _record_study(name, overrides, into, stored)
+            codes.append(_record_study(name, overrides, into, stored))
         else:
-            code = _record_tables(name, overrides, into, machine, stored)
-        if code:
-            raise typer.Exit(code)
+            codes.append(_record_tables(name, overrides, into, machine, stored))
+    raise typer.Exit(max(codes))
 
 
 def _record_tables(name: str, overrides: list[str], into: Path, machine: str, stored: bool) -> int:
@@ -78,8 +78,8 @@ def _record_study(name: str, overrides: list[str], into: Path, stored: bool) -> 
     plan = plan_sweep([f"experiment={name}", *overrides])
     if plan.dry_run:
         return 0
-    if not stored and (code := run_with_progress(plan).exit_code):
-        return code
+    if not stored and (outcome := run_with_progress(plan)).interrupted:
+        raise typer.Exit(outcome.exit_code)
     if unfinished := stored_runs(plan).count(None):
         _pass_over(name, unfinished, len(plan.runs))
         return 1

@@ -12,12 +12,11 @@ from mkpdist.report.document import Document
 from mkpdist.report.page import html_page
 from mkpdist.report.spreadsheet import csv_text
 from mkpdist.report.table import Table
-from mkpdist.report.writing import write_document, write_table
+from mkpdist.report.writing import write_document, write_file, write_table
 from mkpdist.reproduce.conclusions import Finding, Standing
 from mkpdist.reproduce.rebuild import Rebuilt
 from mkpdist.reproduce.solutions import solutions
 from mkpdist.reproduce.verdict import Mark
-from mkpdist.store.files import replacing, writing
 
 
 def write_files(rebuilt: Rebuilt) -> list[str]:
@@ -33,7 +32,7 @@ def write_files(rebuilt: Rebuilt) -> list[str]:
 
 
 def write_solutions(rebuilt: Rebuilt, folder: Path) -> None:
-    write_text(folder / "solutions.csv", csv_text(solutions(rebuilt.measurements)))
+    write_file(folder / "solutions.csv", csv_text(solutions(rebuilt.measurements)))
 
 
 def write_index(tables: list[Rebuilt], folder: Path) -> Path:
@@ -42,7 +41,7 @@ def write_index(tables: list[Rebuilt], folder: Path) -> Path:
     scale = tables[0].reproduction.experiment.scale
     introduction = f"Our figures beside the published ones, at scale={scale}. Each table's files are in PAPER/TABLE."
     document = Document("The papers' tables", introduction, [], [overview(tables), *shown], [])
-    write_text(folder / "index.html", html_page(document))
+    write_file(folder / "index.html", html_page(document))
     return folder / "index.html"
 
 
@@ -63,10 +62,3 @@ def standings(findings: list[Finding]) -> str:
     counts = Counter(finding.standing for finding in findings)
     words: dict[Standing, str] = {"holds": "held", "does not hold": "not held", "is undecided": "undecided"}
     return ", ".join(f"{counts[standing]} {word}" for standing, word in words.items() if counts[standing])
-
-
-def write_text(path: Path, text: str) -> None:
-    with writing(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(path, durable=False) as file:
-        file.write(text.encode())

@@ -9,7 +9,8 @@ from mkpdist.report.analysis import read_report
 from mkpdist.report.markdown import escape, markdown_table
 from mkpdist.report.presentation import all_tables
 from mkpdist.report.spreadsheet import csv_text
-from mkpdist.reproduce.pages import standings, write_solutions, write_text
+from mkpdist.report.writing import write_file
+from mkpdist.reproduce.pages import standings, write_solutions
 from mkpdist.reproduce.rebuild import Rebuilt
 from mkpdist.store.identity import run_id
 from mkpdist.store.tables import read_table
@@ -23,8 +24,8 @@ _STUDY_TIMES = {"seconds": 4, "seconds_to_best": 4}  # with the decimals that ar
 def record_table(rebuilt: Rebuilt, results: Path, machine: str) -> Path:
     """Write the table and its solutions, and its row of the index, where `machine` follows the CPU's name."""
     folder = results / rebuilt.reproduction.experiment.name
-    write_text(folder / "table.csv", csv_text(rebuilt.table.frame))
-    write_text(folder / "table.md", markdown_table(rebuilt.table))
+    write_file(folder / "table.csv", csv_text(rebuilt.table.frame))
+    write_file(folder / "table.md", markdown_table(rebuilt.table))
     write_solutions(rebuilt, folder)
     put_in_index(results / "README.md", _index_row(rebuilt, machine))
     return folder
@@ -37,8 +38,8 @@ def record_study(name: str, plan: Plan, results: Path) -> Path:
     runs = runs.sort_values(["m", "n", "instance", "time_limit", "algorithm"]).round(_STUDY_TIMES)
     # A value above the best known is worth little without its solution.
     runs["items"] = runs["items"].map(lambda items: " ".join(map(str, items))).where(runs.value > runs.best_known)
-    write_text(results / name / "runs.csv", csv_text(runs[[*_STUDY_COLUMNS, *_STUDY_TIMES, "items"]]))
-    write_text(results / name / "summary.md", markdown_table(all_tables(read_report(plan.output))["summary"]))
+    write_file(results / name / "runs.csv", csv_text(runs[[*_STUDY_COLUMNS, *_STUDY_TIMES, "items"]]))
+    write_file(results / name / "summary.md", markdown_table(all_tables(read_report(plan.output))["summary"]))
     return results / name
 
 
@@ -51,7 +52,7 @@ def put_in_index(index: Path, row: str) -> None:
     lines = after.splitlines(keepends=True)
     end = next((number for number, line in enumerate(lines) if not line.startswith("|")), len(lines))
     by_table = {line.partition("]")[0]: line for line in [*lines[:end], row]}
-    write_text(index, "".join([before, INDEX_HEAD, *sorted(by_table.values()), *lines[end:]]))
+    write_file(index, "".join([before, INDEX_HEAD, *sorted(by_table.values()), *lines[end:]]))
 
 
 def _index_row(rebuilt: Rebuilt, machine: str) -> str:
