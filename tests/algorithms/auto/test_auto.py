@@ -110,6 +110,15 @@ def test_it_goes_on_from_a_checkpoint(hard, units):
     assert (result.status, result.value) == ("optimal", optimum)
 
 
+@pytest.mark.parametrize("source", ["gen:choice:n200:m5:g20:t0.5", "gen:multidemand:n70:m5:q2:t0.25"])
+def test_it_goes_on_from_a_checkpoint_with_side_constraints(source):
+    instance = mkpdist.load_instance(source)
+    stopped, events = watched("auto", instance, after_units(1, ("scouting",)))
+    assert stopped.status in ("feasible", "unknown")
+    result, _ = watched("auto", instance, resume=[event for event in events if isinstance(event, Checkpoint)][-1])
+    assert (result.status, result.value) == ("optimal", mkpdist.solve(instance, "enumeration").value)
+
+
 def test_it_says_when_a_proof_is_out_of_reach(monkeypatch):
     monkeypatch.setattr("mkpdist.algorithms.auto.method.POLICY", Policy(longest_slice=0.003))
     instance = mkpdist.load_instance("gen:cb:n500:m30:t0.25")
