@@ -97,7 +97,7 @@ def test_keywords_override_a_file_a_mapping_and_a_dictconfig():
 def test_presets_are_found_in_a_folder_of_configs():
     Path("lab/algorithm").mkdir(parents=True)
     Path("lab/my.py").write_text("def f(instance, item: int = 0): return [item]\n")
-    Path("lab/algorithm/last.yaml").write_text("{name: my.py:f, item: 2}")
+    Path("lab/algorithm/last.yaml").write_text("{name: ../my.py:f, item: 2}")
     assert list(sweep(config_dir="lab", instances=TINY, algorithm=["last", one_item]).value) == [3, 5]
 
 

@@ -22,7 +22,7 @@ def run(
     fail_fast: Annotated[bool, typer.Option("--fail-fast", help="Stop at the first run that fails.")] = False,
     config_dir: Annotated[
         str | None,
-        typer.Option("--config-dir", "-cd", "--config-path", "-cp", metavar="DIR", help="A folder of Hydra configs."),
+        typer.Option("--config-dir", "-cd", metavar="DIR", help="A folder of Hydra configs."),
     ] = None,
     config_name: Annotated[
         str | None, typer.Option("--config-name", "-cn", metavar="NAME", help="The config to start from.")
@@ -63,7 +63,7 @@ def run(
 
 
 def _print_config(words: list[str], config_dir: str | None, name: str | None, part: str | None, resolve: bool) -> None:
-    if part not in ("job", "all"):
+    if part != "job":
         raise InputError("write --cfg job, or --cfg job --resolve; Hydra's own settings have no part here")
     from mkpdist.config.layers import command_line
     from mkpdist.config.printing import config_as_yaml

@@ -1,14 +1,15 @@
 """One composition of a study: the files that Hydra chose and the command line, down to the config of each grid."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from mkpdist.config.grammar import flattened
 from mkpdist.config.grid_config import GridConfig, default_layer, outside_groups
 from mkpdist.config.interpolation import Scope, Template, refers_to, templates_in
 from mkpdist.config.keys import SECTIONS, is_known
-from mkpdist.config.layers import GROUPS, UNSET, Layer, Setting, extended, flat, merged, nested
-from mkpdist.config.overrides import with_nesting, without
+from mkpdist.config.layers import GROUPS, UNSET, Layer, Setting, flat, inherited
+from mkpdist.config.overrides import split_off_changes, without
 from mkpdist.config.search_path import SearchPath
 from mkpdist.config.structure import lay_out
 from mkpdist.config.yaml_file import with_yaml_types
@@ -18,53 +19,43 @@ from mkpdist.errors import InputError
 class Composition:
     def __init__(self, name: str, files: list[Layer], typed: Layer, search: SearchPath, scope: Scope) -> None:
         self._search, self._scope = search, scope
-        self._deletions = {key[1:]: setting for key, setting in typed.items() if key.startswith("~")}
+        self._templates = list(templates_in([*files, typed]))
+        self._deletions, changes, typed = split_off_changes(typed)
         self.vain_deletions = self._deletions.keys() - GROUPS  # the `~KEY` that have removed nothing so far
-        typed = with_nesting({key: setting for key, setting in typed.items() if not key.startswith("~")})
         if "instances" in typed:
             typed.setdefault("optional_instances", UNSET)
-        if "scales" in typed:
-            files = [*files, {"scales": extended(merged(files).get("scales", UNSET), typed.pop("scales"))}]
-        if "grids" in typed and typed["grids"].typed is None:  # from Python, it may bring new grids as a file does
-            files = [*files, {"grids": typed.pop("grids")}]
-        for path in [path for path in self._deletions if path.startswith("grids.") and path.count(".") == 1]:
-            del self._deletions[path]
-            self.vain_deletions.remove(path)
-            typed["grids"] = extended(typed.get("grids", UNSET), nested(path, UNSET)["grids"])
-        *files, typed = self._settled([*map(self._without_deleted, files), typed], ("grids", "scales", "scale"))
+        files = inherited([*map(self._without_deleted, files), *changes])
+        *files, typed = self._settled([*files, typed], ("grids", "scale"))
         self.structure = lay_out(name, files, typed)
         self._scope = replace(scope, facts=scope.facts | {"scale": self.structure.scale})
 
-    def layers(self, label: str) -> list[Layer]:
-        """Those of one grid, with the names of its algorithms and executor resolved."""
-        *files, typed = self.structure.grids[label]
-        return list(map(flat, self._settled([default_layer(), *map(self._without_deleted, files), typed], GROUPS)))
+    @cached_property
+    def grids(self) -> list[GridConfig]:
+        """Their keys are checked, but not yet resolved."""
+        return [self._grid(label, layers) for label, layers in self.structure.grids.items()]
 
-    def config(self, label: str, layers: list[Layer]) -> GridConfig:
-        """That of one grid, given its `layers`. It is not yet resolved."""
-        config = GridConfig.of(label, layers, self._search)
-        groups = self._without_deleted({group: config.keys[group] for group in GROUPS})  # for what presets have added
-        return replace(config, keys=config.keys | groups | self.structure.sections)
-
-    def resolved(self, config: GridConfig, *, variables_too: bool = False) -> GridConfig:
-        wanted = [key for key in config.keys if variables_too or is_known(key)]
-        return replace(config, keys=self._scope.resolved(config.keys, wanted))
+    def resolved(self, *, variables_too: bool = False) -> list[GridConfig]:
+        return [
+            replace(it, keys=self._scope.resolved(it.keys, it.keys if variables_too else filter(is_known, it.keys)))
+            for it in self.grids
+        ]
 
     def sections(self) -> dict[str, Any]:
         sections = self.structure.sections
-        if templates := list(templates_in(sections)):
-            label = next(iter(self.structure.grids))
-            if any(refers_to(templates, group) for group in GROUPS):  # only then is it worth importing the algorithms
-                keys = self.config(label, self.layers(label)).keys
-            else:
-                keys = outside_groups(self.structure.grids[label]) | sections
-            sections = self._scope.resolved(keys, SECTIONS)
+        if any(templates_in(sections)):
+            sections = self._scope.resolved(self.grids[0].keys, SECTIONS)
         return {key: with_yaml_types(sections[key]) for key in self.structure.sections}
 
-    def is_variable(self, key: str) -> bool:
+    def _grid(self, label: str, layers: list[Layer]) -> GridConfig:
+        *files, typed = layers
+        layers = self._settled([default_layer(), *map(self._without_deleted, files), typed], GROUPS)
+        config = GridConfig.of(label, list(map(flat, layers)), self._search, self._is_variable)
+        groups = self._without_deleted({group: config.keys[group] for group in GROUPS})  # for what presets have added
+        return replace(config, keys=config.keys | groups | self.structure.sections)
+
+    def _is_variable(self, key: str) -> bool:
         """Whether a key that mkpdist does not know is there for `${...}` to use."""
-        typed = (layers[-1] for layers in self.structure.grids.values())
-        return key.startswith("_") or refers_to(templates_in([*typed]), key) or self._search.is_referred_to(key)
+        return key.startswith("_") or refers_to(self._templates, key) or self._search.is_referred_to(key)
 
     def _without_deleted(self, layer: Layer) -> Layer:
         for path, expected in self._deletions.items():

@@ -1,16 +1,18 @@
 """From the layers of one grid to the keys that hold for it. This much `solve` and `run` share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from mkpdist.algorithms.registry import DEFAULT
 from mkpdist.config.executor import executor_settings
 from mkpdist.config.grammar import flattened
-from mkpdist.config.keys import is_known
-from mkpdist.config.layers import GROUPS, UNSET, Layer, Setting, extended
+from mkpdist.config.keys import is_known, unknown_key
+from mkpdist.config.layers import GROUPS, Layer, Setting, group_of, merged
 from mkpdist.config.methods import Method, methods_of
 from mkpdist.config.presets import Presets
+from mkpdist.errors import InputError
 from mkpdist.executors.settings import Executor
 from mkpdist.run.parameters import fields_of
 from mkpdist.run.spec import Budget
@@ -18,21 +20,23 @@ from mkpdist.run.spec import Budget
 
 @dataclass(frozen=True)
 class GridConfig:
-    """One grid's config, as `--cfg job` shows it."""
-
     label: str
-    keys: Layer  # `algorithm` holds a mapping for each of `named`, and `executor` one mapping
+    layers: Sequence[Layer]
     named: list[Method]
+    keys: Layer  # as `--cfg job` shows them: `algorithm` has a mapping for each of `named`, and `executor` one
 
     @classmethod
-    def of(cls, label: str, layers: Sequence[Layer], presets: Presets) -> "GridConfig":
+    def of(
+        cls, label: str, layers: Sequence[Layer], presets: Presets, is_variable: Callable[[str], bool]
+    ) -> "GridConfig":
+        _check_keys(layers, presets, is_variable)
         methods = methods_of(layers, presets)
         mappings = [method.naming | method.settings for method in methods]
         groups = {
             "algorithm": Setting(mappings[0] if len(mappings) == 1 else mappings),
             "executor": Setting(executor_settings(layers, presets)),
         }
-        return cls(label, groups | outside_groups(layers), methods)
+        return cls(label, layers, methods, groups | outside_groups(layers))
 
     def methods(self) -> list[Method]:
         """With their parameters as they now stand in `keys`."""
@@ -51,11 +55,14 @@ def default_layer(**changes: Any) -> Layer:
 
 
 def outside_groups(layers: Sequence[Layer]) -> Layer:
-    """The strongest setting of each key. Variables, and mappings that the command line reaches into, are merged."""
-    keys: Layer = {}
-    for layer in layers:
-        for key, setting in layer.items():
-            if key.partition(".")[0] not in GROUPS:
-                merges = not is_known(key) or setting.typed is not None
-                keys[key] = extended(keys.get(key, UNSET), setting) if merges else setting
-    return keys
+    return {key: setting for key, setting in merged(layers).items() if group_of(key) not in GROUPS}
+
+
+def _check_keys(layers: Sequence[Layer], presets: Presets, is_variable: Callable[[str], bool]) -> None:
+    for key, setting in merged(layers).items():
+        if not is_known(key) and not is_variable(key):
+            parameters = []
+            with suppress(InputError):
+                parameters = [name for it in methods_of(layers, presets) for name in fields_of(it.algorithm.params)]
+            with setting.blamed():
+                raise unknown_key(key, setting, parameters)

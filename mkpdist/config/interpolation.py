@@ -149,7 +149,7 @@ def _explained(key: str, setting: Setting) -> Iterator[None]:
         except MissingMandatoryValue:
             raise InputError(f"it is {MISSING}, which asks for a value; give {key}=VALUE") from None
         except RecursionError:
-            raise InputError("its ${...} leads back to itself") from None
+            raise InputError("it is nested too deeply, or its ${...} leads back to itself") from None
         except OmegaConfBaseException as error:
             template = next(templates_in(setting), "")
             raise InputError(f"cannot resolve {template!r:.80}: {reason_of(error)}") from None

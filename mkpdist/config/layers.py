@@ -39,7 +39,7 @@ class Setting:
         """The value as a list of names or paths, which commas may also separate. `glob()` picks from `options`."""
         whole = self.value if self.typed is None else self.typed
         if isinstance(whole, str):
-            if whole and exists(path_from(self.folder, file_part(whole))):
+            if whole and exists(path_from(self.folder, _PART_OF_A_FILE.sub("", whole))):
                 return [whole]
             whole = split_choices(whole)
         entries = [entry for entry in flattened(whole) if entry is not None]
@@ -60,8 +60,8 @@ Layer = dict[str, Setting]
 UNSET = Setting(None)
 
 
-def file_part(text: str) -> str:
-    return _PART_OF_A_FILE.sub("", text)
+def group_of(key: str) -> str:
+    return key.partition(".")[0]
 
 
 def plain(value: Any) -> Any:
@@ -89,14 +89,14 @@ def command_line(words: Sequence[str]) -> Layer:
             raise InputError(f"expected KEY=VALUE, not {word!r:.80}; `mkpdist list keys` shows the keys")
         setting = Setting(split_choices(text), typed=text)
         if key in GROUPS and any(map(is_mapping, flattened(setting.value))):
-            entries = [_group_entry(entry) for entry in flattened(setting.value)]
+            entries = [layer_of(entry) for entry in flattened(setting.value)]
             setting = Setting(entries[0] if len(entries) == 1 else entries)
         layer |= flat({key: setting})
     return layer
 
 
-def _group_entry(entry: Any) -> Any:
-    """`{name:lp_tabu,iterations:5}` as it would stand in a file."""
+def layer_of(entry: Any) -> Any:
+    """`{name:lp_tabu,iterations:5}` as it would stand in a file. What is no mapping stays as it is."""
     if not is_mapping(entry):
         return entry
     pairs = pairs_of(entry, keys_have_colons=False)
@@ -132,9 +132,37 @@ def merged(layers: Sequence[Layer]) -> Layer:
     return {key: setting for layer in layers for key, setting in layer.items()}
 
 
-def extended(weaker: Setting, stronger: Setting) -> Setting:
-    """Hydra's rule: two mappings merge, and any other value replaces. OmegaConf's merge would lose their places."""
+def inherited(files: Sequence[Layer]) -> list[Layer]:
+    """Each file's mappings extend those of the files before it. Parameters do not pass to another algorithm.
+
+    The files stay apart, because a parameter yields to a dotted key only if that stands in the same or a later one.
+    """
+    so_far: Layer = {}
+    layers = []
+    for file in files:
+        own = dict(file)
+        for key in file.keys() & so_far.keys() - {"grids"}:  # grids are matched by label, in `structure`
+            if key not in GROUPS or _name(so_far[key]) == _name(file[key]):
+                own[key] = _extended(so_far[key], file[key])
+        layers.append(own)
+        so_far |= own
+        for group in filter(lambda group: _name(so_far.get(group, UNSET)), GROUPS):
+            in_force = {key: it for key, it in so_far[group].value.items() if key not in dotted(group, own)}
+            so_far[group] = replace(so_far[group], value=in_force)
+    return layers
+
+
+def _name(setting: Setting) -> str:
+    """That in a group's mapping. A user's file is the same by whichever folder it is reached."""
+    return Path(str(setting.value["name"].value)).name if isinstance(setting.value, dict) else ""
+
+
+def _extended(weaker: Setting, stronger: Setting) -> Setting:
+    """Hydra's rule: two mappings merge, and any other value replaces.
+
+    OmegaConf's merge would lose the lines and spellings, and refuses a list of algorithms over a mapping.
+    """
     if not (isinstance(weaker.value, dict) and isinstance(stronger.value, dict)):
         return stronger
-    changes = {key: extended(weaker.value.get(key, UNSET), part) for key, part in stronger.value.items()}
+    changes = {key: _extended(weaker.value.get(key, UNSET), part) for key, part in stronger.value.items()}
     return replace(stronger, value=weaker.value | changes)

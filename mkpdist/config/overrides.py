@@ -10,10 +10,10 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from mkpdist.config.grammar import expanded, flattened, is_mapping, pairs_of
+from mkpdist.config.grammar import expanded, flattened, is_mapping
 from mkpdist.config.interpolation import refers_to, templates_in
 from mkpdist.config.keys import is_known
-from mkpdist.config.layers import GROUPS, UNSET, Layer, Setting, extended, flat, nested, plain
+from mkpdist.config.layers import GROUPS, Layer, Setting, group_of, layer_of, nested, plain
 from mkpdist.config.methods import algorithm_names
 from mkpdist.config.search_path import Choices, SearchPath
 from mkpdist.errors import InputError, unknown
@@ -53,21 +53,22 @@ def tied_values(typed: Layer, files: Sequence[Layer]) -> Iterator[Layer]:
         yield typed | {key: _one_choice(typed[key], value) for key, value in combination.items()}
 
 
-def with_nesting(typed: Layer) -> Layer:
-    """A dotted key that reaches into a mapping, such as `paths.data` or `grids.tabu.seed`, as that mapping."""
-    layer: Layer = {}
+def split_off_changes(typed: Layer) -> tuple[Layer, list[Layer], Layer]:
+    """The keys to delete, the changes to the config's own mappings, and the keys that hold above all else.
+
+    A change such as `paths.data=/x` or `grids.tabu.seed=3` acts as one more file, and so merges as in Hydra.
+    """
+    deletions, changes, rest = {}, [], {}
     for key, setting in typed.items():
-        if key.partition(".")[0] in GROUPS:
-            layer[key] = setting
-            continue
-        if not is_known(key) and setting.typed and len(setting.value) == 1 and is_mapping(setting.value[0]):
-            setting = replace(setting, value=_layer_of(setting.value[0]))
-        if key.startswith("grids.") and key.count(".") > 1:  # below the label, keys are spelled as at the top
-            _, label, inner = key.split(".", 2)
-            key, setting = f"grids.{label}", replace(setting, value=flat({inner: setting}))
-        for top, part in nested(key, setting).items():
-            layer[top] = extended(layer.get(top, UNSET), part)
-    return layer
+        if key.startswith("~"):
+            deletions[key[1:]] = setting
+        elif key in ("grids", "scales") or ("." in key and group_of(key) not in GROUPS):
+            changes.append(nested(key, setting))
+        elif not is_known(key) and setting.typed and is_mapping(setting.typed):
+            changes.append({key: Setting(layer_of(setting.value[0]))})
+        else:
+            rest[key] = setting
+    return deletions, changes, rest
 
 
 def without(layer: Layer, path: str, expected: Setting) -> Layer:
@@ -100,7 +101,7 @@ def _entries(key: str, setting: Setting, search: SearchPath) -> list[Any]:
         entries = setting.names(lambda: options)
         if key == "executor":
             return entries if len(entries) == 1 else []  # several are refused later
-    if is_known(key):  # such as `instances`, whose folder may hold data as well as presets
+    if is_known(key) and key != "experiment":  # such as `instances`, whose folder may hold data as well as presets
         return entries if any(entry in options for entry in entries) else []
     if any(map(is_mapping, entries)):
         return []
@@ -125,8 +126,3 @@ def _one_choice(setting: Setting, value: Any) -> Setting:
     if setting.typed is None:
         return replace(setting, value=[value] if isinstance(value, list) else value)
     return replace(setting, value=[value], typed=str(value))
-
-
-def _layer_of(text: str) -> Layer:
-    pairs = pairs_of(text, keys_have_colons=False)
-    return {key: Setting(_layer_of(value) if is_mapping(value) else value) for key, value in pairs.items()}

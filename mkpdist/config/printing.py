@@ -4,7 +4,6 @@ from typing import Any
 
 import yaml
 
-from mkpdist.config.compose import compose
 from mkpdist.config.interpolation import as_data
 from mkpdist.config.study import Study
 
@@ -12,9 +11,8 @@ from mkpdist.config.study import Study
 def config_as_yaml(study: Study, *, resolve: bool) -> str:
     """At the chosen scale. Where the command line sweeps over groups, there is one document for each composition."""
     documents = []
-    for composition, configs in compose(study):
-        if resolve:
-            configs = [composition.resolved(config, variables_too=True) for config in configs]
+    for composition in study.checked_compositions():
+        configs = composition.resolved(variables_too=True) if resolve else composition.grids
         grids = {config.label: as_data(config.keys) for config in configs}
         if len(grids) == 1:
             documents.append(grids[configs[0].label])

@@ -25,50 +25,46 @@ class Structure:
 def lay_out(name: str, files: Sequence[Layer], typed: Layer) -> Structure:
     """A grid's layers are the files, the grid, the scale, the scale's entry for that grid, and the command line."""
     top = merged([*files, typed])
-    scales = _mapping(merged(files), "scales")
-    with top.get("scale", UNSET).blamed("scale"):
-        scale = top.get("scale", UNSET).text() or next(iter(scales), None)
-    if scale is not None and scale not in scales:
-        with top["scale"].blamed():
-            raise unknown(f"scale of {name}", scale, scales) if scales else InputError(f"{name} has no scales")
+    scales, chosen = _mapping(top, "scales"), top.get("scale", UNSET)
+    with chosen.blamed():
+        scale = chosen.text() or next(iter(scales), None)
+        if scale is not None and not scales:
+            raise InputError(f"{name} has no scales; scale= needs experiment=, with a file that has some")
+        if scale is not None and scale not in scales:
+            raise unknown(f"scale of {name}", scale, scales)
     scaled = _mapping(scales, scale)
 
-    own = _own_grids(files, scaled)
-    of_scale = {} if _lists_grids(scaled) else _changes(scaled, own)
-    of_command = _changes(typed, own)
+    replaces_grids = isinstance(scaled.get("grids", UNSET).value, list)
+    own = _listed(scaled["grids"]) if replaces_grids else _grids_of(files)
+    changes = {} if replaces_grids else _mapping(scaled, "grids")
+    _check_labels(changes, own)
     below = [_keys(file, "grids", "scales", "scale") for file in files]
-    grids = {}
-    for label, layers in own.items():
-        if any(label in changes and changes[label].value is None for changes in (of_scale, of_command)):
-            continue
-        at_scale = [_keys(scaled, "grids"), _grid(_mapping(of_scale, label))]
-        on_command_line = _keys(typed, "grids", "scale") | _grid(_mapping(of_command, label))
-        grids[label] = [*below, *layers, *at_scale, on_command_line]
+    grids = {
+        label: [*below, *layers, _keys(scaled, "grids"), _grid(_mapping(changes, label)), _keys(typed, "scale")]
+        for label, layers in own.items()
+        if label not in changes or changes[label].value is not None
+    }
     if not grids:
         with scales.get(scale or "", UNSET).blamed():
             raise InputError("this scale leaves out every grid" if scale else "every grid is left out")
     return Structure(scale, tuple(scales), _sections([merged(files), scaled, typed]), grids)
 
 
-def _own_grids(files: Sequence[Layer], scaled: Layer) -> Grids:
+def _grids_of(files: Sequence[Layer]) -> Grids:
     """A list replaces the grids before it. A mapping in a file adds to them, or changes them by label."""
-    if _lists_grids(scaled):
-        return _listed(scaled["grids"])
     grids: Grids = {}
     for file in (file for file in files if "grids" in file):
         if not isinstance(file["grids"].value, dict):
             grids = _listed(file["grids"])
             continue
+        if file["grids"].typed is not None:  # on the command line, a new label is a slip
+            _check_labels(file["grids"].value, grids)
         for label, setting in file["grids"].value.items():
             if setting.value is None:
                 grids.pop(label, None)
             else:
                 grids.setdefault(label, []).append(_grid(_mapping(file["grids"].value, label)))
     return grids if any("grids" in file for file in files) else {"0": []}
-
-
-def _lists_grids(level: Layer) -> bool:
-    return isinstance(level.get("grids", UNSET).value, list)
 
 
 def _listed(setting: Setting) -> Grids:
@@ -86,14 +82,10 @@ def _listed(setting: Setting) -> Grids:
     return grids
 
 
-def _changes(level: Layer, grids: Grids) -> Layer:
-    """What a scale or the command line says about single grids, by label."""
-    changes = _mapping(level, "grids")
-    for label, setting in changes.items():
-        if label not in grids:
-            with setting.blamed():
-                raise unknown("grid", label, grids)
-    return changes
+def _check_labels(changes: Layer, grids: Grids) -> None:
+    for label in changes.keys() - grids.keys():
+        with changes[label].blamed():
+            raise unknown("grid", label, grids)
 
 
 def _mapping(parent: Layer, key: str | None) -> Layer:

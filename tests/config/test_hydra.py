@@ -20,7 +20,7 @@ from mkpdist.store.identity import run_id
 
 LAB = {
     "my.py": "def f(instance, p: int = 0, q: int = 0, tag: str = ''): ...\ndef g(instance, p: int = 0): ...\n",
-    "algorithm/short.yaml": "name: my.py:f\np: 10",
+    "algorithm/short.yaml": "name: ../my.py:f\np: 10",
     "algorithm/long.yaml": "defaults: [short, _self_]\nq: ${size}",
     "algorithm/other.yaml": "name: ../my.py:g",
     "executor/big.yaml": "name: slurm\nnodes: 4\ntime: 24:00:00\noptions: [--account=or]",
@@ -178,9 +178,16 @@ def test_a_study_builds_on_another_wherever_it_is(write):
         "description": "quick with 1",
         "table": {"columns": {"x": {"decimals": 1}, "y": {"total": True}}},
     }
-    words = ["~grids.kept", "~grids.presets", "grids.new.seed=5", "_plain.p=9", "time_limit.per_instance.a=4"]
+    words = [
+        "grids.kept.workers=1",
+        "~grids.presets",
+        "grids.new.algorithm.tag=x",
+        "seed=5",
+        "_plain.p=9",
+        "time_limit.per_instance.a=4",
+    ]
     changed = plan(*words, name="mine")
-    assert (variants(changed), changed.runs[0].time_limit) == ([("f", 9, 5, "")], 4)
+    assert (variants(changed)[1:], changed.runs[0].time_limit) == ([("f", 9, 5, "x")], 4)
 
     write("printed.yaml", printed("-cd", "lab", "-cn", "mine", "--cfg", "job", "--resolve").replace("../my", "my"))
     again = plan_sweep(["experiment=lab/printed.yaml", "instances=base/a.txt"])
@@ -203,8 +210,7 @@ def test_parameters_stay_with_their_algorithm(write):
 
 def test_the_users_own_config_yaml(write, caplog):
     write("config.yaml", "defaults: [config, _self_]\nseed: 5\ninstances: gen:cb:n9")
-    assert [(run.seed, run.instance.n) for run in plan(name=None).runs + plan().runs] == [(5, 9), (5, 5)]
-    write("config.yaml", "learning_rate: 0.1")
+    assert [(run.seed, run.instance.n) for run in plan(name=None).runs] == [(5, 9)] and not caplog.text
     assert plan().runs[0].seed == 0 and "config.yaml: not read" in caplog.text
 
 
@@ -223,20 +229,18 @@ def test_what_comes_from_data_or_the_environment_is_not_interpolated(write, monk
 
 
 def test_hydras_own_keys(write):
-    write("../shelf/budget/tiny.yaml", "# @package _global_\ntime_limit: 0.5")
     write(
         "app.yaml",
         """
         defaults: [study, {override hydra/job_logging: disabled}, _self_]
         hydra:
-          searchpath: [file://shelf]
           job: {chdir: false}
           run:
             dir: out/${hydra:job.name}/${now:%Y}
         """,
     )
-    planned = plan("budget=tiny", "hydra.mode=MULTIRUN", name="app")
-    assert (planned.output, planned.runs[0].time_limit) == (Path(f"out/app/{datetime.now():%Y}"), 0.5)
+    planned = plan("hydra.mode=MULTIRUN", name="app")
+    assert planned.output == Path(f"out/app/{datetime.now():%Y}")
     assert plan_sweep(["instances=gen:cb:n5", "hydra.sweep.dir=there"]).output == Path("there")
 
 
@@ -272,13 +276,17 @@ def test_the_config_is_printed_as_it_was_written():
         ("defaults: [study]\nseed: ${output}", "", "line 2: seed must be a whole number, not '/scratch/short'"),
         ("defaults: [study]\ntime_limt: 3", "", "line 2: unknown key 'time_limt'; did you mean 'time_limit'"),
         ("defaults: [study]\nhydra: {sweeper: {params: {seed: 1}}}", "", "line 2: .*every key sweeps"),
-        ("defaults: [study]\nalgorithm: [short, greedy]", "", "greedy.yaml sets time_limit too"),
+        ("defaults: [study]\nalgorithm: [short, greedy]", "", "greedy.yaml: it sets time_limit too"),
         ("defaults: [study]", "algorithm=wrong", "wrong.yaml, line 2: my.py:f: p must be a whole number"),
         ("defaults: [study]", "algorithm=nameless", "nameless.yaml: a preset needs a 'name:'"),
         ("defaults: [study]", "algorithm=shrot", "did you mean 'short'"),
         ("defaults: [study]", "algorithm=glob(z*)", "matches none of"),
         ("defaults: [study]", "budget=smal", "unknown option of budget 'smal'; did you mean 'small'"),
         ("defaults: [study]", "hydra/launcher=submitit_slurm", "executor="),
+        ("defaults: [study]", "hydra.searchpath=[x]", "--config-dir"),
+        ("defaults: [study]", "experiment=z", "unknown option of experiment 'z'"),
+        ("defaults: [study]\ngrids: {tabu: {}}", "grids.tbau.seed=1", "unknown grid 'tbau'"),
+        ("defaults: [config, study]", "", "more than once.*only one of the files"),
         ("defaults: [study]", "~memory_limit", "nothing to delete"),
         ("defaults: [study]", "~size=8", "~size: there is nothing to delete"),
         ("defaults: [study]", "+sise=3", "unknown key 'sise'"),
@@ -290,9 +298,9 @@ def test_mistakes_are_named_in_one_line(write, text, words, message):
     write("bad.yaml", text)
     write("loop.yaml", "defaults: [bad]")
     write("stray/x.yaml", "time_limit: 1")
-    write("algorithm/wrong.yaml", "name: my.py:f\np: x")
+    write("algorithm/wrong.yaml", "name: ../my.py:f\np: x")
     write("algorithm/nameless.yaml", "p: 1")
-    write("algorithm/greedy.yaml", "# @package _global_\nalgorithm: my.py:g\ntime_limit: 1")
+    write("algorithm/greedy.yaml", "# @package _global_\nalgorithm: ../my.py:g\ntime_limit: 1")
     with pytest.raises(InputError) as caught:
         plan(*words.split(), name="bad")
     assert re.search(message, str(caught.value))
