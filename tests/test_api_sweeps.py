@@ -121,7 +121,7 @@ def defined(source):
 def test_a_change_to_a_function_or_to_what_it_uses_is_noticed(capsys):
     source = "ITEMS = [0]\nclass C:\n    def pick(self): return ITEMS\ndef f(instance): return C().pick()\n"
     sweep(instances=TINY, algorithm=defined(source))
-    sweep(instances=TINY, algorithm=defined("# moved down\n\n" + source))
+    sweep(instances=TINY, algorithm=defined("pick = 'unrelated'\n\n" + source))
     assert "has changed" not in capsys.readouterr().err
     for changed in (source.replace("[0]", "[1]"), source.replace("return ITEMS", "return ITEMS[:0] + [1]")):
         assert list(sweep(instances=TINY, algorithm=defined(changed)).value) == [5]

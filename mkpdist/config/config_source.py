@@ -79,7 +79,10 @@ class Source(ConfigSource):
         with setting.blamed("defaults"):
             if not isinstance(entries, list):
                 raise InputError(f"expected a list, such as [{BASE}, _self_]")
-            return [kept for entry in entries if (kept := _for_hydra(entry))]
+            kept = list(filter(None, map(_for_hydra, entries)))
+        if name != STUDY and f"/{BASE}" in self.defaults(STUDY):  # so a whole study can serve as a preset too
+            return [entry for entry in kept if entry != f"/{BASE}"]
+        return kept
 
     def _path(self, name: str) -> Path | None:
         if name in (BASE, STUDY):

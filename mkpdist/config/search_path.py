@@ -139,7 +139,7 @@ class SearchPath(Presets):
         elif any(f"'{group}'. No match" in text for group in GROUPS):
             text += f" Begin the list with '- {BASE}'."
         elif "more than once" in text:
-            text += f"; only one of the files may lead to '{BASE}'"
+            text += f"; if several files build on '{BASE}', begin this list with it too"
         where = self._source.place_of_defaults(culprit).where
         return InputError(": ".join(filter(None, [where, text.replace(STUDY, "this file")])))
 

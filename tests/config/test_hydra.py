@@ -29,7 +29,7 @@ LAB = {
     "site/home.yaml": "scratch: /home",
     "instances/two.yaml": "- gen:cb:n5\n- gen:cb:n6",
     "experiment/a.yaml": "# @package _global_\ndefaults: [{override /algorithm: short}]\ninstances: gen:cb:n5",
-    "experiment/b.yaml": "# @package _global_\ndefaults: [{override /algorithm: other}]\ninstances: gen:cb:n6",
+    "experiment/b.yaml": "# @package _global_\ndefaults: [config, {override /algorithm: other}]\ninstances: gen:cb:n6",
     "study.yaml": """
         defaults:
           - config
@@ -286,7 +286,7 @@ def test_the_config_is_printed_as_it_was_written():
         ("defaults: [study]", "hydra.searchpath=[x]", "--config-dir"),
         ("defaults: [study]", "experiment=z", "unknown option of experiment 'z'"),
         ("defaults: [study]\ngrids: {tabu: {}}", "grids.tbau.seed=1", "unknown grid 'tbau'"),
-        ("defaults: [config, study]", "", "more than once.*only one of the files"),
+        ("defaults: [study, experiment/b]", "", "more than once.*begin this list"),
         ("defaults: [study]", "~memory_limit", "nothing to delete"),
         ("defaults: [study]", "~size=8", "~size: there is nothing to delete"),
         ("defaults: [study]", "+sise=3", "unknown key 'sise'"),

@@ -1,5 +1,6 @@
 """A function that is given as an object, perhaps from a notebook: how it is recognised, and how it travels."""
 
+import dis
 import functools
 import hashlib
 import inspect
@@ -73,16 +74,16 @@ def _parts(it: Any, own_modules: set[str]) -> list[Any]:
 
 
 def _used_by(function: FunctionType) -> list[Any]:
-    in_globals = [function.__globals__.get(name) for name in _names_in(function.__code__)]
+    in_globals = [function.__globals__.get(name) for name in _globals_in(function.__code__)]
     cells = [cell.cell_contents for cell in function.__closure__ or () if "empty" not in repr(cell)]
     return [function.__code__, function.__defaults__, function.__kwdefaults__, in_globals, cells]
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+def _globals_in(code: CodeType) -> Iterator[str]:
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+            yield from _globals_in(constant)
 
 
 def _attributes(it: Any, *, public: bool = False) -> dict[str, Any]:
