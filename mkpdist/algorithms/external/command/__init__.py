@@ -15,7 +15,7 @@ from typing import Literal
 
 from mkpdist.algorithms.external.command.answers import Answers
 from mkpdist.algorithms.external.command.process import Process
-from mkpdist.algorithms.external.command.program import Program
+from mkpdist.algorithms.external.command.program import ProgramFiles
 from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.writing import instance_bytes
@@ -40,6 +40,9 @@ class CommandParams:
     answer: Literal["from_0", "from_1", "bits"] = parameter(
         "from_0", "How it prints a solution: item numbers from 0 or from 1, or a 0 or 1 for each item."
     )
+    side_constraints: bool = parameter(
+        False, "It also takes numbers of any sign, which needs a format other than orlib.", earlier=False
+    )
 
     def __post_init__(self) -> None:
         example = "algorithm.argv=[./solver,{instance},{seed},{time_limit}]"
@@ -56,8 +59,8 @@ class ProgramFailed(RuntimeError):
     """The program ended badly, or gave no answer."""
 
 
-def command(instance: Instance, params: CommandParams, run: Run, program: Program | None = None) -> None:
-    program = program or Program.find(params.argv, Path())
+def command(instance: Instance, params: CommandParams, run: Run, program: ProgramFiles | None = None) -> None:
+    program = program or ProgramFiles.find(params.argv, Path())
     answers = Answers(run, params.answer)
     with tempfile.TemporaryDirectory(prefix="mkpdist-command-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
@@ -75,14 +78,16 @@ def command(instance: Instance, params: CommandParams, run: Run, program: Progra
         raise _failure(f"ended with exit code {process.exit_code}", params, process, answers)
     if not was_stopped:
         answers.finish()
-    if not answers.count and not _is_interrupted(run):
+    # Under side constraints, finding no solution is an outcome like any other.
+    if not answers.count and not _is_interrupted(run) and instance.is_pure:
         what = "ran past its time limit with no answer" if was_stopped else "printed no line such as 'items 0 3 7'"
         raise _failure(what, params, process, answers)
 
 
-def _arguments(params: CommandParams, program: Program, run: Run, file: Path) -> list[str]:
+def _arguments(params: CommandParams, program: ProgramFiles, run: Run, file: Path) -> list[str]:
     limit = NO_LIMIT if run.time_limit is None else run.time_limit
-    values = dict(zip(PLACES, (file, run.seed, f"{limit:f}".rstrip("0").rstrip("."), run.workers), strict=True))
+    seconds = f"{limit:f}".rstrip("0").rstrip(".")
+    values = {"instance": file, "seed": run.seed, "time_limit": seconds, "workers": run.workers}
     argv = [_PLACE.sub(lambda place: str(values.get(place[1], place[0])), argument) for argument in params.argv]
     for position, code in program.files.items():
         argv[position] = str(code.on_this_node(file.parent))
@@ -119,11 +124,26 @@ def _failure(what: str, params: CommandParams, process: Process, answers: Answer
     return failure
 
 
+def _check(instance: Instance, params: CommandParams) -> None:
+    if not instance.is_pure and (not params.side_constraints or params.format == "orlib"):
+        raise InputError(
+            f"command needs a pure MKP, and {instance.name or 'this instance'} is not one; if the program takes "
+            "numbers of any sign, set algorithm.side_constraints=true and algorithm.format=json, mps or lp"
+        )
+
+
 def _bind(algorithm: Algorithm, params: CommandParams, folders: Mapping[str, Path]) -> Algorithm:
-    program = Program.find(params.argv, folders["argv"])
+    program = ProgramFiles.find(params.argv, folders["argv"])
     return replace(algorithm, function=partial(command, program=program), code_digest=program.digest)
 
 
 ALGORITHM = Algorithm(
-    "command", "Any program, given as a list of arguments; its answer is verified.", command, CommandParams, bind=_bind
+    "command",
+    "Any program, given as a list of arguments; its answer is verified.",
+    command,
+    CommandParams,
+    check=_check,
+    bind=_bind,
+    side_constraints=True,
+    one_node=True,
 )

@@ -8,6 +8,8 @@ from mkpdist.run.run import Run
 _NUMBERS = r"[-\d\s,;\[\](){}]*"
 _MARKED = re.compile(rf"[\s{{\"']*items[\s\"':=]*({_NUMBERS})", re.IGNORECASE | re.ASCII)
 _BARE = re.compile(_NUMBERS, re.ASCII)
+_BRACKET_LINES = 2  # a list may have each item on a line, and each bracket too
+_MOST_DIGITS = 18  # a longer number is no item, and may be too long to convert
 
 
 class Answers:
@@ -25,7 +27,11 @@ class Answers:
         self.last_line = line
         if marked := _MARKED.fullmatch(line):
             self._offer(marked[1])
-        if self._bare is not None and _BARE.fullmatch(line) and len(self._bare) <= self._run.instance.n + 2:
+        if (
+            self._bare is not None
+            and _BARE.fullmatch(line)
+            and len(self._bare) <= self._run.instance.n + _BRACKET_LINES
+        ):
             self._bare.append(line)
         else:
             self._bare = None
@@ -45,7 +51,7 @@ class Answers:
             first = 1 if self._style == "from_1" else 0
             numbers = re.findall(r"-?\d+", text)
             for number in numbers:
-                if len(number) > 18 or not first <= int(number) < n + first:
+                if len(number) > _MOST_DIGITS or not first <= int(number) < n + first:
                     raise WrongAnswer(f"item numbers run from {first} to {n - 1 + first}; got {number:.20}")
             items = [int(number) - first for number in numbers]
             if len(set(items)) < len(items):

@@ -17,6 +17,7 @@ from queue import Empty, SimpleQueue
 
 import psutil
 
+from mkpdist.algorithms.external.children import OWN_GROUP
 from mkpdist.algorithms.external.peers.messages import Message, Ready, Request
 
 POLL_SECONDS = 0.02
@@ -37,8 +38,9 @@ class SolverProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
+            # On a node that was sent our code, only this path leads to it.
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is the run's to handle
+            **OWN_GROUP,
         )
         threading.Thread(target=self._listen, name=f"mkpdist-{name}", daemon=True).start()
 

@@ -2,6 +2,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -83,6 +84,25 @@ def test_ways_to_answer(output, answer):
 def test_answers_are_verified(script, error, message):
     with pytest.raises(error, match=message):
         solve(script)
+
+
+def test_a_flood_of_output_loses_no_answer():
+    assert solve("yes chatter | head -c 3000000; yes | head -c 3000000 >&2; echo; echo items 1 2").value == 7
+
+
+def test_side_constraints_are_for_a_program_that_says_it_takes_them():
+    instance = mkpdist.Instance([5, 4, 3], [[4, 3, 2]], [7], minimums=[5], sense="min")
+    argv = ["sh", "-c", 'cat > seen.json; echo "$1"', "sh"]
+    for keys in ({"format": "json"}, {"side_constraints": True}):
+        with pytest.raises(InputError, match=r"side_constraints=true and algorithm\.format=json"):
+            mkpdist.solve(instance, "command", argv=[*argv, ""], **keys)
+    takes_them = partial(mkpdist.solve, instance, "command", format="json", side_constraints=True)
+    found, missed = (takes_them(argv=[*argv, output]) for output in ("items 1 2", "nothing found"))
+    assert (found.status, found.value, missed.status, missed.value) == ("feasible", 7, "unknown", None)
+    seen = mkpdist.load_instance("seen.json")
+    assert (seen.sense, list(seen.profits), list(seen.capacities)) == ("max", [-5, -4, -3], [7, -5])
+    with pytest.raises(WrongAnswer, match="infeasible"):
+        takes_them(argv=[*argv, "items 2"])
 
 
 def test_the_limit_ends_a_stubborn_program_and_its_children():
