@@ -47,7 +47,7 @@ CORES = (64, 1000)
 
 
 class Meter(Watcher):
-    """Reads the driver's clocks and memory at the first run's start and after every thousand."""
+    """Reads the clocks and memory of the driver and its scheduler at the first start and after every thousand runs."""
 
     def __init__(self):
         self.count, self.readings = 0, []
@@ -62,7 +62,11 @@ class Meter(Watcher):
             self.read()
 
     def read(self):
-        self.readings.append((time.perf_counter(), time.process_time(), psutil.Process().memory_info().rss / 1e6))
+        driver = psutil.Process()
+        (scheduler,) = driver.children()
+        cpu = [sum(process.cpu_times()[:2]) for process in (driver, scheduler)]
+        memory = sum(process.memory_info().rss for process in (driver, scheduler)) / 1e6
+        self.readings.append((time.perf_counter(), *cpu, memory))
 
 
 def sweep(folder, *words, watcher=None):
@@ -72,18 +76,19 @@ def sweep(folder, *words, watcher=None):
 
 
 def tiny_runs(scratch, count):
-    """Returns the words of the sweep, and the driver's wall time, CPU time and memory at each thousand runs."""
+    """Returns the words of the sweep, and the readings of a `Meter`."""
     meter, words = Meter(), [TINY, f"algorithm={scratch}/trivial.py:nothing", f"seed=range(0,{count})"]
     sweep(scratch / f"tiny{count}", *words, watcher=meter)
-    return words, pd.DataFrame(meter.readings, columns=["wall", "cpu", "memory"])
+    return words, pd.DataFrame(meter.readings, columns=["wall", "driver", "scheduler", "memory"])
 
 
 def overhead(scratch):
     words, readings = tiny_runs(scratch, 10_000)
-    print("runs done   ms a run   driver CPU ms a run   driver MB")
+    print("runs done   ms a run   CPU ms a run: driver   scheduler   MB of both")
     for at in (1, 2, 5, 10):
         step = readings.iloc[at] - readings.iloc[at - 1]
-        print(f"{1000 * at:9,}   {step.wall:8.2f}   {step.cpu:19.2f}   {readings.memory[at]:9.0f}")
+        cpu = f"{step.driver:20.2f}   {step.scheduler:9.2f}"
+        print(f"{1000 * at:9,}   {step.wall:8.2f}   {cpu}   {readings.memory[at]:10.0f}")
     total = readings.iloc[-1] - readings.iloc[0]
     print(f"all 10,000: {total.wall / 10:.2f} ms a run, in {len(list(scratch.glob('tiny10000/runs/*')))} parts")
     began = time.perf_counter()
@@ -130,10 +135,11 @@ def replay(works, cores, handling, round_trip, slice_seconds=None, shares=4):
 
 def estimate(scratch, instance):
     readings = tiny_runs(scratch, 3000)[1]
-    per_run = (readings.cpu.iloc[-1] - readings.cpu[1]) / 2000
+    spent = readings.iloc[-1] - readings.iloc[1]
+    per_run = max(spent.driver, spent.scheduler) / 2000  # they work side by side, so the slower sets the pace
     empty = sweep(scratch / "empty", TINY, f"algorithm={scratch}/trivial.py:empty_units", "workers=2")
     unit = json.loads(empty.stats[0])
-    print(f"measured: the driver spends {per_run * 1e3:.2f} ms on a run; a proof's host spends", end=" ")
+    print(f"measured: handing out a run takes {per_run * 1e3:.2f} ms; a proof's coordinator spends", end=" ")
     print(f"{unit['handling'] * 1e3:.2f} ms on a unit, whose round trip takes {unit['round_trip'] * 1e3:.2f} ms")
     print(f"ESTIMATED efficiency, not measured:{'':26}" + "".join(f"{cores:8} cores" for cores in CORES))
 

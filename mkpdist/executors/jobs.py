@@ -97,7 +97,7 @@ class Report:
 
 
 class ClusterLost(InputError):
-    """No more jobs can be started. Those at work may still answer."""
+    """The cluster cannot be reached, or no longer. Jobs that are at work may still answer."""
 
 
 class Backend(Protocol):

@@ -5,11 +5,11 @@ So a driver also holds a lease: a file that it touches often, and that others ma
 """
 
 import errno
-import socket
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from socket import gethostname
 
 from filelock import FileLock, SoftFileLease, Timeout
 
@@ -73,7 +73,7 @@ class FolderLock:
     def _break_dead_lease(self, has_system_lock: bool) -> None:
         if owner := self._lease.owner:
             # A live driver of this machine would hold the system's lock.
-            is_dead = has_system_lock and owner.hostname == socket.gethostname()
+            is_dead = has_system_lock and owner.hostname == gethostname()
             renewed_at = self._renewed_at()
             if is_dead or (renewed_at and time.time() - renewed_at > _EXPIRED_SECONDS):
                 self._lease.force_break()

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from mkpdist.store.batches import Row
 from mkpdist.store.checkpoints import Checkpoints
 from mkpdist.store.labels import LABEL_COLUMNS, Labels
 from mkpdist.store.presence import Driver, live_driver
 from mkpdist.store.tables import read_arrow
-
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ def _work(files: SlurmFiles, record: JobRecord, watcher: Watcher) -> tuple[Outco
 
 def _own_record(files: SlurmFiles) -> JobRecord:
     deadline = time.monotonic() + _RECORD_SECONDS
-    while not ((record := files.record()) and record.job.id == os.environ.get("SLURM_JOB_ID")):
+    while not (record := files.record()) or record.has_ended or record.job.id != os.environ.get("SLURM_JOB_ID"):
         if time.monotonic() > deadline:
             raise InputError(f"{files.output} does not wait for this job; `mkpdist run executor=slurm` submits one")
         time.sleep(0.2)

@@ -23,16 +23,20 @@ def test_units_run_side_by_side():
 
 
 def test_closing_stops_units_without_interrupting_the_run():
-    stop, waited = threading.Event(), []
+    stop, has_begun, seen = threading.Event(), threading.Event(), []
 
     def patient(instance, argument, unit):
-        began = time.monotonic()
-        while not unit.should_stop():
+        seen.append(unit.should_stop())
+        has_begun.set()
+        gives_up_at = time.monotonic() + 30  # long before the unit's own time is up
+        while not unit.should_stop() and time.monotonic() < gives_up_at:
             time.sleep(0.01)
-        waited.append(time.monotonic() - began)
+        seen.append(unit.should_stop())
 
-    pool_with(stop, patient).close()
-    assert waited[0] < 299 and not stop.is_set()
+    pool = pool_with(stop, patient)
+    has_begun.wait()
+    pool.close()
+    assert seen == [False, True] and not stop.is_set()
 
 
 def test_a_deaf_unit_does_not_hold_up_the_failure_of_another():

@@ -7,9 +7,17 @@ import threading
 import pytest
 
 import mkpdist
+from mkpdist.algorithms.registry import find_algorithm
+from mkpdist.config.plan import Plan
+from mkpdist.executors.jobs import Delay
+from mkpdist.executors.settings import Executor
+from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.events import Checkpoint
+from mkpdist.run.parameters import NoParams
+from mkpdist.run.spec import RunSpec
 from mkpdist.store.checkpoints import Checkpoints
 from mkpdist.sweep import active_run
+from mkpdist.sweep.driver import run_sweep
 from tests.sweep.harness import SMALL, SUBJECTS, Diary, assert_proved_once, sweep, table, waiting_units
 
 
@@ -174,6 +182,45 @@ def test_changed_code_is_reported_and_only_that_algorithm_is_rerun(tmp_path):
     assert list(runs["items"].map(len) == 1) == list(runs.algorithm == "mine.py:first_fit")
     assert sorted(table(tmp_path, "units").run_id) == sorted(runs.run_id)
     assert list(table(tmp_path, "replaced").algorithm) == ["mine.py:first_fit"] * 2
+
+
+def test_runs_with_no_solution_and_costs_are_stored_and_found_again(tmp_path):
+    def searched_in_vain(instance, params, run):
+        run.bound(run.upper_bound - 1)
+
+    numbers = [5, 4, 3], [[4, 3, 2]], [7]
+    cheapest = mkpdist.Instance(*numbers, minimums=[5], sense="min", name="cheapest")
+    impossible = mkpdist.Instance(*numbers, count=(3, None), name="impossible")
+    highs = find_algorithm("highs")
+    idle = Algorithm("idle", "", searched_in_vain, NoParams, side_constraints=True)
+    methods = [(cheapest, highs), (impossible, highs), (cheapest, idle)]
+    specs = [RunSpec(instance, algorithm, algorithm.parameters({})) for instance, algorithm in methods]
+    plan, diary = Plan(specs, tmp_path / "out", Executor("inline")), Diary()
+    assert run_sweep(plan).finished == 3 and run_sweep(plan, diary).stored == 3
+    found = [(result.status, result.value, result.sense) for result in diary.stored_results]
+    assert found == [("optimal", 7, "min"), ("infeasible", None, "max"), ("unknown", None, "min")]
+    trace = table(tmp_path, "trace").set_index("run_id").loc[[table(tmp_path).run_id[2]]]
+    assert trace.value.isna().all() and trace.lower_bound.notna().all()
+
+
+def test_a_stall_is_marked_and_spoils_only_a_run_that_it_cost_much_of_its_limit():
+    def run_with(time_limit):
+        return active_run.ActiveRun("id", RunSpec(mkpdist.load_instance(SMALL), None, None, time_limit=time_limit))
+
+    stall = Delay("a worker died on node", 60)
+    assert [run_with(limit).is_spoilt_by(stall) for limit in (None, 30, 3600)] == [False, True, False]
+    for checkpoint, faults in [(None, []), (Checkpoint(5, 0, 0, (), 10**6, {}), [stall.cause])]:
+        run = run_with(30)
+        run.checkpoint = checkpoint
+        run.note_delay(stall)
+        run.rewind()
+        assert run.faults == faults  # only a start from the beginning is free of it
+
+
+def test_results_are_not_put_where_ray_job_submit_will_delete_them(tmp_path):
+    with pytest.raises(mkpdist.InputError, match="give a full path"):
+        sweep(tmp_path / "session_1" / "runtime_resources" / "working_dir_files" / "_ray_pkg_1")
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_sweep_can_run_on_any_thread(tmp_path):

@@ -20,6 +20,12 @@ def steady(instance, run, folder: str, waits_for_gate=False):
         list(run.map(_leave, range(run.workers)))
 
 
+def one_unit(instance, run, folder: str):
+    """Leaves all its workers idle but one, which waits for the gate."""
+    list(run.map(_stay, [(folder, run.seed, True)]))
+    return [0]
+
+
 def _stay(instance, argument, unit):
     folder, seed, waits_for_gate = argument
     Path(folder, f"at-{socket.gethostname()}-{seed}-{os.getpid()}").touch()

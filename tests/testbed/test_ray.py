@@ -62,6 +62,18 @@ def test_a_partition(hosts):
     assert_whole_and_honest(hosts)
 
 
+def test_a_crash_costs_a_unit_one_try_however_many_workers_the_node_had(hosts):
+    hosts.start_ray("host1", 4)
+    hosts.start_ray("host2", 3)
+    with hosts.mkpdist("host1", *hosts.study({"algorithm": hosts.subject("one_unit"), "workers": 7}), JOIN) as sweep:
+        assert sweep.until(hosts.at_work) == {"host2"}
+        hosts.do("crash", "host2")
+        hosts.open_gate()
+        assert sweep.exit_code() == 0
+    (run,) = table(hosts.folder).itertuples()
+    assert "a worker died on host2/" in run.faults and not run.resumed
+
+
 def test_late_hosts(hosts):
     hosts.start_ray("host1", 0)
     study = hosts.study(

@@ -26,6 +26,8 @@ from mkpdist.run.machine import Machine
 _MOST_CREATED_AT_ONCE = 50
 # One call waits for work, with room beside it for `stop`, `add_workers` and `is_overdue`. Restarting is our job.
 _ACTOR_OPTIONS: dict[str, Any] = {"max_concurrency": 4, "max_restarts": 0, "enable_task_events": False}
+# From the messages of Ray's errors. Should they change, only our own messages get later or longer.
+_NODE_DEATH, _NEVER_RAN = "node was terminated", "The actor never ran"
 
 OnAnswer = Callable[[Any], None]
 
@@ -219,12 +221,17 @@ class Actors:
 
     def _on_actor_death(self, actor: Actor, reason: str) -> None:
         self.kill(actor)
+        self._nodes_with_deaths.add(actor.node_id)
+        is_node_dead = _NODE_DEATH in reason
         if actor.job is not None:
             self._on_death(actor, reason)
-        elif not actor.machine:
-            self._on_failed_start(reason.strip().splitlines()[-1])
+        elif not actor.machine and not is_node_dead:
+            self._on_failed_start(reason)
+        if is_node_dead:
+            self.nodes.remove(actor.node_id)
 
-    def _on_failed_start(self, cause: str) -> None:
+    def _on_failed_start(self, reason: str) -> None:
+        cause = reason.partition(_NEVER_RAN)[0].strip().rpartition("\n")[2].strip()
         self._notify(f"A worker could not start, and is replaced: {cause:.300}")
         if self._failed_starts is not None:
             self._failed_starts += 1

@@ -175,7 +175,7 @@ class RayBackend:
         if not self._is_lost:
             self._is_lost = True
             if not self._is_connected:
-                raise InputError(self.cluster.cannot_connect(cause))
+                raise ClusterLost(self.cluster.cannot_connect(cause))
             raise ClusterLost(f"cannot go on with the Ray cluster at {self.head}: {cause}")
 
     def _last_words(self) -> str:

@@ -1,18 +1,28 @@
 """Sweeps on the Ray that `mkpdist run` starts itself. A start is costly, so each test combines several faults."""
 
 import ipaddress
+import os
 import signal
+import subprocess
+import sys
 from contextlib import suppress
+from itertools import count
 
 import psutil
 import yaml
 
 import mkpdist
+from mkpdist.algorithms.registry import find_algorithm
+from mkpdist.config.plan import Plan
+from mkpdist.executors.ray.backend import close_kept
+from mkpdist.run.spec import RunSpec
 from mkpdist.store.checkpoints import Checkpoints
+from mkpdist.sweep.driver import run_sweep
 from tests.oracles import highs_optimum
 from tests.sweep.harness import (
     SMALL,
     SUBJECTS,
+    Diary,
     assert_proved_once,
     command,
     is_alive,
@@ -58,10 +68,11 @@ def test_ray_stays_on_loopback_and_leaves_nothing_behind_however_it_ends(tmp_pat
     def proof(workers):
         return "run", *words(tmp_path, "exhaustive", algorithm__gate_at=30, workers=workers)
 
-    with command(tmp_path, *proof(2)) as sweep:
+    with command(tmp_path, *proof(2), RAY_AUTH_MODE="disabled") as sweep:
         processes = at_the_gate(sweep)
         addresses = addresses_of([sweep.process, *processes])
         assert addresses and all((getattr(it, "ipv4_mapped", None) or it).is_loopback for it in addresses)
+        assert_token_is_needed(processes)
         sweep.process.kill()
         wait_for(lambda: not any(map(is_alive, processes)))
     for path in tmp_path.glob("waiting-*"):
@@ -86,9 +97,47 @@ def test_ray_stays_on_loopback_and_leaves_nothing_behind_however_it_ends(tmp_pat
     assert assert_proved_once(tmp_path).resumed[0]
 
 
+def assert_token_is_needed(processes):
+    (raylet,) = (process for process in processes if is_alive(process) and process.name() == "raylet")
+    (head,) = (word.partition("=")[2] for word in raylet.cmdline() if word.startswith("--gcs-address="))
+    joining = [sys.executable, "-c", f"import ray; ray.init({head!r})"]
+    ended = subprocess.run(joining, env=os.environ | {"RAY_AUTH_MODE": "disabled"}, capture_output=True, text=True)
+    assert ended.returncode and "Authentication" in ended.stderr
+
+
 def addresses_of(processes):
     ends = []
     for process in processes:
         with suppress(psutil.NoSuchProcess):
             ends += [end for link in process.net_connections("tcp") for end in (link.laddr, link.raddr) if end]
     return {ipaddress.ip_address(end.ip) for end in ends}
+
+
+def test_a_kept_ray_serves_the_next_sweep_with_the_modules_as_they_are_then(tmp_path, monkeypatch):
+    def choose_as_the_helper_says(instance):
+        import kept_helper
+
+        return [kept_helper.ITEM]
+
+    def run_with(item):
+        helper = tmp_path / "kept_helper.py"
+        if not helper.exists() or helper.read_text() != f"ITEM = {item}":
+            helper.write_text(f"ITEM = {item}")
+        __import__("kept_helper")
+        algorithm = find_algorithm(choose_as_the_helper_says)
+        spec = RunSpec(mkpdist.load_instance(SMALL), algorithm, algorithm.parameters({}), seed=next(seeds))
+        diary = Diary()
+        assert run_sweep(Plan([spec], tmp_path / "out"), diary, keep_ray=True).finished == 1, diary.failures
+        row = table(tmp_path).set_index("seed").loc[spec.seed]
+        assert list(row["items"]) == [item]
+        return row.pid, any("Starting Ray" in notice for notice in diary.notices)
+
+    seeds = count()
+    monkeypatch.delenv("RAY_ADDRESS", raising=False)
+    monkeypatch.syspath_prepend(tmp_path)
+    close_kept()
+    try:
+        (first, has_started), again, (after_edit, has_restarted) = map(run_with, (1, 1, 10))
+    finally:
+        close_kept()
+    assert has_started and again == (first, False) and after_edit != first and not has_restarted
