@@ -9,14 +9,15 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from queue import Empty, SimpleQueue
+from queue import SimpleQueue
 
 import cloudpickle
 
+from mkpdist.algorithms.external.children import OWN_GROUP
 from mkpdist.errors import InputError
 from mkpdist.executors.attempt import failure_from
 from mkpdist.executors.jobs import ClusterLost, Failure, Job, Report, Work
-from mkpdist.executors.ray.channel import Channel, Command, Update
+from mkpdist.executors.ray.channel import Channel, Command, Update, take_all
 from mkpdist.executors.ray.clusters import Cluster, JoinedCluster, OwnCluster, python_running, why_unreachable
 from mkpdist.executors.ray.context import joined_cluster_context, own_cluster_context
 from mkpdist.executors.ray.scratch import clear_away, marking, new_scratch
@@ -26,8 +27,6 @@ _MOST_PARCELS = 64  # works and instances that the scheduler holds for later job
 _HEAD_CHECK_SECONDS = 2.0
 _HEAD_CHECKS_FAILED = 5  # in a row, after which the head is lost: 10 s if its port is closed, 20 s if it is silent
 _JOINING_CHECKS = 60  # a head that takes connections but has not let us in after so many checks never will
-# The scheduler must not get the terminal's Ctrl-C, since runs still have to save their checkpoints through it.
-_APART = {"start_new_session": True, "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)}
 
 
 class RayBackend:
@@ -43,9 +42,9 @@ class RayBackend:
         self._commands: list[Command] = []
         self._parcels: dict[int, object] = {}  # by `id`, which stays unique while they are held here
         self._open_jobs: set[int] = set()
-        self._expected = (0, 0)
+        self._expected: tuple[int, int] | None = None
         self._credit = self._cores_sent = 0
-        self._is_connected = self._is_lost = False
+        self._is_connected = self._is_broken = self._has_given_up = False
         self._closed = threading.Event()
         try:
             self._launch()
@@ -53,15 +52,15 @@ class RayBackend:
             raise InputError(cluster.cannot_connect(str(error))) from None
 
     def begin_sweep(self, notify: Callable[[str], None]) -> None:
-        self._notify = notify
-        self._parcels.clear()
+        self._notify, self._expected = notify, None
+        self._forget_parcels()
         is_own = isinstance(self.cluster, OwnCluster)
         context = own_cluster_context(self._inherited) if is_own else joined_cluster_context()
-        self._commands += [("forget_parcels",), ("begin_sweep", context)]
+        self._commands.append(("begin_sweep", context))
 
     @property
     def can_serve_again(self) -> bool:
-        return not self._open_jobs and not self._is_lost and self._process.poll() is None
+        return not self._open_jobs and not self._is_broken
 
     def expect(self, cores: int, next_workers: int) -> None:
         if (cores, next_workers) != self._expected:
@@ -74,8 +73,7 @@ class RayBackend:
 
     def start(self, job: Job, work: Work, instance: Instance) -> None:
         if len(self._parcels) >= _MOST_PARCELS:
-            self._parcels.clear()
-            self._commands.append(("forget_parcels",))
+            self._forget_parcels()
         try:
             parcel_ids = self._send_parcel(work), self._send_parcel(instance)
         except Exception as error:  # a user's function can hold anything
@@ -90,9 +88,7 @@ class RayBackend:
         if self._commands:
             self._channel.send(self._commands)
             self._commands = []
-        with suppress(Empty):
-            self._unread.append(self._updates.get(timeout=0 if self._unread else seconds))
-        self._unread += [self._updates.get() for _ in range(self._updates.qsize())]
+        self._unread += take_all(self._updates, 0 if self._unread else seconds)
         reports: list[Report] = []
         while self._unread:
             update = self._unread[0]
@@ -126,15 +122,16 @@ class RayBackend:
         # What the workers inherit for each variable of ours, and for the home that the head was given in place of ours.
         self._inherited = {name: environment.get(name) for name in (*os.environ, "HOME", "USERPROFILE")}
         with self._log.open("wb") as log:
-            self._process = subprocess.Popen(  # type: ignore[call-overload]
+            self._process = subprocess.Popen(
                 python_running("mkpdist.executors.ray.scheduler_process", self._scratch),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 cwd=self._scratch,  # Ray puts it first on the workers' path
                 env=environment | marking(self._scratch),
-                **_APART,
+                **OWN_GROUP,  # after Ctrl-C, runs still have to save their checkpoints through it
             )
+        assert self._process.stdin and self._process.stdout
         self._channel = Channel(self._process.stdout, self._process.stdin, self._on_message)
         self._channel.send(self.cluster)
         threading.Thread(target=self._watch_head, daemon=True).start()
@@ -145,6 +142,10 @@ class RayBackend:
             self._parcels[id(content)] = content
         return id(content)
 
+    def _forget_parcels(self) -> None:
+        self._parcels.clear()
+        self._commands.append(("forget_parcels",))
+
     def _watch_head(self) -> None:
         """Checks are counted rather than timed, so that a driver that stood still blames no one."""
         checks = failed = 0
@@ -154,11 +155,13 @@ class RayBackend:
                 cause = why_unreachable(self.head, _HEAD_CHECK_SECONDS)
                 failed = failed + 1 if cause else 0
                 if failed == _HEAD_CHECKS_FAILED or (checks == _JOINING_CHECKS and not self._is_connected):
-                    self._updates.put(Update(error=f"its head does not answer ({cause or 'timed out'})"))
+                    self._on_message(Update(error=f"its head does not answer ({cause or 'timed out'})"))
                     return
 
     def _on_message(self, update: Update | None) -> None:
-        self._updates.put(update or Update(error=self._last_words()))
+        update = update or Update(error=self._last_words())
+        self._is_broken |= bool(update.error)
+        self._updates.put(update)
 
     def _read(self, update: Update) -> list[Report]:
         if update.error:
@@ -172,8 +175,8 @@ class RayBackend:
         return update.reports
 
     def _give_up(self, cause: str) -> None:
-        if not self._is_lost:
-            self._is_lost = True
+        if not self._has_given_up:
+            self._has_given_up = True
             if not self._is_connected:
                 raise ClusterLost(self.cluster.cannot_connect(cause))
             raise ClusterLost(f"cannot go on with the Ray cluster at {self.head}: {cause}")

@@ -5,11 +5,12 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from queue import SimpleQueue
-from typing import IO, Any
+from queue import Empty, SimpleQueue
+from typing import IO, Any, TypeVar
 
 from mkpdist.executors.jobs import Report
 
+T = TypeVar("T")
 Command = tuple[Any, ...]  # the name of a method of `Scheduler`, and its arguments
 
 
@@ -54,3 +55,12 @@ class Channel:
             while message := self._unsent.get():
                 outgoing.write(message)
                 outgoing.flush()
+
+
+def take_all(queue: SimpleQueue[T], seconds: float) -> list[T]:
+    """All that is in the queue, after waiting this long at most for the first."""
+    try:
+        first = queue.get(timeout=seconds)
+    except Empty:
+        return []
+    return [first, *(queue.get() for _ in range(queue.qsize()))]

@@ -39,6 +39,10 @@ class OwnCluster:
     ip: str | None = None
     token: str = field(default_factory=lambda: secrets.token_hex(32), repr=False, compare=False)
 
+    @property
+    def is_one_machine(self) -> bool:
+        return self.ip is None
+
     def node_environment(self) -> dict[str, str]:
         """For each of its nodes."""
         foreign = ("RAY_ADDRESS", _JOB_CONFIG)
@@ -80,6 +84,7 @@ class JoinedCluster:
     """Somebody's running Ray. Its nodes are sent our code, so they need only the dependencies."""
 
     address: str
+    is_one_machine = False
 
     def environment(self, scratch: str) -> dict[str, str]:
         return os.environ | _ALWAYS | {"RAY_ADDRESS": self.address, "RAY_OVERRIDE_JOB_RUNTIME_ENV": "1"}

@@ -1,31 +1,26 @@
-"""Gives jobs their actors, in the order in which they came, and follows each to its end."""
+"""Takes each job from the queue to its end."""
 
 import pickle
 import time
-from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from queue import Empty, SimpleQueue
 
 import ray
 
 from mkpdist.executors.jobs import Began, Death, Ending, Failure, Job, Placed, Report, Returned
 from mkpdist.executors.ray.actors import Actor, Actors
-from mkpdist.executors.ray.channel import Command, Update
-from mkpdist.executors.ray.clusters import Cluster, OwnCluster
+from mkpdist.executors.ray.channel import Update
+from mkpdist.executors.ray.clusters import Cluster
 from mkpdist.executors.ray.context import WorkerContext
+from mkpdist.executors.ray.job_queue import JobQueue
 from mkpdist.executors.ray.placement import Parcel, Placement, QueuedJob
 from mkpdist.executors.ray.pool import RemoteWorker
 
-_TICK_SECONDS = 0.5
+TICK_SECONDS = 0.5
 # Runs that have not ended report this often in all, and each no more often than the interval.
 _REPORTS_A_SECOND, _SHORTEST_INTERVAL = 200, 0.2
 _SLOW_WARM_UP_SECONDS = 5.0
-_SLOW_START_SECONDS = 10.0  # without workers, until we say so
-_PATIENCE_SECONDS = 30.0  # without enough workers, until a job starts with fewer
-_AUTOSCALING_FACTOR = 2  # asking a cluster for more CPUs than it has is what makes its autoscaler add nodes
 _ASK_IF_HUNG_SECONDS = 15.0
 _LONGEST_OVERDUE_SECONDS = 300.0  # Ray gives up a silent node after a minute, so by now the network is not to blame
 
@@ -38,52 +33,51 @@ class _Overdue:
 
 
 class Scheduler:
-    """All happens on one thread. `inbox` brings it the driver's commands, and Ray's answers as functions to call."""
+    """All happens on one thread, to which `post` hands the functions that deal with Ray's answers."""
 
-    def __init__(
-        self, cluster: Cluster, inbox: SimpleQueue[list[Command] | Callable[[], None]], send: Callable[[Update], None]
-    ) -> None:
-        self._inbox, self._send = inbox, send
-        self._is_own = isinstance(cluster, OwnCluster)
-        self._is_one_machine = isinstance(cluster, OwnCluster) and not cluster.ip
+    def __init__(self, cluster: Cluster, post: Callable[[Callable[[], None]], None]) -> None:
+        self._is_one_machine = cluster.is_one_machine
         self._head = ray.get_runtime_context().gcs_address
         self._reports: list[Report] = []
         self._notices: list[str] = []
-        self._actors = Actors(inbox.put, self._notify, self._on_actor_death)
-        self._nodes = self._actors.nodes
+        self._actors = Actors(post, self._notify, self._on_actor_death)
+        self._queue = JobQueue(cluster, self._actors)
         self._parcels: dict[int, Parcel] = {}
-        self._queue: deque[QueuedJob] = deque()
         self._placements: dict[int, Placement] = {}
-        self._understaffed: dict[int, Placement] = {}
+        self._short_of_workers: dict[int, Placement] = {}
         self._overdue: dict[int, _Overdue] = {}
-        self._cores_received = self._cores_queued = self._cores_placed = self._cores_expected = 0
-        self._next_workers = 1
-        self._last_sent = Update()
+        self._last_update = Update()
         self._is_stopping = False
-        self._active_at = self._ticked_at = time.monotonic()
+        self._ticked_at = time.monotonic()
 
-    def serve(self) -> None:
-        while True:
-            self._take_messages()
-            if not self._is_stopping:
-                self._top_up_placements()
-                self._place_queued()
-                self._scale()
-            if time.monotonic() > self._ticked_at + _TICK_SECONDS:
-                self._ticked_at = time.monotonic()
-                self._check_overdue()
-                self._explain_waiting()
-            self._send_update()
+    def step(self) -> Update | None:
+        """Call after commands and answers, and each tick. Returns what the driver does not know yet."""
+        if not self._is_stopping:
+            self._top_up_placements()  # runs that lack workers come before runs that have not started
+            while ready := self._queue.take_ready():
+                self._place(*ready)
+            self._queue.scale_workers()
+        if time.monotonic() > self._ticked_at + TICK_SECONDS:
+            self._ticked_at = time.monotonic()
+            self._check_overdue()
+            self._explain_waiting()
+        phase = "waiting for workers" if self._actors.nodes.cpus else "waiting for a node with CPUs"
+        standing = Update(self._head, phase, self._queue.credit)
+        if standing == self._last_update and not self._reports and not self._notices:
+            return None
+        self._last_update = standing
+        update = replace(standing, reports=self._reports, notices=self._notices)
+        self._reports, self._notices = [], []
+        return update
 
     # The driver's commands
 
     def begin_sweep(self, context: WorkerContext) -> None:
         self._actors.use_context(context)
         self._is_stopping = False
-        self._active_at = time.monotonic()
 
     def expect(self, cores: int, next_workers: int) -> None:
-        self._cores_expected, self._next_workers = cores, next_workers
+        self._queue.expect(cores, next_workers)
 
     def store_parcel(self, parcel_id: int, content: bytes) -> None:
         self._parcels[parcel_id] = Parcel(content)
@@ -92,16 +86,12 @@ class Scheduler:
         self._parcels.clear()
 
     def enqueue(self, job: Job, work_id: int, instance_id: int, instance_name: str) -> None:
-        self._queue.append(QueuedJob(job, self._parcels[work_id], self._parcels[instance_id], instance_name))
-        self._cores_received += job.workers
-        self._cores_queued += job.workers
+        self._queue.add(QueuedJob(job, self._parcels[work_id], self._parcels[instance_id], instance_name))
 
     def interrupt(self) -> None:
         self._is_stopping = True
         never_began = Death("", "interrupted")
-        self._reports += [Report(queued.job.key, [], never_began) for queued in self._queue]
-        self._queue.clear()
-        self._cores_queued = 0
+        self._reports += [Report(queued.job.key, [], never_began) for queued in self._queue.take_all()]
         for placement in list(self._placements.values()):
             if placement.has_begun:
                 for actor in placement.actors:
@@ -120,68 +110,10 @@ class Scheduler:
         if placement := self._placements.get(key):
             self._remove(placement, reuse=False)
 
-    # Messages
-
-    def _take_messages(self) -> None:
-        messages = []
-        with suppress(Empty):
-            messages.append(self._inbox.get(timeout=_TICK_SECONDS))
-        messages += [self._inbox.get() for _ in range(self._inbox.qsize())]
-        for message in messages:
-            if callable(message):
-                message()
-            else:
-                for name, *arguments in message:
-                    getattr(self, name)(*arguments)
-
-    def _notify(self, text: str) -> None:
-        self._notices.append(text)
-
-    def _send_update(self) -> None:
-        phase = "waiting for workers" if self._nodes.cpus else "waiting for a node with CPUs"
-        credit = self._cores_received - self._cores_queued + self._actors.idle
-        if self._reports or self._notices or (phase, credit) != (self._last_sent.phase, self._last_sent.credit):
-            self._last_sent = Update(self._head, phase, credit, self._reports, self._notices)
-            self._reports, self._notices = [], []
-            self._send(self._last_sent)
-
-    # Finding workers
-
-    def _scale(self) -> None:
-        cpus = self._nodes.cpus
-        needed = self._cores_placed + self._cores_queued + self._cores_expected
-        next_workers = self._queue[0].job.workers if self._queue else self._next_workers
-        # Ray chooses where workers start. With this many to spare, some node has all that the next job wants.
-        to_spare = (min(next_workers, self._nodes.most_cpus) - 1) * (len(self._nodes.usable) - 1)
-        wanted = max(needed, min(needed + to_spare, cpus))
-        wanted = min(wanted, cpus if self._is_own else max(1, _AUTOSCALING_FACTOR * cpus))
-        self._actors.grow_to(wanted)
-        if not self._is_own:  # others may want the CPUs
-            self._actors.shrink_to(wanted)
-        if self._is_one_machine and next_workers > 1 and not self._actors.has_coordinator:
-            for node_id in self._nodes.usable:  # no doubt where it will be needed, so it starts along with the workers
-                self._actors.take_coordinator(node_id, None)
-
-    def _place_queued(self) -> None:
-        while self._queue and (workers := self._take_workers_for(self._queue[0].job)):
-            self._place(self._queue.popleft(), workers)
-
-    def _take_workers_for(self, job: Job) -> list[Actor]:
-        """Workers on one node if a node can hold them, since an algorithm's own threads can use no other CPUs."""
-        node_id, idle_on_node = self._actors.idlest_node()
-        is_patient = bool(self._placements) or self._seconds_waited() < _PATIENCE_SECONDS
-        if job.one_node or (is_patient and job.workers <= self._nodes.most_cpus):
-            has_enough = idle_on_node >= min(job.workers, self._nodes.most_cpus)
-            return self._actors.take_workers_on(node_id, job.workers, job.key) if has_enough or not is_patient else []
-        has_enough = self._actors.idle >= min(job.workers, self._nodes.cpus)
-        return self._actors.take_workers(job.workers, job.key) if has_enough or not is_patient else []
-
-    def _seconds_waited(self) -> float:
-        return time.monotonic() - max(self._active_at, self._actors.arrived_at)
+    # Jobs that wait
 
     def _top_up_placements(self) -> None:
-        """Runs that lack workers come before runs that have not started."""
-        for key, placement in list(self._understaffed.items()):
+        for key, placement in list(self._short_of_workers.items()):
             lacking = placement.job.workers - len(placement.unit_workers)
             workers = self._actors.take_workers_on(placement.coordinator.node_id, lacking, key)
             if not placement.job.one_node:
@@ -190,19 +122,19 @@ class Scheduler:
                 placement.unit_workers[worker.number] = worker
                 self._prepare(placement, worker)
             if len(workers) == lacking:
-                del self._understaffed[key]
+                del self._short_of_workers[key]
 
     def _explain_waiting(self) -> None:
-        if not self._placements and not self._is_stopping and (self._queue or self._cores_expected):
-            if not self._nodes.cpus:
-                self._notify("Waiting for workers: the cluster has no CPUs yet")
-            elif self._seconds_waited() > _SLOW_START_SECONDS:
-                self._notify(f"Waiting for workers: the cluster's {self._nodes.cpus} CPUs are taken, or slow to start")
+        if cause := self._queue.why_idle():
+            self._notify(cause)
         for placement in self._placements.values():
             if not placement.has_begun and time.monotonic() > placement.since + _SLOW_WARM_UP_SECONDS:
                 self._notify("Workers are warming up; on a new machine they compile kernels, which is not timed")
             elif placement.job.workers > 1 and not placement.unit_workers:
                 self._notify(f"{placement.queued.instance_name}: waiting for workers, as it has lost all it had")
+
+    def _notify(self, text: str) -> None:
+        self._notices.append(text)
 
     # The life of a job
 
@@ -214,10 +146,8 @@ class Scheduler:
             coordinator = self._actors.take_coordinator(workers[0].node_id, job.key)
             placement = Placement(queued, coordinator, {worker.number: worker for worker in workers})
         self._placements[job.key] = placement
-        self._cores_queued -= job.workers
-        self._cores_placed += job.workers
         if len(workers) < job.workers:
-            self._understaffed[job.key] = placement
+            self._short_of_workers[job.key] = placement
             where = " on one node" if job.one_node and not self._is_one_machine else ""
             later = "" if self._is_one_machine or job.one_node else ", and takes more as they come"
             self._notify(
@@ -301,7 +231,7 @@ class Scheduler:
         placement.warming.discard(worker)
         self._actors.kill(worker)
         self._actors.recheck_node(worker.node_id)
-        self._understaffed[placement.job.key] = placement
+        self._short_of_workers[placement.job.key] = placement
 
     def _end(self, placement: Placement, ending: Ending) -> None:
         self._reports.append(Report(placement.job.key, [], ending))
@@ -310,10 +240,9 @@ class Scheduler:
     def _remove(self, placement: Placement, *, reuse: bool) -> None:
         key = placement.job.key
         del self._placements[key]
-        self._understaffed.pop(key, None)
+        self._short_of_workers.pop(key, None)
         self._overdue.pop(key, None)
-        self._cores_placed -= placement.job.workers
-        self._active_at = time.monotonic()
+        self._queue.end(placement.job)
         for actor in placement.actors:
             if reuse and actor not in placement.warming:
                 self._actors.release(actor)

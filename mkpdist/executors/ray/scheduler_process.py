@@ -9,7 +9,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from mkpdist.errors import InputError
-from mkpdist.executors.ray.channel import Channel, Update
+from mkpdist.executors.ray.channel import Channel, Update, take_all
 from mkpdist.executors.ray.clusters import Cluster
 from mkpdist.executors.ray.scratch import clear_away
 
@@ -39,7 +39,7 @@ def main(scratch: str) -> None:
 def _serve(cluster: Cluster, scratch: str, inbox: SimpleQueue[Any], channel: Channel) -> None:
     import ray
 
-    from mkpdist.executors.ray.scheduler import Scheduler
+    from mkpdist.executors.ray.scheduler import TICK_SECONDS, Scheduler
 
     try:
         ray.init(**cluster.init_arguments(scratch), log_to_driver=False, logging_level=logging.CRITICAL)
@@ -47,7 +47,16 @@ def _serve(cluster: Cluster, scratch: str, inbox: SimpleQueue[Any], channel: Cha
         raise InputError(_one_line(error)) from None
     # Slurm and others signal every process of a job. It is for the driver to stop, and to end this one after that.
     signal.signal(signal.SIGTERM, lambda *_: None)
-    Scheduler(cluster, inbox, channel.send).serve()
+    scheduler = Scheduler(cluster, inbox.put)
+    while True:
+        for message in take_all(inbox, TICK_SECONDS):
+            if callable(message):  # it deals with an answer of Ray's
+                message()
+            else:
+                for name, *arguments in message:
+                    getattr(scheduler, name)(*arguments)
+        if update := scheduler.step():
+            channel.send(update)
 
 
 def _one_line(error: Exception) -> str:
