@@ -49,6 +49,3 @@ def routine(function: F) -> F:
 def step(function: F) -> F:
     """A small piece of a hot loop: like a routine, but inlined, and with no allocation or reference counting."""
     return function
-
-
-part = routine

@@ -67,7 +67,6 @@ def _take_over() -> None:
     decorators = {
         "kernel": numba.njit(**_OPTIONS),
         "routine": register_jitable(**_OPTIONS),
-        "part": register_jitable(**_OPTIONS),
         "step": register_jitable(forceinline=True, _nrt=False, **_OPTIONS),
     }
     vars(jit).update(decorators)

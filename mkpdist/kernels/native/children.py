@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from importlib.metadata import version
 
 from mkpdist.kernels.native.sources import KERNELS
 
@@ -37,10 +38,12 @@ class _Child:
             self._process.stdin.flush()
             answer = pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
-            code = self._process.wait()
-            raise CompilerError(f"the kernels' compiler ended with code {code}; it needs about 500 MB") from None
+            answer = f"The compiler ended with code {self._process.wait()}. It needs about 500 MB of memory."
         if isinstance(answer, str):
-            raise CompilerError(answer)
+            raise CompilerError(
+                f"a kernel could not be compiled with numba {version('numba')}; if you have not edited it, "
+                f"`pip check` tells whether mkpdist supports that version.\n{answer}"
+            )
         return answer
 
     def end(self) -> None:
@@ -72,6 +75,13 @@ def in_child(job: str, *arguments: object) -> bytes:
     return answer
 
 
+def end_idle_compilers() -> None:
+    """For whoever is about to count the memory of this process and its children."""
+    for child in list(_idle):
+        _retire(child)
+
+
 def _retire(child: _Child) -> None:
-    if _idle.pop(child, None):
+    if timer := _idle.pop(child, None):
+        timer.cancel()
         child.end()

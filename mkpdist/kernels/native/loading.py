@@ -1,5 +1,6 @@
 """Putting machine code into this process, with llvmlite alone."""
 
+import builtins
 import ctypes
 import importlib.machinery
 import importlib.util
@@ -91,6 +92,8 @@ def _canonical(constant: Any) -> Any:
 
 def _address_of(symbol: str) -> int:
     """In numba's runtime, Python or the C library."""
+    if symbol.startswith("PyExc_"):  # to numba's code this is the class itself, and not a variable that points to it
+        return id(getattr(builtins, symbol.removeprefix("PyExc_")))
     address = _numba_runtime().get(symbol)
     if not address and hasattr(ctypes.pythonapi, symbol):
         address = ctypes.cast(getattr(ctypes.pythonapi, symbol), ctypes.c_void_p).value

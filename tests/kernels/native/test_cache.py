@@ -192,6 +192,17 @@ def test_warm_ups_compile_together_and_tell_whether_they_must(sample, jobs):
         warm_up_together(lambda: sample.double(None))
 
 
+def test_an_idle_compiler_can_be_ended_at_once(sample):
+    def compilers():
+        running = [child for child in psutil.Process().children() if child.status() != psutil.STATUS_ZOMBIE]
+        return [child for child in running if "mkpdist.kernels.compiler" in child.cmdline()]
+
+    sample.double(1)
+    assert compilers()
+    children.end_idle_compilers()
+    assert not compilers()
+
+
 def test_the_compiler_ends_with_a_parent_that_is_killed(sample):
     with start(sample) as process:
         while not (compilers := psutil.Process(process.pid).children()):

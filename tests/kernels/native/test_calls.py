@@ -77,6 +77,11 @@ def ones(size):
 
 
 @kernel
+def fill(target, source):
+    target[:] = source
+
+
+@kernel
 def draw(rng):
     return rng.random(), rng.random()
 
@@ -151,6 +156,11 @@ def test_exceptions_reach_python():
         ones(-1)
     with pytest.raises(MemoryError):
         ones(2**62)
+
+
+def test_numbas_own_checks_reach_python_too():
+    with pytest.raises(ValueError):
+        fill(np.zeros(3), np.ones(2))
 
 
 def test_a_generator_goes_on_where_the_kernel_left_it():
