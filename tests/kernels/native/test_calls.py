@@ -178,7 +178,7 @@ def test_calls_leak_neither_memory_nor_references():
 
     def call(times):
         for _ in range(times):
-            same(given), ones(100_000), draw(rng)
+            same(given), ones(20_000), draw(rng)
 
     def references():
         return [sys.getrefcount(it) for it in (given, *given[:2], given.span.low, rng, rng.bit_generator)]
@@ -186,11 +186,11 @@ def test_calls_leak_neither_memory_nor_references():
     call(1)
     counts, resident = references(), psutil.Process().memory_info().rss
     tracemalloc.start()
-    call(2000)
+    call(10_000)
     traced = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert references() == counts
-    assert traced < 20_000
+    assert traced < 150_000  # one object a call would be twice that
     assert psutil.Process().memory_info().rss - resident < 50e6  # a leak would be 200 MB
 
 
