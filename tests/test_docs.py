@@ -1,11 +1,13 @@
 """The manual's examples, run as a reader would: page by page, in order, each page in an empty folder.
 
 A fenced block with `title="FILE"` is written to that file. Of the others, those marked `sh` or `python` are run, and a
-`text` block straight after one of those is what it must print, times apart. Mark what must not be run as `console`.
+`text` block straight after one of those is what it must print, times apart. Mark what must not be run as `console`,
+and what needs Slurm as `shell`, which tests/testbed/test_tutorial.py runs.
 """
 
 import os
 import re
+import runpy
 import subprocess
 import sys
 import sysconfig
@@ -53,7 +55,7 @@ def without_times(text):
     return re.sub(r"[\d.]+ m?s\b", "TIME", " ".join(text.split()))
 
 
-def run_examples(page, folder):
+def run_examples(page, folder, interpreters=INTERPRETERS):
     """Returns the lines of the examples that could not run, for want of a public file or of what one of those makes."""
     data = os.environ.get("MKPDIST_DATA")
     environment = os.environ | {
@@ -67,9 +69,9 @@ def run_examples(page, folder):
         if block.title:
             (folder / block.title).parent.mkdir(parents=True, exist_ok=True)
             (folder / block.title).write_text(block.text, encoding="utf-8")
-        elif block.language in INTERPRETERS:
+        elif block.language in interpreters:
             done = subprocess.run(
-                [*INTERPRETERS[block.language], block.text],
+                [*interpreters[block.language], block.text],
                 cwd=folder,
                 env=environment,
                 stdin=subprocess.DEVNULL,
@@ -125,7 +127,7 @@ def test_a_wrong_example_is_noticed(example, complaint, tmp_path):
 
 def test_every_block_says_whether_it_is_run():
     """An example marked `bash` or `py` would silently go untested."""
-    known = {*INTERPRETERS, *SHOWN_ONLY}
+    known = {*INTERPRETERS, *SHOWN_ONLY, "shell"}
     unknown = [(name_of(page), it.line) for page in PAGES for it in blocks_of(page) if it.language not in known]
     assert not unknown
 
@@ -151,3 +153,9 @@ def test_links_lead_somewhere():
             if not target.exists() or (anchor and anchor not in anchors_of(target)):
                 broken.append((name_of(page), link))
     assert not broken
+
+
+def test_the_reference_is_that_of_the_code():
+    pages = runpy.run_path(str(ROOT / "docs/tools/write_reference.py"))["pages"]()
+    stale = [path.name for path, text in pages.items() if path.read_text(encoding="utf-8") != text]
+    assert not stale, "run `make docs`"
