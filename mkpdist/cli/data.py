@@ -1,9 +1,17 @@
-"""`mkpdist data`: convert, generate and download instances."""
+"""`mkpdist data`: show, convert, generate and download instances."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+if TYPE_CHECKING:
+    from mkpdist.problem.options import ReadOptions
+
+Source = Annotated[str, typer.Argument(metavar="SOURCE", help="A name, set, generator, file, folder, glob or -.")]
+Keys = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="KEY=VALUE", help="How to read SOURCE, as in solve: format=, capacities=, ..."),
+]
 Target = Annotated[
     str,
     typer.Argument(
@@ -18,40 +26,42 @@ To = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    data = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Convert, generate and download instances.")
-    for command in (convert, generate, download):
+    data = typer.Typer(
+        no_args_is_help=True, rich_markup_mode=None, help="Show, convert, generate and download instances."
+    )
+    for command in (show, convert, generate, download):
         data.command()(command)
     app.add_typer(data, name="data")
 
 
-def convert(
-    source: Annotated[str, typer.Argument(metavar="SOURCE", help="A name, set, generator, file, folder, glob or -.")],
-    target: Target,
-    keys: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="KEY=VALUE", help="How to read SOURCE, as in solve: format=, capacities=, ..."),
-    ] = None,
-    to: To = None,
+def show(
+    source: Source,
+    keys: Keys = None,
+    in_full: Annotated[bool, typer.Option("--all", help="Print every item, resource and rule of a large one.")] = False,
 ) -> None:
+    """Print a problem as it is understood, without solving it.
+
+    \b
+    mkpdist data show plan.xlsx sheet=2027
+    """
+    from mkpdist.cli.data_show import shown
+    from mkpdist.problem.sources import resolve_instances
+
+    instances = resolve_instances(source, reading_options(keys or []))
+    print("\n\n".join(shown(instance, in_full=in_full) for instance in instances))
+
+
+def convert(source: Source, target: Target, keys: Keys = None, to: To = None) -> None:
     """Write instances in another format.
 
     \b
     mkpdist data convert plan.csv plan.mps
     mkpdist data convert cb5.100 sheets/ --to xlsx
     """
-    from dataclasses import fields
-
-    from mkpdist.config.keys import single_values
-    from mkpdist.config.layers import command_line
-    from mkpdist.errors import unknown
-    from mkpdist.problem.options import ReadOptions
     from mkpdist.problem.sources import resolve_instances
     from mkpdist.problem.writing import export
 
-    given, known = command_line(keys or []), [field.name for field in fields(ReadOptions)]
-    for key in given.keys() - known:
-        raise unknown("key", key, known)
-    _tell(export(resolve_instances(source, single_values(ReadOptions, given)), target, to))
+    _tell(export(resolve_instances(source, reading_options(keys or [])), target, to))
 
 
 def generate(
@@ -59,7 +69,8 @@ def generate(
         str,
         typer.Argument(
             metavar="GENERATOR",
-            help="gen:KIND:nITEMS:mCONSTRAINTS:tTIGHTNESS:sSEEDS, where KIND is cb (Chu and Beasley), A, B or C.",
+            help="gen:KIND:nITEMS:mCONSTRAINTS:tTIGHTNESS:sSEEDS, where KIND is cb (Chu and Beasley), A, B, C, "
+            "multidemand (with qMINIMUMS) or choice (with gGROUPS).",
         ),
     ],
     target: Target = "-",
@@ -90,6 +101,20 @@ def download(
 
     for path in checked_files(names or ["all"]):
         print(printable(path))
+
+
+def reading_options(words: list[str]) -> "ReadOptions":
+    from dataclasses import fields
+
+    from mkpdist.config.keys import single_values
+    from mkpdist.config.layers import command_line
+    from mkpdist.errors import unknown
+    from mkpdist.problem.options import ReadOptions
+
+    given, known = command_line(words), [field.name for field in fields(ReadOptions)]
+    for key in given.keys() - known:
+        raise unknown("key", key, known)
+    return single_values(ReadOptions, given)
 
 
 def _tell(lines: list[str]) -> None:

@@ -9,16 +9,24 @@ from mkpdist.errors import InputError
 from mkpdist.problem.formats.benchmark import has_banners, read_benchmark
 from mkpdist.problem.formats.content import decoded, read_bounded, unpacked
 from mkpdist.problem.formats.draft import Draft
+from mkpdist.problem.formats.minizinc import looks_like_minizinc, read_minizinc
+from mkpdist.problem.formats.one_constraint import PISINGER_HEADER, read_pisinger_collection
 from mkpdist.problem.formats.tokens import COMMENT
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.limits import MAX_PROBLEMS, check_bytes
-from mkpdist.problem.messages import located
+from mkpdist.problem.messages import located, note
 from mkpdist.problem.options import ReadOptions
 
 STANDARD_INPUT = "-"
 
+_OLD_EXCEL_MARK, _ZIP_MARK = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
+_HEAD_LETTERS, _HEAD_LINES = 2**16, 50  # how much of a text is looked at to tell its format
+_IMPLAUSIBLY_FEW = 0.25  # a share of the items
 _MPS = re.compile(r"^ *+ROWS[ \t]*+$", re.MULTILINE | re.IGNORECASE)
-_LP = re.compile(r"(?:\s|\\[^\n]*+)*+(?:max|min)(?:imi[sz]e|imum)?[\s:]", re.IGNORECASE)
+_LP_OBJECTIVE = re.compile(r"(?:\s|\\[^\n]*+)*+(?:max|min)(?:imi[sz]e|imum)?[\s:]", re.IGNORECASE)
+_LP_SECTION = re.compile(r"(?im)^[ \t]*+(subject to|such that|s\.?t\.?|end|bounds|binar(y|ies))(\s|$)")
+_NUMBERS_ALONE = re.compile(r"[-0-9.\s]+")
+_COMMENTED_HEADER = re.compile(r"#.*[,;\t](profit|value)")
 _JSON = re.compile(r"(?:\s|(?://|```)[^\n]*+)*+(?:\{|\[\s*+[][{0-9])")
 _WORD_AND_SEPARATOR = re.compile(r"^(?=[^\n]*?[^\W\deE_])[^\n]*?[^\s,;|][ ]*+[,;\t|]", re.MULTILINE)
 
@@ -39,6 +47,7 @@ def read_file(path: str, options: ReadOptions, index: int | None = None) -> list
         suffix = f"#{k}" if several else ""
         with located(place + suffix):
             instances.append(drafts[k].instance(drafts[k].name or stem + suffix, "file", stem if several else ""))
+        _warn_if_implausible(instances[-1], place + suffix)
     return instances
 
 
@@ -54,50 +63,66 @@ def file_bytes(path: Path) -> bytes:
 
 
 def read_drafts(data: bytes, options: ReadOptions, place: str) -> list[Draft]:
-    # Each reader is imported when its turn comes, so that a benchmark file waits for none of the others.
+    # A reader that is slow to import is imported when its turn comes.
     data = unpacked(data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_OLD_EXCEL_MARK):
         raise InputError("it is an old or encrypted Excel file; save it as a plain xlsx or as CSV")
-    if options.format == "xlsx" or (data.startswith(b"PK\x03\x04") and not options.format):
-        from mkpdist.problem.formats.workbook import read_workbook
+    if options.format == "xlsx" or (data.startswith(_ZIP_MARK) and not options.format):
+        from mkpdist.problem.formats.sheet.workbook import read_workbook
 
         return [read_workbook(data, options, place)]
     text = decoded(data, options.encoding, place)
     format = options.format or _format_of(text, options)
     if format in ("csv", "tsv"):
-        from mkpdist.problem.formats.delimited import read_delimited
+        from mkpdist.problem.formats.sheet.delimited import read_delimited
 
         return [read_delimited(text, options, place)]
-    options.refuse_if_for_sheets(but="sense" if format in ("mps", "lp") else None)
+    is_mip = format in ("mps", "lp")
+    options.refuse_if_for_sheets(but="sense" if is_mip else None)
+    if format and is_mip:
+        from mkpdist.problem.formats.mip import read_mip
+
+        return [read_mip(text, format, options.sense, place)]
     if format == "json":
         from mkpdist.problem.formats.json_format import read_json
 
         return read_json(text, place)
-    if format in ("mps", "lp"):
-        from mkpdist.problem.formats.mip import read_mip
-
-        return [read_mip(text, format, options.sense, place)]
+    if format == "minizinc":
+        return [read_minizinc(text)]
+    if format == "pisinger" and PISINGER_HEADER.search(text, 0, _HEAD_LETTERS):
+        return read_pisinger_collection(text)
     return read_benchmark(text, format, place)
 
 
 def _format_of(text: str, options: ReadOptions) -> str | None:
-    """None for a benchmark file, whose layout takes a closer look."""
-    head = text[: 2**16]
+    """None for a file of plain numbers, whose layout takes a closer look."""
+    head = text[:_HEAD_LETTERS]
     if _JSON.match(head):
         return "json"
     if _MPS.search(head):
         return "mps"
-    if _LP.match(head) and re.search(
-        r"(?im)^[ \t]*+(subject to|such that|s\.?t\.?|end|bounds|binar(y|ies))(\s|$)", text
-    ):
+    if _LP_OBJECTIVE.match(head) and _LP_SECTION.search(text):
         return "lp"
+    if looks_like_minizinc(head):
+        return "minizinc"
+    if PISINGER_HEADER.search(head):
+        return "pisinger"
     if has_banners(head):
         return None
-    lines = [line for line in COMMENT.sub("", head).split("\n") if line.strip()][:50]
+    lines = [line for line in COMMENT.sub("", head).split("\n") if line.strip()][:_HEAD_LINES]
     # Numbers alone on the first lines make a benchmark file, so a stray word further down is reported as one.
-    opens_with_numbers = bool(lines) and all(re.fullmatch(r"[0-9.\s]+", line) for line in lines[:2])
-    has_header = any(_WORD_AND_SEPARATOR.match(line) for line in lines) or re.match(r"#.*[,;\t](profit|value)", head)
+    opens_with_numbers = bool(lines) and all(map(_NUMBERS_ALONE.fullmatch, lines[:2]))
+    has_header = any(map(_WORD_AND_SEPARATOR.match, lines)) or _COMMENTED_HEADER.match(head)
     return "csv" if options.profit_column or (has_header and not opens_with_numbers) else None
+
+
+def _warn_if_implausible(instance: Instance, place: str) -> None:
+    """A wrong layout, or limits in another unit than the weights, leaves little or nothing to choose from."""
+    if instance.is_pure:
+        fitting = int((instance.b[:, None] >= instance.A).all(axis=0).sum())
+        if fitting <= _IMPLAUSIBLY_FEW * instance.n:
+            which = f"only {fitting:,} of the {instance.n:,} items fit" if fitting else "no item fits"
+            note(place, f"{which} within the capacities; `mkpdist data show` prints how the file was understood")
 
 
 @cache

@@ -38,7 +38,7 @@ def read_instances(source: Any, **options: Any) -> list[Instance]:
     """All instances of a file, a folder, a glob, a public set or a generator; keywords as in `load_instance`."""
     reading = ReadOptions.of(options)
     if hasattr(source, "columns") and hasattr(source, "itertuples"):
-        from mkpdist.problem.formats.sheet import read_frame
+        from mkpdist.problem.formats.sheet.frame import read_frame
 
         with located("DataFrame"):
             return [read_frame(source, reading).instance("", "python")]

@@ -74,7 +74,7 @@ def instance_bytes(instances: Sequence[Instance], format: str, place: str = "") 
     if format in _PLAIN_NUMBERS and not all(instance.is_plain for instance in instances):
         raise InputError(f"a {format} file cannot hold side constraints; write .json, .csv, .xlsx, .mps or .lp")
     if format in ("csv", "tsv", "xlsx"):
-        from mkpdist.problem.formats.sheet import sheet_rows
+        from mkpdist.problem.formats.sheet.writer import sheet_rows
 
         return _table_bytes(sheet_rows(instances[0]), format)
     if format in ("mps", "lp"):
@@ -92,23 +92,31 @@ def instance_bytes(instances: Sequence[Instance], format: str, place: str = "") 
 
 def write_selection(instance: Instance, items: Items, path: str | os.PathLike[str]) -> None:
     """The chosen items: as a table with their totals, as JSON, or in a `.txt` one on each line."""
+    from mkpdist.problem.formats.sheet.writer import limit_rows, resource_names
+
     check_selection_path(path)
     chosen, extension = [int(item) for item in items], Path(path).suffix.lower()
     names = [instance.item_names[item] if instance.item_names else item for item in chosen]
-    resources = instance.resource_names or [f"resource{i}" for i in range(len(instance.weights))]
+    resources = resource_names(instance)
     value, used, capacities = instance.value_of(chosen), instance.usage(chosen), instance.capacities.tolist()
     if extension == ".txt":
         data = "".join(f"{printable(name)}\n" for name in names).encode()
     elif extension == ".json":
         record = {"instance": instance.name, "value": value, "items": chosen, "names": list(map(str, names))}
         record |= {"resources": resources, "used": used, "capacities": capacities}
+        record |= {key: value for key, value in instance.side_constraints.items() if key in ("sense", "minimums")}
         data = (json.dumps(record, ensure_ascii=False) + "\n").encode()
     else:
         rows = [
             [name, instance.profits[item].item(), *instance.weights[:, item].tolist()]
             for name, item in zip(names, chosen, strict=True)
         ]
-        table = [["item", "profit", *resources], *rows, ["total", value, *used], ["capacity", None, *capacities]]
+        table: list[list[Any]] = [
+            ["item", "cost" if instance.sense == "min" else "profit", *resources],
+            *rows,
+            ["total", value, *used],
+            *limit_rows(instance),
+        ]
         data = _table_bytes(table, extension[1:])
     with located(path):
         write_atomically(Path(path), data)
@@ -152,9 +160,9 @@ def _write_beside(path: Path, data: bytes) -> Path:
 
 def _table_bytes(rows: Iterable[list[Any]], format: str) -> bytes:
     if format == "xlsx":
-        from mkpdist.problem.formats.workbook import workbook_bytes
+        from mkpdist.problem.formats.sheet.workbook import workbook_bytes
 
         return workbook_bytes(rows)
-    from mkpdist.problem.formats.delimited import delimited_bytes
+    from mkpdist.problem.formats.sheet.delimited import delimited_bytes
 
     return delimited_bytes(rows, "\t" if format == "tsv" else ",")

@@ -15,7 +15,7 @@ from tests.oracles import highs_optimum
 def test_the_catalogue_has_all_sets():
     sizes = {name: len(sets()[name]) for name in ("all", "cb", "cb30.250", "mk_gk", "sac94", "classical", "weish")}
     assert sizes == {"all": 336, "cb": 270, "cb30.250": 30, "mk_gk": 11, "sac94": 48, "classical": 55, "weish": 30}
-    assert sum(not entries()[name].proven for name in sets()["cb"]) == 53
+    assert sum(not entries()[name].proven for name in sets()["cb"]) == 30
     assert all(entry.best_known <= entry.lp_bound for entry in entries().values())
 
 

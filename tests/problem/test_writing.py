@@ -36,9 +36,9 @@ def test_round_trip(tmp_path, format):
         assert load_instance(path, **options).digest == instance.digest, instance.name
 
 
-@pytest.mark.parametrize("format", ["json", "mps", "lp"])
+@pytest.mark.parametrize("format", ["json", "mps", "lp", "csv", "tsv", "xlsx"])
 def test_round_trip_of_side_constraints(tmp_path, format):
-    for seed in range(60):
+    for seed in range(20 if format == "xlsx" else 60):
         instance = side_constrained_instance(seed, numbers=("whole", "decimal", "float")[seed % 3])
         write_instance(instance, tmp_path / "file", format)
         assert load_instance(tmp_path / "file").digest == instance.digest, seed

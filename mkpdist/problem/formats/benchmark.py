@@ -6,54 +6,113 @@ from collections.abc import Sequence
 import numpy as np
 
 from mkpdist.errors import InputError
+from mkpdist.problem.formats import one_constraint, side_layouts
 from mkpdist.problem.formats.draft import Draft
-from mkpdist.problem.formats.layouts import LAYOUTS, ORLIB, SAC94, read_as
+from mkpdist.problem.formats.layouts import COUNTED, GK, LAYOUTS, SAC94, Reading, read_as
 from mkpdist.problem.formats.plausibility import check_orientation, most_plausible
 from mkpdist.problem.formats.tokens import Tokens
 from mkpdist.problem.instance import Instance
-from mkpdist.problem.messages import note
+from mkpdist.problem.messages import located, note
+from mkpdist.problem.words import counted, number_text
 
-BANNER = re.compile(r"^[ \t]*+problem[ \t]++(\S+)\.dat[ \t]*+$", re.MULTILINE | re.IGNORECASE)
+_BANNER = re.compile(r"^[ \t]*+problem[ \t]++(\S+)\.dat[ \t]*+$", re.MULTILINE | re.IGNORECASE)
+_COMMENTED_BANNER = re.compile(
+    r"^[ \t]*+(?:#|//)[^\w\n]*+(?:problem|instance)[ \t:]++([\w.-]+?)(?:\.dat)?[^\w\n]*+$", re.MULTILINE | re.IGNORECASE
+)
 _RULE = re.compile(r"\+{3,}")
+_PROSE_LETTERS = 2**16  # the first banner comes within this many
+_ITEM_LINES = ("kplib", "pisinger", "jooken")
 
 
 def read_benchmark(text: str, format: str | None, place: str) -> list[Draft]:
-    if format in (None, "sac94") and has_banners(text):
-        return _read_collection(text)
+    may_be_collection = format in (None, "sac94")
+    if may_be_collection and _BANNER.search(text, 0, _PROSE_LETTERS):
+        return _read_collection(text, _BANNER)
+    try:
+        return _read_numbers(text, format, place)
+    except InputError:
+        # Comments mean nothing as long as the numbers make sense without them.
+        if not (may_be_collection and _COMMENTED_BANNER.search(text, 0, _PROSE_LETTERS)):
+            raise
+    return _read_collection(text, _COMMENTED_BANNER)
+
+
+def has_banners(head: str) -> bool:
+    """Whether it names its problems as `mknap2` does. Prose may then come first, which would pass for a sheet."""
+    commented = (banner[0].lower() for banner in _COMMENTED_BANNER.finditer(head))
+    return _BANNER.search(head) is not None or any(".dat" in banner for banner in commented)
+
+
+def _read_numbers(text: str, format: str | None, place: str) -> list[Draft]:
+    def announced(draft: Draft, layout: str) -> Draft:
+        if not format:
+            size = f"{counted(len(draft.profits), 'item')} and {counted(len(draft.weights), 'constraint')}"
+            note(place, f"read as {layout}, with {size}")
+        return draft
+
+    if format == "multiple-choice" or (not format and side_layouts.looks_like_multiple_choice(text)):
+        return [announced(side_layouts.read_multiple_choice(text), "format=multiple-choice")]
     tokens = Tokens(text)
     if not len(tokens):
         raise InputError("it holds no numbers; expected a problem")
+    if format == "multidemand" or (not format and side_layouts.looks_like_multidemand(tokens)):
+        return [announced(side_layouts.read_multidemand(tokens), "format=multidemand")]
     tokens.refuse_negatives()
+    if format in (None, *_ITEM_LINES) and (found := one_constraint.read_item_lines(tokens)):
+        return [announced(*found)]
     readings = [read_as(layout, tokens) for layout in LAYOUTS if format in (None, layout.format)]
     complete = [reading for reading in readings if not reading.flaw]
-    if format and not complete and len(readings) == 1:
-        raise InputError(readings[0].flaw)
+    if not complete and format in (None, *_ITEM_LINES) and (flaw := one_constraint.item_lines_flaw(tokens)):
+        raise InputError(flaw)
+    if not readings:
+        raise InputError("expected n and the capacity, and then a line 'profit weight' for each item")
     reading = complete[0] if format and complete else most_plausible(readings, tokens)
-    if not format:
-        check_orientation(reading.problems[0], tokens)
-        if reading.layout in (ORLIB, SAC94):
-            first = reading.problems[0]
-            layout = f"format={reading.layout.format} ({reading.layout.description})"
-            note(place, f"read as {layout}, with {first.n} items and {first.m} constraints")
-    return [problem.draft(tokens.values) for problem in reading.problems]
+    drafts = [problem.draft(tokens.values) for problem in reading.problems]
+    if format:
+        _warn_of_better_reading(reading, tokens, place)
+        return drafts
+    check_orientation(reading.problems[0], tokens)
+    return drafts if reading.layout in (COUNTED, GK) else [announced(drafts[0], reading.advice)]
 
 
-def has_banners(text: str) -> bool:
-    return BANNER.search(text, 0, 2**16) is not None
+def _warn_of_better_reading(given: Reading, tokens: Tokens, place: str) -> None:
+    if given.layout.counted:
+        return  # that many problems do not come out even by chance
+    try:
+        best = most_plausible([read_as(layout, tokens) for layout in LAYOUTS], tokens)
+    except InputError:
+        return
+    if not best.repeats(given):
+        note(place, f"read as format={given.layout.format}, but it looks more like {best.advice}")
 
 
-def _read_collection(text: str) -> list[Draft]:
-    """The shape of `mknap2`: prose, then SAC-94 problems that each follow a line `problem NAME.DAT`."""
-    prose, *sections = BANNER.split(text)
+def _read_collection(text: str, banner: re.Pattern[str]) -> list[Draft]:
+    """The shape of `mknap2`: prose, then problems that each follow a line `problem NAME.DAT`."""
+    prose, *sections = banner.split(text)
     drafts, line = [], 1 + prose.count("\n")
     for name, body in zip(sections[::2], sections[1::2], strict=True):
-        tokens = Tokens(_RULE.sub("", body), line)
-        reading = read_as(SAC94, tokens)
-        if reading.flaw:
-            raise InputError(f"{reading.flaw} (problem {name:.40})")
+        with located(f"problem {name:.40}"):
+            tokens = Tokens(_RULE.sub("", body), line)
+            if not len(tokens):
+                raise InputError(f"line {line}: truncated: expected its numbers")
+            tokens.refuse_negatives()
+            readings = [read_as(layout, tokens) for layout in LAYOUTS if not layout.counted]
+            reading = next(reading for reading in readings if reading.layout == SAC94)
+            if reading.flaw or banner is _COMMENTED_BANNER:
+                reading = _judged(readings, reading, tokens)
         drafts.append(reading.problems[0].draft(tokens.values)._replace(name=name.lower()))
         line += body.count("\n")
     return drafts
+
+
+def _judged(readings: list[Reading], usual: Reading, tokens: Tokens) -> Reading:
+    """The most plausible reading, or the usual one if it is whole and none is."""
+    try:
+        return most_plausible(readings, tokens)
+    except InputError:
+        if usual.flaw:
+            raise InputError(usual.flaw) from None
+        return usual
 
 
 def benchmark_text(instances: Sequence[Instance], format: str) -> str:
@@ -71,4 +130,4 @@ def benchmark_text(instances: Sequence[Instance], format: str) -> str:
 
 
 def _line(numbers: np.ndarray) -> str:
-    return " ".join(str(number).removesuffix(".0") for number in numbers.tolist())
+    return " ".join(map(number_text, numbers.tolist()))

@@ -19,20 +19,29 @@ class Layout:
     description: str
     header: tuple[str, ...]
     body: tuple[str, ...]
-    counted: bool = False
+    counted: bool = False  # the file begins with its number of problems
+    is_rare: bool = False  # it needs positive evidence, and loses a tie
 
 
 _BODY = ("profits", "weights", "capacities")
-COUNTED = Layout("orlib", "a count, then problems headed 'n m optimum'", ("n", "m", "optimum"), _BODY, counted=True)
-ORLIB = Layout("orlib", "'n m optimum', profits, weights, capacities", ("n", "m", "optimum"), _BODY)
-GK = Layout("gk", "'n m', profits, weights, capacities", ("n", "m"), _BODY)
-SAC94 = Layout(
-    "sac94",
-    "SAC-94: 'm n', profits, capacities, weights, optimum",
-    ("m", "n"),
-    ("profits", "capacities", "weights", "optimum"),
+_CAPACITIES_FIRST = ("profits", "capacities", "weights")
+_N_M, _M_N, _N_M_OPTIMUM = ("n", "m"), ("m", "n"), ("n", "m", "optimum")
+COUNTED = Layout("orlib", "a count, then problems headed 'n m optimum'", _N_M_OPTIMUM, _BODY, counted=True)
+ORLIB = Layout("orlib", "'n m optimum', profits, weights, capacities", _N_M_OPTIMUM, _BODY)
+GK = Layout("gk", "'n m', profits, weights, capacities", _N_M, _BODY)
+SAC94 = Layout("sac94", "SAC-94: 'm n', profits, capacities, weights, optimum", _M_N, (*_CAPACITIES_FIRST, "optimum"))
+SAC94_SHORT = Layout("sac94", "SAC-94 without the optimum at its end", _M_N, _CAPACITIES_FIRST, is_rare=True)
+LAYOUTS = (
+    COUNTED,
+    ORLIB,
+    GK,
+    SAC94,
+    SAC94_SHORT,
+    Layout("capacities-first", "'n m', profits, capacities, weights", _N_M, _CAPACITIES_FIRST, is_rare=True),
+    Layout(
+        "capacities-first", "'n m optimum', profits, capacities, weights", _N_M_OPTIMUM, _CAPACITIES_FIRST, is_rare=True
+    ),
 )
-LAYOUTS = (COUNTED, ORLIB, GK, SAC94)
 
 
 @dataclass(frozen=True)
@@ -47,13 +56,18 @@ class Problem:
     def end(self) -> int:
         return max(part.stop for part in self.parts.values())
 
+    @property
+    def body(self) -> list[slice]:
+        """Layouts that agree on this read the same problem."""
+        return [self.parts[part] for part in _BODY]
+
     def draft(self, values: Floats) -> Draft:
-        profits, weights, capacities = (values[self.parts[part]] for part in _BODY)
+        profits, weights, capacities = (values[part] for part in self.body)
         return Draft(profits, weights.reshape(self.m, self.n), capacities)
 
     def seams(self) -> Integers:
         """Where a tidy file breaks its lines: around each part of the body."""
-        return np.array([*(self.parts[part].start for part in _BODY), *(self.parts[part].stop for part in _BODY)])
+        return np.array([*(part.start for part in self.body), *(part.stop for part in self.body)])
 
 
 @dataclass(frozen=True)
@@ -64,11 +78,18 @@ class Reading:
     problems: list[Problem]
     flaw: str | None
 
+    def repeats(self, other: "Reading") -> bool:
+        return not other.flaw and [it.body for it in self.problems] == [it.body for it in other.problems]
+
+    @property
+    def advice(self) -> str:
+        return f"format={self.layout.format} ({self.layout.description})"
+
 
 def read_as(layout: Layout, tokens: Tokens) -> Reading:
     problems: list[Problem] = []
     try:
-        count = _whole(tokens, 0, "the number of problems") if layout.counted else 1
+        count = tokens.count_at(0, "the number of problems") if layout.counted else 1
         if count > MAX_PROBLEMS:
             raise InputError(
                 f"line {tokens.line_of(0)}: {count:,} problems are more than the limit of {MAX_PROBLEMS:,}"
@@ -91,8 +112,8 @@ def read_as(layout: Layout, tokens: Tokens) -> Reading:
 
 
 def _locate(layout: Layout, tokens: Tokens, start: int, which: str) -> Problem:
-    n = _whole(tokens, start + layout.header.index("n"), f"the number of items{which}")
-    m = _whole(tokens, start + layout.header.index("m"), f"the number of constraints{which}")
+    n = tokens.count_at(start + layout.header.index("n"), f"the number of items{which}")
+    m = tokens.count_at(start + layout.header.index("m"), f"the number of constraints{which}")
     try:
         check_size(n, m)
     except InputError:  # finding a line takes a pass over the text, so only now
@@ -112,12 +133,3 @@ def _check_complete(problem: Problem, tokens: Tokens, which: str) -> None:
                 f"line {tokens.line_of(len(tokens))}: truncated in the {name}{which}: expected "
                 f"{missing} more for {problem.n:,} items and {problem.m:,} constraints"
             )
-
-
-def _whole(tokens: Tokens, position: int, what: str) -> int:
-    if position >= len(tokens):
-        raise InputError(f"line {tokens.line_of(position)}: truncated: expected {what}")
-    value = tokens.values[position]
-    if value < 1 or value % 1:
-        raise InputError(f"line {tokens.line_of(position)}: expected {what}, a whole number from 1, found {value:g}")
-    return int(value)

@@ -3,16 +3,30 @@
 import numpy as np
 
 from mkpdist.errors import InputError
-from mkpdist.problem.arrays import Floats
-from mkpdist.problem.formats.layouts import Problem, Reading
+from mkpdist.problem.arrays import Floats, Mask
+from mkpdist.problem.formats.draft import Draft
+from mkpdist.problem.formats.layouts import SAC94_SHORT, Problem, Reading
 from mkpdist.problem.formats.tokens import Tokens
 
 # Evidence is counted in points. A tidy file outweighs any numbers, because odd instances exist and odd luck is rare.
-_TIDY, _HINT, _MAYBE_LUCK = 6, 2, 0.5
+_TIDY = 6  # lines break around every part
+_HINT = 2  # the header has a line to itself; against a reading, numbers that make no sense
+_MAYBE_LUCK = 0.5  # the breaks are right, but so would those of evenly wrapped numbers be
+_COMING_OUT_EVEN = 1
+_RARITY = 0.25  # less than any evidence, so it only breaks ties
+
+_MOST_ITEMS = 0.75  # if this share of the items fits, the others are a small doubt only
+_FAR_MORE_FIT = 4  # times as many items
+_FAR_BELOW_GREEDY = 0.8
+_PROFIT_SPREAD = 0.01, 1.5  # how far below the least other profit, and above the greatest, a true first one may lie
+_FEW_ITEMS = 3  # a capacity that holds fewer average items than this may be a weight,
+_FAR_TIGHTER = 4  # if it is also this many times tighter than all the others
+_SURROGATE_STEPS = 20
 
 
 def most_plausible(readings: list[Reading], tokens: Tokens) -> Reading:
     """The one reading to trust; else an error that says what is wrong with the likeliest, or which ones tie."""
+    readings = _contenders(readings, tokens)
     complete = [reading for reading in readings if not reading.flaw]
     if len(complete) == 1 and complete[0].layout.counted:
         return complete[0]
@@ -25,13 +39,47 @@ def most_plausible(readings: list[Reading], tokens: Tokens) -> Reading:
         reverse=True,
     )
     if best.flaw:
-        choices = " or ".join(f"format={reading.layout.format}" for reading in complete)
-        hint = f"; if the file is whole, give {choices}" if choices else ""
+        sensible = [reading for reading in complete if _doubts(reading.problems[0], tokens) < _HINT]
+        hint = f"; if the file is whole, give {_choices(sensible)}" if sensible else ""
         raise InputError(f"{best.flaw} (read as {best.layout.description}){hint}")
-    leads = points[best.layout] > points[others[0].layout]
-    if leads and (lines[best.layout] or points[best.layout] > -_HINT):
-        return best
-    raise InputError(_undecided(complete))
+    leads = all(points[best.layout] > points[other.layout] for other in others)
+    fits_nothing = best.problems[0].n > 1 and not _share_fitting(best, tokens)
+    is_outdone = fits_nothing and any(other.layout.is_rare for other in others)
+    if is_outdone or not (leads and (lines[best.layout] or points[best.layout] > -_HINT)):
+        raise InputError(_undecided(complete, tokens))
+    if best.layout == SAC94_SHORT and (lines[best.layout] < _TIDY or _may_end_in_optimum(best.problems[0], tokens)):
+        raise InputError(f"one number is missing, and no line break shows which; if it is the last, give {best.advice}")
+    return best
+
+
+def _may_end_in_optimum(problem: Problem, tokens: Tokens) -> bool:
+    """Whether the last number has a line to itself, though the last profit has not."""
+    profits, weights = problem.parts["profits"], problem.parts["weights"]
+    return bool(tokens.break_before(weights.stop - 1) and not tokens.break_before(profits.stop - 1))
+
+
+def _contenders(readings: list[Reading], tokens: Tokens) -> list[Reading]:
+    """The common layouts, and the rare ones that come out even, repeat no other, and have a case."""
+    common = [reading for reading in readings if not reading.layout.is_rare]
+    kept = list(common)
+    for reading in readings:
+        is_new = not reading.flaw and not any(map(reading.repeats, kept))
+        if reading.layout.is_rare and is_new and _has_a_case(reading, common, tokens):
+            kept.append(reading)
+    return kept or readings[:1]
+
+
+def _has_a_case(rare: Reading, common: list[Reading], tokens: Tokens) -> bool:
+    """It needs lines or numbers on its side, and against each whole common reading better lines or far more fit."""
+    lines, fitting = _line_evidence(rare, tokens), _share_fitting(rare, tokens)
+    if rare.problems[0].n == 1 or not fitting or (lines < _TIDY and _doubts(rare.problems[0], tokens)):
+        return False
+    rivals = (reading for reading in common if not reading.flaw and _line_evidence(reading, tokens) >= lines)
+    return all(fitting > _FAR_MORE_FIT * _share_fitting(rival, tokens) for rival in rivals)
+
+
+def _share_fitting(reading: Reading, tokens: Tokens) -> float:
+    return float(_fitting(reading.problems[0].draft(tokens.values)).mean())
 
 
 def check_orientation(problem: Problem, tokens: Tokens) -> None:
@@ -47,21 +95,30 @@ def check_orientation(problem: Problem, tokens: Tokens) -> None:
         )
 
 
-def _undecided(ranked: list[Reading]) -> str:
-    choices = " or ".join(f"format={reading.layout.format} ({reading.layout.description})" for reading in ranked)
-    if len(ranked) > 1:
-        return f"cannot tell its layout, as neither line breaks nor numbers decide; give {choices}"
-    return f"its capacities make little sense, as if a number were missing or surplus; if it is whole, give {choices}"
+def _choices(readings: list[Reading]) -> str:
+    return " or ".join(reading.advice for reading in readings)
+
+
+def _undecided(complete: list[Reading], tokens: Tokens) -> str:
+    """It advises no layout in which nothing fits, as that advice would lead to an optimum of 0."""
+    usable = [reading for reading in complete if _share_fitting(reading, tokens)]
+    if len(usable) > 1:
+        return f"cannot tell its layout, as neither line breaks nor numbers decide; give {_choices(usable)}"
+    hint = f"; if it is whole, give {_choices(usable)}" if usable else ""
+    return f"its capacities make little sense, as if a number were missing or surplus{hint}"
 
 
 def _points(reading: Reading, tokens: Tokens, lines: float) -> float:
     if reading.problems and abs(reading.problems[0].end - len(tokens)) <= 1:
         doubts = _doubts(reading.problems[0], tokens)
-        # Coming out even is worth a point, unless there is nothing else to go by.
-        return lines - doubts - (reading.flaw is not None and (doubts < _HINT or lines != _HINT))
+        # Among readings that make no sense, coming out even must not outweigh a header on its own line.
+        has_only_its_header = doubts >= _HINT and lines == _HINT
+        unevenness = _COMING_OUT_EVEN if reading.flaw and not has_only_its_header else 0
+        return lines - doubts - unevenness - _RARITY * reading.layout.is_rare
     if not reading.flaw:
         return lines
-    return lines - _HINT - 0.5 if lines else -2 * _TIDY  # far from coming out even, it has only its line breaks
+    # Far from coming out even, it has only its line breaks.
+    return lines - _HINT - _MAYBE_LUCK if lines else -2 * _TIDY
 
 
 def _line_evidence(reading: Reading, tokens: Tokens) -> float:
@@ -95,23 +152,30 @@ def _share_explained(reading: Reading, tokens: Tokens) -> float:
     return min(end, len(tokens)) / max(end, len(tokens))
 
 
+def _fitting(draft: Draft) -> Mask:
+    fits: Mask = (draft.weights <= draft.capacities[:, None]).all(axis=0)
+    return fits
+
+
 def _doubts(problem: Problem, tokens: Tokens) -> int:
     """A misreading takes weights for capacities, so that items do not fit, and a stray number for the optimum."""
     values = tokens.values
     if problem.end > len(tokens):  # a capacity or an optimum is missing: give it the benefit of the doubt
         values = np.append(values, 0 if list(problem.parts)[-1] == "optimum" else values.sum())
-    profits, weights, capacities = problem.draft(values)[:3]
-    fit = (weights <= capacities[:, None]).all(axis=0)
-    doubts = 0 if fit.all() else 1 if fit.mean() > 0.75 else _HINT
+    draft = problem.draft(values)
+    profits, weights, capacities, fits = draft.profits, draft.weights, draft.capacities, _fitting(draft)
+    doubts = 0 if fits.all() else 1 if fits.mean() > _MOST_ITEMS else _HINT
     if "optimum" not in problem.parts:
         # If this is `n m optimum` less a number, the first capacity is a weight and the first profit the optimum or 0.
-        tightness = capacities / np.maximum(weights.sum(axis=1), 1e-100)
-        if problem.m > 1 and tightness[0] * problem.n < 3 and tightness[0] * 4 < tightness[1:].min():
+        first, *others = capacities / np.maximum(weights.sum(axis=1), 1e-100)
+        if others and first * problem.n < _FEW_ITEMS and first * _FAR_TIGHTER < min(others):
             doubts = _HINT
-        doubts += problem.n > 2 and not profits[1:].min() / 100 <= profits[0] <= 1.5 * profits[1:].max()
+        if problem.n > 2:
+            below, above = _PROFIT_SPREAD
+            doubts += not below * profits[1:].min() <= profits[0] <= above * profits[1:].max()
     elif optimum := values[problem.parts["optimum"].start]:
-        low, high = _value_range(profits[fit], weights[:, fit], capacities)
-        doubts += 0 if 0.8 * low <= optimum <= high * (1 + 1e-9) else _HINT
+        greedy, bound = _value_range(profits[fits], weights[:, fits], capacities)
+        doubts += 0 if _FAR_BELOW_GREEDY * greedy <= optimum <= bound * (1 + 1e-9) else _HINT
     return int(doubts)
 
 
@@ -120,7 +184,7 @@ def _value_range(profits: Floats, weights: Floats, capacities: Floats) -> tuple[
     shares = weights / np.maximum(capacities, 1e-300)[:, None]
     multipliers = np.ones(len(capacities))
     low, high = profits.max(initial=0), profits.sum()
-    for step in range(20):
+    for step in range(_SURROGATE_STEPS):
         load = multipliers @ shares / multipliers.sum() + 1e-18
         order = np.argsort(-profits / load)
         x = np.empty(len(profits))

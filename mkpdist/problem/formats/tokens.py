@@ -49,6 +49,15 @@ class Tokens:
             line, value = self.line_of(negative[0]), self.values[negative[0]]
             raise InputError(f"line {line}: expected a number of at least 0, found the negative {value:.15g}")
 
+    def count_at(self, position: int, what: str) -> int:
+        """The number at this position, which must count something."""
+        if position >= len(self):
+            raise InputError(f"line {self.line_of(position)}: truncated: expected {what}")
+        value = self.values[position]
+        if value < 1 or value % 1:
+            raise InputError(f"line {self.line_of(position)}: expected {what}, a whole number from 1, found {value:g}")
+        return int(value)
+
     def line_of(self, position: int) -> int:
         position = min(position, len(self) - 1)
         return self._first_line + int(np.searchsorted(self._before_breaks, position, side="right"))

@@ -5,6 +5,7 @@ import pytest
 
 from mkpdist import InputError, Instance, read_instances
 from mkpdist.problem import limits
+from mkpdist.problem.generators import generate
 
 INSTANCE = Instance([10, 13, 7.5, 8, 9], [[3, 4, 2, 3, 5], [5, 1, 4, 2, 6]], [11, 12])
 PROFITS, WEIGHTS, CAPACITIES = "10 13 7.5 8 9\n", "3 4 2 3 5\n5 1 4 2 6\n", "11 12\n"
@@ -49,6 +50,49 @@ def test_the_stated_optimum_decides_against_the_bound(load):
     assert load("2 2 6 6 5 5 5 5 5 5 7").b.tolist() == [5, 7]
 
 
+def test_sac94_without_its_optimum_needs_line_breaks_or_a_word_from_the_user(load):
+    text = SAC94.removesuffix("31\n")
+    assert load(text).digest == INSTANCE.digest
+    with pytest.raises(InputError, match="give format=sac94"):
+        load(" ".join(text.split()))
+    assert load(" ".join(text.split()), format="sac94").digest == INSTANCE.digest
+
+
+def test_a_given_format_is_obeyed_with_a_warning_if_it_makes_no_sense(load, caplog):
+    assert load("2 3\n9 7 5\n85 55\n50 35 30\n10 30 15\n", format="gk").n == 2
+    assert "looks more like format=sac94" in caplog.text
+    assert "no item fits" in caplog.text
+
+
+@pytest.mark.parametrize(("n", "m"), [(12, 3), (6, 6), (4, 9), (30, 2), (25, 5)])
+def test_a_lost_number_never_turns_a_tidy_file_into_another_problem(load, n, m):
+    instance = generate("cb", n, m, 0.6)
+    profits, capacities, weights = [instance.c.tolist()], [instance.b.tolist()], instance.A.tolist()
+    for lines in (
+        [[n, m, 0], *profits, *weights, *capacities],
+        [[n, m], *profits, *weights, *capacities],
+        [[m, n], *profits, *capacities, *weights, [0]],
+        [[m, n], *profits, *capacities, *weights],
+        [[n, m], *profits, *capacities, *weights],
+        [[n, m, 0], *profits, *capacities, *weights],
+    ):
+        for damaged in (None, *range(1, len(lines))):
+            text = "\n".join(" ".join(map(str, line[k == damaged :])) for k, line in enumerate(lines))
+            try:
+                assert load(text).digest == instance.digest, text
+            except InputError:
+                assert damaged, text
+
+
+@pytest.mark.parametrize("banner", ["# problem {}.DAT", "//problem {}.dat", "# +++ Problem: {} +++"])
+def test_banners_behind_comment_signs(tmp_path, banner):
+    sections = (f"{banner.format(name)}\n{text}" for name, text in {"ONE": SAC94, "TWO": SAC94[:-3], "GK": GK}.items())
+    (path := tmp_path / "collection").write_text("# Three problems, 1994\n" + "".join(sections))
+    assert {it.name: it.digest for it in read_instances(path)} == dict.fromkeys(("one", "two", "gk"), INSTANCE.digest)
+    path.write_text(banner.format("ONE") + "\n" + SAC94)
+    assert [it.name for it in read_instances(path)] == ["collection"]
+
+
 def test_a_collection_with_prose_and_an_example(tmp_path):
     banner = "\n +++++\n problem {}.DAT\n +++++\n"
     text = "Two problems, 1994.\nEXAMPLE\n" + SAC94 + banner.format("ONE") + SAC94 + banner.format("TWO") + SAC94
@@ -65,7 +109,7 @@ def test_a_collection_with_prose_and_an_example(tmp_path):
         (ORLIB[:-4], "line 5: truncated in the capacities: expected 1 number more"),
         (ORLIB[:26], "line 3: truncated in the weights"),
         (" ".join(ORLIB.split()[:-1]), "truncated"),
-        (SAC94[:-3], "truncated in the optimum"),
+        (SAC94.replace(" 4 2 3", " 2 3"), "truncated"),
         ("2\n" + ORLIB, "truncated: expected the number of items of problem #1"),
         (ORLIB + "7 7\n", "line 6: .* surplus of 2 numbers"),
         (GK + "7\n", "line 6: .* surplus of 1 number"),

@@ -1,10 +1,10 @@
 import io
 
-import openpyxl
 import pandas as pd
 import pytest
 
 from mkpdist import InputError, Instance, load_instance
+from tests.problem.formats.sheet.saving import workbook
 
 PLAN = "item,profit,budget,staff\nCafé,120.5,4000,3\nDepot,80,2500,4\nSchool,95,3000,2\ncapacity,,7000,6\n"
 ITEMS = PLAN.partition("capacity")[0]
@@ -16,16 +16,6 @@ def grouped(text, separator, quote=""):
     for number in ("4000", "2500", "3000", "7000"):
         text = text.replace(number, quote + number[0] + separator + number[1:] + quote)
     return text
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook(write_only=True)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(output := io.BytesIO())
-    return output.getvalue()
 
 
 ROWS = [["item", "profit", "budget", "staff"], ["Café", 120.5, 4000, 3], ["Depot", "80", 2500, 4]]
@@ -85,19 +75,19 @@ def test_an_ambiguous_number_is_named_until_the_mark_is_given(load):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (PLAN.replace("2500", ""), r"cell C3 \(Depot, budget\).*empty cell"),
+        (PLAN.replace("2500,", ""), r"cell D3 \(Depot, staff\).*the line ends"),
         (PLAN.replace("2500", "n/a"), "cell C3.*'n/a'"),
-        (PLAN.replace("2500", "2,500"), "cell E3.*beyond the last heading"),
+        (PLAN.replace("2500", "2,500"), "cell E3.*needs quotes"),
         (PLAN.replace("7000", ""), "cell C5.*expected a capacity"),
         (PLAN.replace("capacity,", "capacity,9"), "cell B5.*no profit"),
         (GERMAN.replace("95", "9.5"), "cell B4.*decimal comma, like '120,5' in cell B2"),
-        (PLAN + "capacity,,1,1\n", "rows 5 and 6"),
-        (PLAN + "Total,1,1,1\n", "cell B6.*rename"),
-        (ITEMS, "capacities= for 'budget', 'staff'"),
-        (PLAN.replace("profit", "gain"), "profit_column="),
+        (PLAN + "capacity,,1,1\n", "cell C5.* and cell C6.* both give"),
+        (PLAN + "Total,1,1,1\n", r"row 6 \(Total\) is named like a sum"),
+        (ITEMS, "capacities={budget:LIMIT,staff:LIMIT}"),
+        (PLAN.replace("profit", "merit"), "profit_column="),
         (PLAN.replace("staff", "Profit"), "cell B1.* and cell D1"),
         (workbook(A=ROWS, B=ROWS), "sheet="),
-        (workbook(A=[*ROWS[:4], ["capacity", None, "=C2+C4", 6]]), "cell C5.*formula"),
+        (workbook(A=[*ROWS[:4], ["capacity", None, ("=C2+C4", None), 6]]), "cell C5.*formula"),
         (workbook(A=ROWS)[:900], "damaged"),
     ],
     ids=range(14),
@@ -112,6 +102,6 @@ def test_a_dataframe_is_a_sheet():
     for instance in (load_instance(frame), load_instance(frame[:3].set_index("item"), capacities=[7000, 6])):
         assert (instance.digest, instance.item_names) == EXPECTED
     assert load_instance(frame[:3].drop(columns="item"), capacities=[7000, 6]).digest == EXPECTED[0]
-    frame.loc[1, "staff"] = None
-    with pytest.raises(InputError, match=r"position 1 \(Depot, staff\)"):
+    frame.loc[1, "profit"] = None
+    with pytest.raises(InputError, match=r"position 1 \(Depot, profit\)"):
         load_instance(frame)

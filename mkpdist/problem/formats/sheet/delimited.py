@@ -8,12 +8,15 @@ from typing import Any
 
 from mkpdist.errors import InputError
 from mkpdist.problem.formats.draft import Draft
-from mkpdist.problem.formats.grid import HEADER_WITHIN, Grid, Row, filled, find_header
-from mkpdist.problem.formats.sheet import read_sheet
+from mkpdist.problem.formats.sheet.grid import Grid, Row, filled
+from mkpdist.problem.formats.sheet.header import HEADER_WITHIN, find_header
+from mkpdist.problem.formats.sheet.reader import read_sheet
 from mkpdist.problem.limits import MAX_ITEMS, check_size
 from mkpdist.problem.options import ReadOptions
+from mkpdist.problem.words import number_text
 
 _SEPARATORS = ",;\t|"
+_LETTERS_SAMPLED = 2**20
 
 
 def read_delimited(text: str, options: ReadOptions, place: str) -> Draft:
@@ -29,13 +32,15 @@ def _separator(text: str, options: ReadOptions) -> str:
 
     def merit(separator: str) -> tuple[int, int]:
         try:
-            rows = _rows(text[: 2**20], separator, most=HEADER_WITHIN)
+            rows = _rows(text[:_LETTERS_SAMPLED], separator, most=HEADER_WITHIN)
         except InputError:
             rows = []
-        header = find_header(rows, options)
-        return 0 if header is None else len(rows[header].cells), text.count(separator, 0, 2**16)
+        header = find_header(Grid(rows), options)
+        headings = len(header.grid.rows[header.index].cells) if header else 0
+        return headings, text.count(separator, 0, _LETTERS_SAMPLED)
 
-    return max(_SEPARATORS, key=merit)
+    present = [separator for separator in _SEPARATORS if separator in text[:_LETTERS_SAMPLED]] or [","]
+    return max(present, key=merit) if len(present) > 1 else present[0]
 
 
 def _rows(text: str, separator: str, most: int | None = None) -> list[Row]:
@@ -43,7 +48,7 @@ def _rows(text: str, separator: str, most: int | None = None) -> list[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for number, cells in enumerate(reader, 1):
-            rows += filled(number, cells)
+            rows += filled(number, cells, len(cells))
             if len(rows) == most:
                 break
             if len(rows) > MAX_ITEMS + HEADER_WITHIN:
@@ -67,6 +72,7 @@ def _cell(cell: Any, separator: str) -> Any:
         text = re.sub(r"[\x00-\x08\x0b-\x1f]", " ", cell)
         return "'" + text if text.lstrip()[:1] in tuple("=+-@'") else text
     if isinstance(cell, float):
-        text = repr(cell).removesuffix(".0")
-        return text + "0" if separator != "," and text[-4:-3] == "." and "e" not in text else text  # 1.125 is ambiguous
+        text = number_text(cell)
+        may_be_thousands = separator != "," and text[-4:-3] == "." and "e" not in text  # as 1.125 may
+        return text + "0" if may_be_thousands else text
     return cell
