@@ -50,6 +50,8 @@ def prepare(name: str, overrides: list[str]) -> list[Reproduction]:
     """The tables of a paper get a result folder each, inside `output` if that is given. Those of `all` share one."""
     if _given(overrides, "experiment") is not None:
         raise InputError("reproduce takes the table's name as its first argument, not as experiment=")
+    if re.match(r"[\w.]+=", name) and not name.endswith((".yaml", ".yml")):
+        raise InputError(f"reproduce needs a table, a paper or all before {name}; `mkpdist reproduce` lists them")
     tables = members(name)
     if tables is None:
         return [_prepare(name, overrides)]

@@ -134,6 +134,7 @@ def test_a_faulty_table_is_refused_before_anything_runs(reproduce, tmp_path, cha
         ("vimont2008/tabel1", "scale=quick", "did you mean 'vimont2008/table1'"),
         ("vimont2008/table1", "scale=ful", "did you mean 'full'"),
         ("vimont2008", "experiment=demo", "first argument"),
+        ("scale=complete", "seed=0", "needs a table, a paper or all"),
         ("demo", "seed=0", "is no table"),
     ],
 )
