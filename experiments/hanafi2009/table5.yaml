@@ -20,7 +20,7 @@ scales:
   quick:
     instances: [cb5.500_0-4, cb5.500_10-14, cb5.500_20-24, cb10.500_0-2, cb10.500_10-12, cb10.500_20-22]
     grids: {long: null}
-    notes: m = 30 and the runs for v+ are left out.
+    notes: The iterations for v are the paper's. The runs for v+ are left out.
   complete:
     grids:
       long:

@@ -32,9 +32,9 @@ table:
     tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}
   conclusions:
-    - claim: The method is at least as good as the genetic algorithm on every instance (with the printed radius).
+    - claim: Its values are never below the genetic algorithm's (with the printed radius).
       test: method.value >= ga
-    - claim: The method is at least as good as the genetic algorithm on every instance (with our radius).
+    - claim: Its values are never below the genetic algorithm's (with our radius).
       test: tuned.value >= ga
 
 published: |

@@ -21,7 +21,7 @@ from mkpdist.reproduce.verdict import Verdict
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.identity import run_id
 
-_CHANGES_A_RUN = re.compile(r"[+~]*(instances|algorithm|seed|time_limit|workers)\b")
+_CHANGES_A_RUN = re.compile(r"[+~]*(instances|algorithm|seed|time_limit|workers|grids)\b")
 
 
 @dataclass(frozen=True)
