@@ -11,7 +11,7 @@ from mkpdist.errors import InputError, unknown
 
 FORMATS = (
     *("orlib", "gk", "sac94", "csv", "tsv", "xlsx", "json", "mps", "lp"),
-    *("capacities-first", "kplib", "pisinger", "jooken", "minizinc", "multidemand", "multiple-choice"),
+    *("capacities-first", "gk-swapped", "kplib", "pisinger", "jooken", "minizinc", "multidemand", "multiple-choice"),
 )
 RULE_COLUMNS = (
     "group_column",
@@ -106,7 +106,7 @@ class ReadOptions:
     encoding: str | None = _option("Code page of a text file that is not Unicode, such as cp1250.", _encoding)
     sheet: str | None = _option("Name of the sheet of a workbook.")
     skip: tuple[str, ...] | None = _option("Rows, columns or cells of a sheet to leave out: [7,F,E2,9-12].", _texts)
-    keep: tuple[str, ...] | None = _option("Rows of a sheet that are items, though they look like sums: [4,7].", _texts)
+    keep: tuple[str, ...] | None = _option("Rows of a sheet that are items, whatever they seem: [4,7] or all.", _texts)
     capacity_row: str | None = _option("Number of the row of capacities, if its label does not tell.")
     minimums: tuple[float, ...] | dict[str, float] | None = _option(  # noqa: RUF009
         "The least that the chosen items must add up to, as {jobs:20}.", _limits

@@ -16,9 +16,10 @@ from mkpdist.problem.messages import located, note
 from mkpdist.problem.words import counted, number_text
 
 _BANNER = re.compile(r"^[ \t]*+problem[ \t]++(\S+)\.dat[ \t]*+$", re.MULTILINE | re.IGNORECASE)
-_COMMENTED_BANNER = re.compile(
-    r"^[ \t]*+(?:#|//)[^\w\n]*+(?:problem|instance)[ \t:]++([\w.-]+?)(?:\.dat)?[^\w\n]*+$", re.MULTILINE | re.IGNORECASE
-)
+_COMMENTED_BANNERS = [
+    re.compile(rf"^[ \t]*+(?:#|//)[^\w\n]*+{words}[^\w\n]*+$", re.MULTILINE | re.IGNORECASE)
+    for words in (r"(?:problem[ \t:]++)?([\w-]++)\.dat", r"(?:problem|instance)[ \t:#]++([\w.-]++)")
+]
 _RULE = re.compile(r"\+{3,}")
 _PROSE_LETTERS = 2**16  # the first banner comes within this many
 _ITEM_LINES = ("kplib", "pisinger", "jooken")
@@ -32,15 +33,15 @@ def read_benchmark(text: str, format: str | None, place: str) -> list[Draft]:
         return _read_numbers(text, format, place)
     except InputError:
         # Comments mean nothing as long as the numbers make sense without them.
-        if not (may_be_collection and _COMMENTED_BANNER.search(text, 0, _PROSE_LETTERS)):
+        banner = next((it for it in _COMMENTED_BANNERS if it.search(text, 0, _PROSE_LETTERS)), None)
+        if not (may_be_collection and banner):
             raise
-    return _read_collection(text, _COMMENTED_BANNER)
+    return _read_collection(text, banner)
 
 
 def has_banners(head: str) -> bool:
     """Whether it names its problems as `mknap2` does. Prose may then come first, which would pass for a sheet."""
-    commented = (banner[0].lower() for banner in _COMMENTED_BANNER.finditer(head))
-    return _BANNER.search(head) is not None or any(".dat" in banner for banner in commented)
+    return _BANNER.search(head) is not None or len(_COMMENTED_BANNERS[0].findall(head)) > 1
 
 
 def _read_numbers(text: str, format: str | None, place: str) -> list[Draft]:
@@ -98,7 +99,7 @@ def _read_collection(text: str, banner: re.Pattern[str]) -> list[Draft]:
             tokens.refuse_negatives()
             readings = [read_as(layout, tokens) for layout in LAYOUTS if not layout.counted]
             reading = next(reading for reading in readings if reading.layout == SAC94)
-            if reading.flaw or banner is _COMMENTED_BANNER:
+            if reading.flaw or banner is not _BANNER:
                 reading = _judged(readings, reading, tokens)
         drafts.append(reading.problems[0].draft(tokens.values)._replace(name=name.lower()))
         line += body.count("\n")

@@ -37,6 +37,7 @@ LAYOUTS = (
     GK,
     SAC94,
     SAC94_SHORT,
+    Layout("gk-swapped", "'m n', profits, weights, capacities", _M_N, _BODY, is_rare=True),
     Layout("capacities-first", "'n m', profits, capacities, weights", _N_M, _CAPACITIES_FIRST, is_rare=True),
     Layout(
         "capacities-first", "'n m optimum', profits, capacities, weights", _N_M_OPTIMUM, _CAPACITIES_FIRST, is_rare=True
@@ -101,7 +102,7 @@ def read_as(layout: Layout, tokens: Tokens) -> Reading:
             _check_complete(problem, tokens, which)
             position = problem.end
         if position < len(tokens):
-            last = f"{problem.n} items and {problem.m} constraints" if count == 1 else f"{count} problems"
+            last = _size(problem) if count == 1 else f"{count} problems"
             raise InputError(
                 f"line {tokens.line_of(position)}: expected the end after {last}, "
                 f"found a surplus of {counted(len(tokens) - position, 'number')}"
@@ -109,6 +110,10 @@ def read_as(layout: Layout, tokens: Tokens) -> Reading:
     except InputError as error:
         return Reading(layout, problems, str(error))
     return Reading(layout, problems, None)
+
+
+def _size(problem: Problem) -> str:
+    return f"{counted(problem.n, 'item')} and {counted(problem.m, 'constraint')}"
 
 
 def _locate(layout: Layout, tokens: Tokens, start: int, which: str) -> Problem:
@@ -131,5 +136,5 @@ def _check_complete(problem: Problem, tokens: Tokens, which: str) -> None:
             missing = counted(problem.end - len(tokens), "number")
             raise InputError(
                 f"line {tokens.line_of(len(tokens))}: truncated in the {name}{which}: expected "
-                f"{missing} more for {problem.n:,} items and {problem.m:,} constraints"
+                f"{missing} more for {_size(problem)}"
             )

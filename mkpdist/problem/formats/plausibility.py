@@ -42,9 +42,11 @@ def most_plausible(readings: list[Reading], tokens: Tokens) -> Reading:
         sensible = [reading for reading in complete if _doubts(reading.problems[0], tokens) < _HINT]
         hint = f"; if the file is whole, give {_choices(sensible)}" if sensible else ""
         raise InputError(f"{best.flaw} (read as {best.layout.description}){hint}")
-    leads = all(points[best.layout] > points[other.layout] for other in others)
+    # Without tidy lines, a rare layout must beat even a sensible reading that is a number off.
+    margin = _COMING_OUT_EVEN if best.layout.is_rare and lines[best.layout] < _TIDY else 0
+    leads = all(points[best.layout] > points[other.layout] + margin for other in others)
     fits_nothing = best.problems[0].n > 1 and not _share_fitting(best, tokens)
-    is_outdone = fits_nothing and any(other.layout.is_rare for other in others)
+    is_outdone = fits_nothing and any(it.layout.is_rare and lines[it.layout] >= lines[best.layout] for it in others)
     if is_outdone or not (leads and (lines[best.layout] or points[best.layout] > -_HINT)):
         raise InputError(_undecided(complete, tokens))
     if best.layout == SAC94_SHORT and (lines[best.layout] < _TIDY or _may_end_in_optimum(best.problems[0], tokens)):
@@ -72,7 +74,7 @@ def _contenders(readings: list[Reading], tokens: Tokens) -> list[Reading]:
 def _has_a_case(rare: Reading, common: list[Reading], tokens: Tokens) -> bool:
     """It needs lines or numbers on its side, and against each whole common reading better lines or far more fit."""
     lines, fitting = _line_evidence(rare, tokens), _share_fitting(rare, tokens)
-    if rare.problems[0].n == 1 or not fitting or (lines < _TIDY and _doubts(rare.problems[0], tokens)):
+    if rare.problems[0].n < _FEW_ITEMS or not fitting or (lines < _TIDY and _doubts(rare.problems[0], tokens)):
         return False
     rivals = (reading for reading in common if not reading.flaw and _line_evidence(reading, tokens) >= lines)
     return all(fitting > _FAR_MORE_FIT * _share_fitting(rival, tokens) for rival in rivals)
@@ -104,6 +106,8 @@ def _undecided(complete: list[Reading], tokens: Tokens) -> str:
     usable = [reading for reading in complete if _share_fitting(reading, tokens)]
     if len(usable) > 1:
         return f"cannot tell its layout, as neither line breaks nor numbers decide; give {_choices(usable)}"
+    if usable and usable[0].layout.is_rare:
+        return f"it may lack a number, and no line break shows whether; if it is whole, give {_choices(usable)}"
     hint = f"; if it is whole, give {_choices(usable)}" if usable else ""
     return f"its capacities make little sense, as if a number were missing or surplus{hint}"
 
@@ -132,16 +136,24 @@ def _line_evidence(reading: Reading, tokens: Tokens) -> float:
         seams = problem.seams()
         # A flawed reading must show its seams inside the file, and a surplus may share the last line.
         inner = seams[seams < min(len(tokens), problem.end)]
-        if len(set(inner.tolist())) > 2 and tokens.break_before(inner).all() and _rows_break(problem, tokens):
+        if (
+            len(set(inner.tolist())) > 2
+            and tokens.break_before(inner).all()
+            and _rows_break(problem, tokens, is_strict=layout.is_rare)
+        ):
             return _MAYBE_LUCK if evenly_wrapped else _TIDY
     opening = [1, header] if layout.counted else [header]
     return _HINT if lengths[: len(opening)].tolist() == opening and not evenly_wrapped else 0
 
 
-def _rows_break(problem: Problem, tokens: Tokens) -> bool:
-    """Whether the weights break after each row, after each item, or are wrapped as one block."""
-    weights = problem.parts["weights"]
-    if tokens.break_before(np.arange(weights.start, weights.stop, problem.n)).all():
+def _rows_break(problem: Problem, tokens: Tokens, *, is_strict: bool) -> bool:
+    """Whether the weights break after each row (strictly: just as the profits do), or are wrapped as one block."""
+    profits, weights = problem.parts["profits"], problem.parts["weights"]
+    if is_strict:
+        breaks = tokens.break_before(np.arange(weights.start, weights.stop)).reshape(problem.m, problem.n)
+        if (breaks == tokens.break_before(np.arange(profits.start, profits.stop))).all():
+            return True
+    elif tokens.break_before(np.arange(weights.start, weights.stop, problem.n)).all():
         return True
     lengths = tokens.line_lengths(weights.start, min(weights.stop, len(tokens)))
     return bool((lengths[:-1] == lengths[0]).all() and lengths[-1] <= lengths[0])

@@ -75,6 +75,7 @@ def test_a_lost_number_never_turns_a_tidy_file_into_another_problem(load, n, m):
         [[m, n], *profits, *capacities, *weights],
         [[n, m], *profits, *capacities, *weights],
         [[n, m, 0], *profits, *capacities, *weights],
+        [[m, n], *profits, *weights, *capacities],
     ):
         for damaged in (None, *range(1, len(lines))):
             text = "\n".join(" ".join(map(str, line[k == damaged :])) for k, line in enumerate(lines))
@@ -109,7 +110,7 @@ def test_a_collection_with_prose_and_an_example(tmp_path):
         (ORLIB[:-4], "line 5: truncated in the capacities: expected 1 number more"),
         (ORLIB[:26], "line 3: truncated in the weights"),
         (" ".join(ORLIB.split()[:-1]), "truncated"),
-        (SAC94.replace(" 4 2 3", " 2 3"), "truncated"),
+        (SAC94.replace(" 4 2 3", " 2 3"), "truncated|one number is missing"),
         ("2\n" + ORLIB, "truncated: expected the number of items of problem #1"),
         (ORLIB + "7 7\n", "line 6: .* surplus of 2 numbers"),
         (GK + "7\n", "line 6: .* surplus of 1 number"),

@@ -40,6 +40,7 @@ _DASH = re.compile(rf"(?:{_CURRENCY})? ?-{{1,3}} ?(?:{_CURRENCY})?")
 _ERROR = re.compile(r"#[A-Z][A-Z/0_ ]+[!?]|#N/?[AVD]|#{3,}|Err:[0-9]+|(?i:nan|-?inf)")
 _FULL_WIDTH = {wide: chr(wide - 0xFEE0) for wide in (0xFF05, *range(0xFF0B, 0xFF1B))}
 _LOOKALIKES = _FULL_WIDTH | dict.fromkeys((0x2010, 0x2011, 0x2012, 0x2013, 0x2014, 0x2212), "-")
+_DIGIT = re.compile(r"\d")
 _GAP = re.compile(r"[\s'\u2019]+")
 
 
@@ -99,6 +100,10 @@ def is_figure(cell: Any) -> bool:
     return cell != "" and (amount_of(cell) is not None or is_error(cell))
 
 
+def has_digit(cell: Any) -> bool:
+    return _DIGIT.search(str(cell)) is not None
+
+
 def holds_limit(cell: Any) -> bool:
     """A figure, perhaps after a sign, as in ">= 20"."""
     return is_figure(split_sign(cell)[1])
@@ -144,6 +149,10 @@ def _unambiguous(number: float, unit: str = "") -> Amount:
 
 @lru_cache(_CACHED_CELLS)
 def _typed_amount(cell: str) -> Amount | None:
+    if cell.isascii() and cell.isdigit():
+        return _unambiguous(float(cell))
+    if not has_digit(cell):
+        return None
     text = _tidy(cell)
     for pattern in _DURATIONS:
         if found := pattern.fullmatch(text):

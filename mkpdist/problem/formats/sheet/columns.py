@@ -35,7 +35,7 @@ def resource_columns(table: Table, rows: Rows, limits: Limits) -> list[int]:
     options = table.options
     if options.resource_columns is not None:
         return [table.column(name) for name in options.resource_columns]
-    limited = set(limits.by_column)
+    limited = {k for k in limits.by_column if not _adds_up_whole_rows(table, limits, k)}
     for given in (options.capacities, options.minimums):
         if isinstance(given, dict):
             limited |= set(map(table.column, given))
@@ -43,6 +43,15 @@ def resource_columns(table: Table, rows: Rows, limits: Limits) -> list[int]:
         if isinstance(given, tuple):
             return _columns_for_list(table, rows.valued, limited, len(given))
     return sorted(limited)
+
+
+def _adds_up_whole_rows(table: Table, limits: Limits, column: int) -> bool:
+    """A column "Total" that adds the profit to the weights has a total of the limits too, which limits nothing."""
+    if kind_of(table.heading(column)) is not Kind.SUM:
+        return False
+    others = [table.profit, *(k for k in limits.by_column if k != column)]
+    own, *parts = np.nan_to_num(rough_numbers(table, limits.likely_items, [column, *others])).T
+    return len(parts) > 1 and np.allclose(own, np.sum(parts, axis=0))
 
 
 def _columns_for_list(table: Table, rows: Sequence[Row], limited: set[int], count: int) -> list[int]:
@@ -79,31 +88,26 @@ def account_for_columns(
     options, unexplained = table.options, []
     is_chosen = options.resource_columns is not None or (isinstance(options.capacities, dict) and not limits.limit_rows)
     for column in table.columns:
-        if column in resources:
-            if (
-                column in limits.by_column
-                and _is_decision(table, column, items)
-                and table.heading(column).endswith("?")
-            ):
-                raise _limit_on_decisions(table, column)
-            continue
         name, rule_key = table.column_name(column), _rule_key(table, column)
-        cells = [row.at(column) for row in items]
-        has_numbers = any(map(is_plain_number, cells))
-        if not has_numbers and rule_key:
-            table.remark(f"left out {name}; if it holds a rule, give {rule_key}={table.key_name(column)}")
-        elif not has_numbers and (
-            limits.by_column or is_chosen or not table.is_dense(column) or any(map(is_error, cells))
-        ):
-            table.leave_out(name, "no limit is given" if table.is_dense(column) else "text")
+        if column in resources:
+            is_question = table.heading(column).endswith("?")
+            if is_question and column in limits.by_column and _is_decision(table, column, items):
+                raise _limit_on_decisions(table, column)
+        elif not any(is_plain_number(row.at(column)) for row in items):
+            # Percentages, durations and dates usually only inform, unless no column has a limit.
+            has_amounts = table.is_dense(column) and not any(is_error(row.at(column)) for row in items)
+            if rule_key:
+                table.remark(f"left out {name}; if it holds a rule, give {rule_key}={table.key_name(column)}")
+            elif has_amounts and not (resources or is_chosen):
+                unexplained.append(column)
+            else:
+                table.leave_out(name, "no limit is given" if has_amounts else "text")
         elif is_chosen or column in limits.unlimited:
             table.leave_out(name, "no limit is given")
-        elif reason := None if rule_key else _why_no_resource(table, column, items, [*sums, *rows.figures], resources):
+        elif not rule_key and (reason := _why_no_resource(table, column, items, [*sums, *rows.figures], resources)):
             table.leave_out(name, reason)
-        elif has_numbers or not resources:
-            unexplained.append(column)
         else:
-            table.leave_out(name, "no limit is given")
+            unexplained.append(column)
     if unexplained:
         raise _no_limit(table, unexplained, rows, limits)
 
@@ -140,14 +144,16 @@ def _why_no_resource(
 
 
 def _is_derived(table: Table, column: int, items: list[Row], resources: list[int]) -> bool:
-    """The sum of the resources, a ratio of profit to weight, or a column times the decisions."""
+    """A sum across the row, a ratio of profit to weight, or a column times the decisions."""
     if all(table.grid.sum_formulas.get((row.number, column)) == "across" for row in items):
         return True
     decisions = [k for k in table.columns if k != column and table.holds_flags(k, items)][:_MOST_OPERANDS]
     own, profits, *others = np.nan_to_num(rough_numbers(table, items, [column, table.profit, *resources, *decisions])).T
     weights, flags = others[: len(resources)], others[len(resources) :]
     costs = [*weights[:_MOST_OPERANDS], np.sum(weights, axis=0)]
-    exact = [costs[-1]] * (len(weights) > 1) + [a * b for a, b in product([profits, *costs], flags)]
+    exact = (
+        [costs[-1]] * (len(weights) > 1) + [costs[-1] + profits] + [a * b for a, b in product([profits, *costs], flags)]
+    )
     with np.errstate(all="ignore"):
         ratios = [profits / cost for cost in costs]
     is_ratio = len(items) > 2 and any(np.allclose(own, ratio, _ROUNDING, _ROUNDING) for ratio in ratios)
@@ -164,9 +170,9 @@ def _limit_on_decisions(table: Table, column: int) -> InputError:
 
 def _no_limit(table: Table, columns: list[int], rows: Rows, limits: Limits) -> InputError:
     names = ", ".join(map(table.column_name, columns[:4])) + (", ..." if columns[4:] else "")
-    capacities = "capacities={" + ",".join(f"{table.key_name(k)}:LIMIT" for k in columns[:4]) + "}"
+    capacities = table.capacities_advice(columns)
     if not limits.by_column:
-        rivals = (row for row in rows.figures if kind_of(table.label(row)) is not Kind.AVERAGE)
+        rivals = (row for row in rows.figures if table.kind(row) is not Kind.AVERAGE)
         choices = [capacities, *(f"capacity_row={table.grid.row_reference(row)}" for row in rivals)][:3]
         return InputError(
             f"expected a {table.grid.row_word} labelled 'capacity' for {names}, found none; give {' or '.join(choices)}"

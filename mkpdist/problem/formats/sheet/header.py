@@ -24,7 +24,8 @@ from mkpdist.problem.options import ReadOptions
 HEADER_WITHIN = 50  # filled rows from the top
 _ROWS_SAMPLED = 8  # below a heading, to see whether it heads numbers
 LONGEST_HEADING = 60
-_MINIMISE = re.compile(r"\bminimi[sz]", re.IGNORECASE)
+_MINIMISE = re.compile(r"\bminimi[sz]|^min [zf]$", re.IGNORECASE)
+_OBJECTIVE = re.compile(r"maximi[sz]e\b.*|max [zf]|z|obj(?:ective)?\.?(?: function)?(?: coeff\w*\.?)?")
 
 
 class Header(NamedTuple):
@@ -70,10 +71,13 @@ def _ways_to_profits(grid: Grid, options: ReadOptions) -> list[tuple[bool, Calla
     def minimised(row: Row) -> list[int]:
         return [k for k, text in _texts(row) if says_minimise(text)]
 
+    def objective(row: Row) -> list[int]:
+        return [k for k, text in _texts(row) if _OBJECTIVE.fullmatch(bare(text).strip(" ="))]
+
     if (name := options.profit_column) is not None:
         return [(True, lambda row: columns_named(row, name))]
     costs = [(False, with_any(COST_WORDS))] if options.sense == "min" else []
-    return [(True, usual), (False, minimised), *costs, (False, with_any(PROFIT_WORDS))]
+    return [(True, usual), (False, minimised), *costs, (False, with_any(PROFIT_WORDS)), (False, objective)]
 
 
 def _texts(row: Row) -> Iterator[tuple[int, str]]:

@@ -171,7 +171,7 @@ class _Screen:
         is_shown = self._has_names and share >= 1 and are_sections
         self._move([run.row for run in runs if is_shown or run.is_marked], self.sums)
         open_runs = [] if is_shown else [run for run in runs if not run.is_marked]
-        is_no_chance = self._has_names and (is_rare or share >= _MOST_ROWS)
+        is_no_chance = (is_rare or share >= _MOST_ROWS) if self._has_names else (share >= 1 and are_sections)
         doubts = [run for run in open_runs if is_no_chance or (run.is_section and run.length >= LONG_RUN)]
         self._move([run.row for run in doubts], self.doubts)
         if self._has_names and open_runs and not doubts:
@@ -245,6 +245,8 @@ class _Screen:
         # Among many items, the total of a selection cannot be checked.
         if never_names_an_item(label) or (is_outside and kind is Kind.USAGE and not summaries.can_try_all):
             return True
+        if kind is Kind.SUM and summaries.is_total_profit(row):  # its other sums may take in the limits
+            return True
         tests = (summaries.is_total, summaries.is_sum_of_neighbours, summaries.is_statistic, summaries.is_sum_of_some)
         return any(test(row) for test in tests)
 
@@ -260,8 +262,9 @@ class _Screen:
     def _judge_outside(self, row: Row, summaries: Summaries, *, is_apart: bool, is_appended: bool) -> None:
         kind, is_unnamed, is_labelled = self._kind(row), self._is_unnamed(row), self._is_only_labelled(row)
         weights = [row.at(k) for k in self._columns[1:]]
-        may_be_statistic = is_labelled or is_unnamed or kind is Kind.AVERAGE
-        if summaries.is_total(row) or (may_be_statistic and summaries.is_statistic(row)):
+        may_be_statistic = (is_labelled and kind is not Kind.USAGE) or is_unnamed or kind is Kind.AVERAGE
+        is_statistic = (may_be_statistic and summaries.is_statistic(row)) or (is_labelled and summaries.is_count(row))
+        if is_statistic or summaries.is_total(row):
             self._move([row], self.sums)
         elif is_labelled and kind in (*LIMITS, Kind.NEED):
             if is_apart or "" in weights:

@@ -5,7 +5,18 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from mkpdist.errors import InputError
-from mkpdist.problem.formats.sheet.cells import amount_of, holds_limit, is_figure, is_plain_number, is_text, key_number
+from mkpdist.problem.formats.sheet.cells import (
+    amount_of,
+    flag_of,
+    has_digit,
+    holds_limit,
+    is_dash,
+    is_error,
+    is_figure,
+    is_plain_number,
+    is_text,
+    key_number,
+)
 from mkpdist.problem.formats.sheet.grid import Row
 from mkpdist.problem.formats.sheet.numbers import Figure
 from mkpdist.problem.formats.sheet.rows import Rows
@@ -91,11 +102,17 @@ class Limits:
                 self.by_column[column].append(Limit(figure, table.grid.row_reference(row), kind, sign, row))
 
     def _is_meant_as_limit(self, cell: object, column: int) -> bool:
-        """Under numbers, any text but a label is a limit that cannot be read. Under text, it is a remark."""
-        if is_text(cell):
-            return self._table.is_dense(column) and kind_of(str(cell)) is None
-        has_digits = any(re.match(r"\W?[0-9]", str(row.at(column))) for row in self.likely_items)
-        return is_plain_number(cell) or (is_figure(cell) and (has_digits or column in self.numeric))
+        """Under numbers, even ones like "~60", text is a limit that cannot be read. Under words, it is a remark."""
+        if is_plain_number(cell) or is_error(cell):
+            return True
+        if cell == "" or is_dash(cell):
+            return False
+        weights = [weight for row in self.likely_items if (weight := row.at(column)) != "" and not is_dash(weight)]
+        is_under_numbers = 2 * sum(has_digit(weight) or is_error(weight) for weight in weights) > len(weights)
+        if has_digit(cell):
+            has_words = any(map(str.isalpha, str(cell)))
+            return is_under_numbers or not has_words or all(flag_of(weight) is not None for weight in weights)
+        return is_under_numbers and self._table.is_dense(column) and kind_of(str(cell)) is None
 
     def _take_headings(self) -> None:
         """As in "Cost (max 85)"."""

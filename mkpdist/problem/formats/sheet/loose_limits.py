@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mkpdist.errors import InputError
-from mkpdist.problem.formats.sheet.cells import amount_of, is_plain_number, key_number
+from mkpdist.problem.formats.sheet.cells import amount_of, is_plain_number
 from mkpdist.problem.formats.sheet.limits import Limit, Limits
 from mkpdist.problem.formats.sheet.loose import LooseNumber
 from mkpdist.problem.formats.sheet.numbers import Figure, rough_numbers
@@ -55,18 +55,14 @@ def settle_unnamed(table: Table, limits: Limits, number: LooseNumber) -> None:
         elif table.options.capacities is not None and is_only_a_label and not limits.by_column:
             table.leave_out(name, "capacities= is given")
         else:
-            entries = ",".join(f"{table.key_name(k)}:LIMIT" for k in lacking[:4]) or "HEADING:LIMIT"
             raise InputError(
                 f"{name} looks like a limit, but names no resource; put the resource's heading in its label, or "
-                f"give capacities={{{entries}}} {skip}; if it is none, give {skip}"
+                f"give {table.capacities_advice(lacking)} {skip}; if it is none, give {skip}"
             )
     elif kind in SUMMARIES or (number.row.number, number.column) in table.grid.sum_formulas:
         table.leave_out(name, SUM_REASON)
     elif (column := table.column_in(number.label)) in lacking and column is not None and not table.options.capacities:
-        entries = ",".join(
-            f"{table.key_name(k)}:{key_number(number.cell) if k == column else 'LIMIT'}" for k in lacking[:4]
-        )
-        raise InputError(f"{name} may be a limit; if it is, give capacities={{{entries}}}; if not, {skip}")
+        raise InputError(f"{name} may be a limit; if it is, give {table.capacities_advice(lacking)}; if not, {skip}")
     elif number.label or is_above:
         table.leave_out(name, "outside the table, and not labelled as limits")
     else:

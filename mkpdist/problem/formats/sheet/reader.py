@@ -4,11 +4,9 @@ Every filled cell must turn out to be part of an item, a resource or a limit, or
 left out gets a note. What may be either is refused, with the key that settles it.
 """
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -17,9 +15,10 @@ from mkpdist.problem.arrays import Floats
 from mkpdist.problem.formats.draft import Draft
 from mkpdist.problem.formats.sheet.cells import is_text, key_number
 from mkpdist.problem.formats.sheet.columns import account_for_columns, given_limits, resource_columns
-from mkpdist.problem.formats.sheet.grid import Grid, Row, area_of
-from mkpdist.problem.formats.sheet.header import HEADER_WITHIN, LONGEST_HEADING, find_header, no_header, quoted, shown
+from mkpdist.problem.formats.sheet.grid import Grid, Row
+from mkpdist.problem.formats.sheet.header import LONGEST_HEADING, find_header, no_header, shown
 from mkpdist.problem.formats.sheet.items import true_items
+from mkpdist.problem.formats.sheet.keys import with_keys_applied
 from mkpdist.problem.formats.sheet.limits import Limits
 from mkpdist.problem.formats.sheet.loose_limits import settle_unnamed, take_named
 from mkpdist.problem.formats.sheet.numbers import NumberReader
@@ -27,15 +26,12 @@ from mkpdist.problem.formats.sheet.rows import Rows, sorted_rows
 from mkpdist.problem.formats.sheet.rules import rules_of
 from mkpdist.problem.formats.sheet.senses import Bounds, Senses
 from mkpdist.problem.formats.sheet.table import Table
-from mkpdist.problem.formats.sheet.vocabulary import Kind, key, kind_of
+from mkpdist.problem.formats.sheet.vocabulary import LIMITS, Kind, key, kind_of
 from mkpdist.problem.limits import check_size
-from mkpdist.problem.messages import located, note
+from mkpdist.problem.messages import note
 from mkpdist.problem.options import ReadOptions
 from mkpdist.problem.words import listed
 
-KEY_PREFIX = "mkpdist: "
-_KEY_CELL = re.compile(r"mkpdist:\s*+(\w++)=(.+)")
-_LIST_KEYS = ("skip", "keep", "count", "resource_columns")
 _CELLS_TRIED, _CORNER = 2_000, 8  # bounds on the search for advice when no heading of profits is known
 
 
@@ -55,6 +51,7 @@ def understood(grid: Grid, options: ReadOptions) -> tuple[Draft, list[str]]:
     rows = sorted_rows(table)
     if not rows.valued:
         raise _no_items(table)
+    _refuse_second_table(table, rows)
     limits = _limits(table, rows)
     resources = resource_columns(table, rows, limits)
     items, sums = true_items(table, rows, resources)
@@ -64,17 +61,17 @@ def understood(grid: Grid, options: ReadOptions) -> tuple[Draft, list[str]]:
     senses = Senses(table, rows, resources)
     _account_for_text(table, rows, items, senses.sign_rows, resources)
 
-    side_constraints = {"sense": senses.objective()} | rules_of(table, items)
-    if count := options.count or (limits.count if limits.count != [None, None] else None):
-        side_constraints["count"] = count
-    if not resources and len(side_constraints) == 1:
+    sense, rules = senses.objective(), rules_of(table, items)
+    if options.count or limits.count != [None, None]:
+        rules["count"] = options.count or limits.count
+    if not (resources or rules):
         raise InputError(
             f"expected a column of numbers for each resource in {table.grid.row_name(table.header)}; found none"
         )
     check_size(len(items), max(1, len(resources)))
     _refuse_short_line(table, items, resources)
     bounds = _bounds(table, limits, senses, resources)
-    profits, weights, capacities, side_constraints["minimums"] = _numbers(table, items, bounds)
+    profits, weights, capacities, minimums = _numbers(table, items, bounds)
     _note_hidden(table, items, resources)
     draft = Draft(
         profits,
@@ -82,28 +79,31 @@ def understood(grid: Grid, options: ReadOptions) -> tuple[Draft, list[str]]:
         capacities,
         item_names=None if table.names is None else [table.name(row) or table.grid.row_name(row) for row in items],
         resource_names=[table.heading(column) or table.grid.column_name(column) for column in resources],
-        side_constraints=side_constraints,
-        reading=_reading(table, resources, side_constraints["sense"]),
+        side_constraints={"sense": sense, "minimums": minimums, **rules},
+        reading=_reading(table, resources, sense),
     )
     return draft, table.notes()
 
 
-def with_keys_applied(grid: Grid, options: ReadOptions) -> tuple[Grid, ReadOptions]:
-    """Takes up keys that the sheet holds in cells such as "mkpdist: sense=min", and empties what is skipped."""
-    own: dict[str, Any] = {}
-    areas = []
-    for row in grid.rows[:HEADER_WITHIN]:
-        for column, cell in enumerate(row.cells):
-            if isinstance(cell, str) and (found := _KEY_CELL.fullmatch(cell)):
-                name, text = found.groups()
-                own[name] = [entry.strip() for entry in text.strip("[]").split(",")] if name in _LIST_KEYS else text
-                areas.append(area_of(grid.cell_reference(row, column), name))
-    if own:
-        with located("a key in the sheet"):
-            given = {name: value for name, value in vars(options).items() if value is not None}
-            options = replace(ReadOptions.of(own), **given)
-    areas += [area_of(reference, "skip") for reference in options.skip or ()]
-    return grid.without(areas) if areas else grid, options
+def _refuse_second_table(table: Table, rows: Rows) -> None:
+    """Headings may be repeated as on a printed page, but not after limits, nor over the same items again."""
+    heading, grid = key(table.header.at(table.profit)), table.grid
+    for row in (row for row in rows.worded if key(row.at(table.profit)) == heading):
+        above = [item for item in rows.valued if item.number < row.number]
+        below = rows.valued[len(above) :]
+        if not (above and below):
+            continue
+        limits = (it.number for it in rows.figures if table.kind(it) in LIMITS)
+        repeats_items = table.names is not None and table.name(below[0]) in map(table.name, above)
+        if repeats_items or any(above[0].number < number < row.number for number in limits):
+            start = max(
+                (number for number in rows.after_gap if above[-1].number < number <= row.number), default=row.number
+            )
+            halves = (grid.row(start), grid.rows[-1]), (grid.rows[0], grid.row(start - 1))
+            first, second = (table.advice("skip", ["-".join(map(grid.row_reference, half))]) for half in halves)
+            raise InputError(
+                f"a second table begins in {grid.row_name(row)}; for the first, give {first}; for the second, {second}"
+            )
 
 
 def _limits(table: Table, rows: Rows) -> Limits:
@@ -147,11 +147,8 @@ def _account_for_text(table: Table, rows: Rows, items: list[Row], sign_rows: lis
         is_comment = str(row.cells[0]).startswith(("#", "//"))
         if row in sign_rows or cells == headings or is_comment or row.number < table.header.number:
             continue
-        if (
-            items[0].number < row.number < items[-1].number
-            and is_text(row.at(table.profit))
-            and len([*filter(None, row.cells)]) > 1
-        ):
+        is_among_items = items[0].number < row.number < items[-1].number
+        if is_among_items and is_text(row.at(table.profit)) and len(row.cells) - row.cells.count("") > 1:
             raise InputError(
                 f"{table.where(row, table.profit)}: expected a number, found {str(row.at(table.profit))!r:.40}; "
                 f"to leave the {table.grid.row_word} out, give {table.advice_for_rows('skip', [row])}"
@@ -231,8 +228,7 @@ def _reading(table: Table, resources: Sequence[int], sense: str) -> str:
     parts = [f"sheet {table.grid.sheet_name!r}"] if table.grid.sheet_name is not None else []
     parts += ["items in columns"] if table.grid.is_transposed else []
     parts.append(f"{'profits' if sense == 'max' else 'costs'} {table.column_name(table.profit)}")
-    parts += (
-        [f"resources {quoted([table.heading(k) or table.grid.column_name(k) for k in resources])}"] if resources else []
-    )
-    parts += [f"rules {quoted([table.heading(k) for k in table.rule_columns.values()])}"] if table.rule_columns else []
+    for what, columns in {"resources": resources, "rules": table.rule_columns.values()}.items():
+        if columns:
+            parts.append(f"{what} {listed(map(table.column_name, columns), most=8)}")
     return "; ".join(parts)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from mkpdist.errors import InputError
-from mkpdist.problem.formats.sheet.cells import amount_of, holds_limit, is_dash, is_error, is_figure, is_text
+from mkpdist.problem.formats.sheet.cells import amount_of, has_digit, holds_limit, is_dash, is_error, is_figure, is_text
 from mkpdist.problem.formats.sheet.grid import Row
 from mkpdist.problem.formats.sheet.header import shown
 from mkpdist.problem.formats.sheet.loose import LooseNumber, LooseText, loose_cells
@@ -40,7 +40,7 @@ def sorted_rows(table: Table) -> Rows:
         elif row.number > table.header.number and (row.number in table.kept or _has_profit(table, row)):
             rows.valued.append(row)
         elif not any(holds_limit(row.at(k)) for k in table.columns):
-            rows.worded.append(row)
+            (rows.figures if _has_unreadable_limit(table, row) else rows.worded).append(row)
         elif _is_aligned(table, row):
             rows.figures.append(row)
         else:
@@ -70,6 +70,11 @@ def _has_profit(table: Table, row: Row) -> bool:
         is_named = table.name(row) != "" and not table.is_labelled(row)
         return is_named and any(is_figure(row.at(k)) for k in table.columns)
     return is_error(cell) and table.kind(row) not in LIMITS
+
+
+def _has_unreadable_limit(table: Table, row: Row) -> bool:
+    is_limits = table.name(row) != "" and table.kind(row) in LIMITS and table.is_labelled(row)
+    return is_limits and row.number > table.header.number and any(has_digit(row.at(k)) for k in table.columns)
 
 
 def _is_aligned(table: Table, row: Row) -> bool:

@@ -99,7 +99,9 @@ class Senses:
         if limit.kind is Kind.MINIMUM and sign is Kind.CAPACITY:
             return None  # the sign is that of another row
         # "Used <= Available" is the usual order. The other way round, a sign may be meant either way.
-        is_reversed = here == row.number - 1 and table.kind(table.grid.row(row.number + 1)) in SUMMARIES
+        is_reversed = (
+            here == row.number - 1 and not table.name(row) and table.kind(table.grid.row(row.number + 1)) in SUMMARIES
+        )
         if not is_reversed or sign is Kind.EXACTLY or row.at(column)[-1].isalpha():
             return sign
         signs = {sign_of(row.at(k)) for k in self._resources} - {None}
@@ -151,6 +153,15 @@ class Senses:
         for text in (heading, *(other for other in others if other not in units)):
             if mentions(text, _MAY_BE_MINIMUM) and not self._counts_minutes(text, column):
                 return text
+        if mentions(heading.partition("(")[2], ("required", "needed")):
+            return heading
+        cell, weight = str(limit.figure.cell), amount_of(self._rows.valued[0].at(column))
+        if (
+            mentions(cell, ("min",))
+            and not (weight and weight.unit)
+            and not mentions(heading, (*TIME_WORDS, "minutes"))
+        ):
+            return cell
         labels = " ".join(number.label for number in self._rows.loose_numbers)
         notes = [loose.text for loose in self._rows.loose_texts if loose.text not in labels]
         notes += map(shown, filter(is_text, limit.row.cells if limit.row else ()))

@@ -52,14 +52,21 @@ class Summaries:
         """Of all the items, or of those that a column selects."""
         return bool(agree(self.numbers_of(row), self.numbers.sum(axis=0))) or self.decision_behind(row) is not None
 
+    def is_total_profit(self, row: Row) -> bool:
+        """The profits must be the first of the columns."""
+        return bool(agree(self.numbers_of(row)[:1], self.numbers[:, :1].sum(axis=0)))
+
     def is_mean(self, row: Row) -> bool:
         return bool(agree(self.numbers_of(row), self.numbers.mean(axis=0)))
 
+    def is_count(self, row: Row) -> bool:
+        return bool(agree(self.numbers_of(row), np.count_nonzero(self.numbers, axis=0).astype(float), _EXACT))
+
     def is_statistic(self, row: Row) -> bool:
-        """The mean, median, greatest, least or count of each column."""
+        """The mean, median, greatest or least of each column."""
         ordered, count = np.sort(self.numbers, axis=0), len(self.numbers)
         median = (ordered[count // 2] + ordered[(count - 1) // 2]) / 2
-        statistics = [ordered.mean(axis=0), median, ordered[-1], ordered[0], np.full_like(median, count)]
+        statistics = [ordered.mean(axis=0), median, ordered[-1], ordered[0]]
         return bool(agree(self.numbers_of(row), np.array(statistics)).any())
 
     def is_sum_of_some(self, row: Row) -> bool:

@@ -26,6 +26,7 @@ from mkpdist.problem.options import RULE_COLUMNS, ReadOptions
 from mkpdist.problem.words import listed
 
 _ROWS_SAMPLED = 50  # to tell what a column holds, so that a large sheet is not read for it
+_MOST_IN_ADVICE = 6
 _SAFE_IN_A_KEY = re.compile(r"[^\W\d]\w{0,30}")
 
 
@@ -52,7 +53,7 @@ class Table:
         }
         self.settled = {self.profit, self.names, *self.numbering, *self.rule_columns.values()}
         self.columns = self._inner_columns()
-        self.kept = self.grid.rows_at(options.keep or (), "keep")
+        self.kept = self._kept_rows(options.keep or ())
         self.capacity_rows = self.grid.rows_at(filter(None, [options.capacity_row]), "capacity_row")
         if options.capacity_row and not self.capacity_rows - {self.header.number}:
             raise InputError(f"capacity_row={options.capacity_row} names no {self.grid.row_word} of numbers")
@@ -125,6 +126,12 @@ class Table:
         entries = [*(getattr(self.options, key) or ()), *references]
         return f"{key}={entries[0]}" if len(entries) == 1 else f"{key}=[{','.join(map(str, entries))}]"
 
+    def capacities_advice(self, columns: Sequence[int]) -> str:
+        """It must cover them all, since a column that `capacities={...}` does not name may be left out."""
+        if len(columns) > _MOST_IN_ADVICE:
+            return "capacities=[LIMIT,LIMIT,...] with one for each resource"
+        return "capacities={" + (",".join(f"{self.key_name(k)}:LIMIT" for k in columns) or "HEADING:LIMIT") + "}"
+
     def advice_for_rows(self, key: str, rows: Sequence[Row]) -> str:
         return self.advice(key, map(self.grid.row_reference, rows))
 
@@ -137,7 +144,12 @@ class Table:
     def notes(self) -> list[str]:
         return [f"left out {listed(parts)}: {reason}" for reason, parts in self._left_out.items()] + self._remarks
 
-    # Which column is what
+    # Which row and column is what
+
+    def _kept_rows(self, references: Sequence[str]) -> set[int]:
+        if "all" in map(str.lower, references):
+            return {row.number for row in self.body if is_figure(row.at(self.profit))}
+        return self.grid.rows_at(references, "keep")
 
     def _profit_column(self, header: Header) -> int:
         if header.is_usual:

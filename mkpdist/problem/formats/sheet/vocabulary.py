@@ -106,6 +106,7 @@ _SIGNS = {
     Kind.EXACTLY: r"==?|e|eq|exact|exactly|equal|equals|genau",
 }
 _SIGN = re.compile("'?(?:" + "|".join(f"({signs})" for signs in _SIGNS.values()) + r")(?![^\W\d])\s*:?\s*", re.I)
+_CLOSING_SIGN = re.compile(r"(?i)\(?(?:(\+|or more|at least|minimum)|or less|at most|max\.?|maximum)\)?$")
 _CACHED_LABELS = 2**12
 
 
@@ -158,10 +159,14 @@ def is_year(cell: Any) -> bool:
 
 
 def split_sign(cell: Any) -> tuple[Kind | None, Any]:
-    """The kind of limit that a cell such as ">= 20" or "at least" opens with, and the rest of the cell."""
-    if not isinstance(cell, str) or not (found := _SIGN.match(cell)):
+    """The kind of limit that a cell such as ">= 20", "20 or more" or "at least" states, and the rest of the cell."""
+    if not isinstance(cell, str):
         return None, cell
-    return list(_SIGNS)[(found.lastindex or 1) - 1], cell[found.end() :]
+    if found := _SIGN.match(cell):
+        return list(_SIGNS)[(found.lastindex or 1) - 1], cell[found.end() :]
+    if cell[:1] and not cell[0].isalpha() and (found := _CLOSING_SIGN.search(cell)):
+        return Kind.MINIMUM if found[1] else Kind.CAPACITY, cell[: found.start()].strip()
+    return None, cell
 
 
 def sign_of(cell: Any) -> Kind | None:

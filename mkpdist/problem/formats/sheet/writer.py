@@ -6,7 +6,8 @@ from typing import Any
 
 from mkpdist.errors import InputError
 from mkpdist.problem.formats.sheet.grid import Grid, filled, letters_of
-from mkpdist.problem.formats.sheet.reader import KEY_PREFIX, understood
+from mkpdist.problem.formats.sheet.keys import key_cell
+from mkpdist.problem.formats.sheet.reader import understood
 from mkpdist.problem.formats.sheet.rules import SEPARATOR
 from mkpdist.problem.formats.sheet.vocabulary import key
 from mkpdist.problem.instance import Instance
@@ -27,31 +28,36 @@ def limit_rows(instance: Instance) -> list[list[Any]]:
 
 
 def sheet_rows(instance: Instance) -> list[list[Any]]:
-    header = ["item", "cost" if instance.sense == "min" else "profit", *resource_names(instance)]
+    """Keys in the first row say what a sheet alone cannot, such as which columns hold rules."""
+    rows = _rows(instance, is_explicit=False)
+    is_safe = instance.is_plain and not (instance.item_names or instance.resource_names)
+    return rows if is_safe or _reads_back(rows, instance) else _rows(instance, is_explicit=True)
+
+
+def _rows(instance: Instance, *, is_explicit: bool) -> list[list[Any]]:
+    """An explicit sheet leaves nothing to the reader's judgement."""
+    headings, resources = ["item", "cost" if instance.sense == "min" else "profit"], resource_names(instance)
+    keys = {"sense": "min"} if instance.sense == "min" else {}
+    limits = limit_rows(instance) if resources else []
+    if is_explicit:
+        while not set(map(key, resources)).isdisjoint(headings):
+            headings = [f"{heading}." for heading in headings]
+        keys = {"sense": instance.sense, "item_column": headings[0], "profit_column": headings[1], "keep": "all"}
+        limits = [["sign", None, *["<="] * len(resources)], *limits] if resources else []
+    if instance.rules.count != (None, None):
+        keys["count"] = "[{},{}]".format(*("null" if end is None else end for end in instance.rules.count))
+    header = [*headings, *resources]
     numbers = zip(instance.profits.tolist(), instance.weights.T.tolist(), strict=True)
     names = instance.item_names or range(instance.n)
     items = [[name, profit, *weights] for name, (profit, weights) in zip(names, numbers, strict=True)]
-    plain: list[list[Any]] = [header, *items, *limit_rows(instance)]
-    has_names = instance.item_names or instance.resource_names
-    if instance.is_plain and (not has_names or _reads_back(plain, instance)):
-        return plain
-
-    # Keys and a row of signs leave nothing to the reader's judgement.
-    keys = {"sense": instance.sense, "item_column": "item", "profit_column": header[1]}
-    while any(key(name) in (key(header[0]), key(header[1])) for name in header[2:]):
-        keys["item_column"], keys["profit_column"] = header[:2] = f"{header[0]}.", f"{header[1]}."
-    if instance.rules.count != (None, None):
-        keys["count"] = "[{},{}]".format(*("null" if end is None else end for end in instance.rules.count))
-    signs = [["sign", None, *["<="] * len(instance.weights)]]
     for option, cells in _rule_cells(instance).items():
         heading = option.removesuffix("_column").replace("_", " ")
         keys[option] = letters_of(len(header)) if heading in map(key, header) else heading
         header.append(heading)
         for row, cell in zip(items, cells, strict=True):
             row.append(cell)
-    keys["keep"] = f"3-{instance.n + 2}"
-    limits = signs + limit_rows(instance) if len(instance.weights) else []
-    return [[f"{KEY_PREFIX}{name}={value}" for name, value in keys.items()], header, *items, *limits]
+    key_rows = [[key_cell(name, value) for name, value in keys.items()]] if keys else []
+    return [*key_rows, header, *items, *limits]
 
 
 def _reads_back(rows: list[list[Any]], instance: Instance) -> bool:

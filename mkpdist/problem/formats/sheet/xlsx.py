@@ -23,6 +23,7 @@ from mkpdist.problem.formats.sheet.vocabulary import sign_of
 from mkpdist.problem.limits import MAX_WEIGHTS, check_bytes
 
 _MOST_COLUMNS, _MOST_ROWS = 2**14, 2**20  # Excel's own limits
+_TRUE = ("1", "true")
 _SECONDS_A_DAY = 24 * 3600
 _DAY_ZERO = datetime.date(1899, 12, 30)
 # The built-in number formats that matter here, each with a code of its kind.
@@ -62,12 +63,14 @@ class Workbook:
                 if kind == "worksheet":
                     self._paths[sheet.attrib["name"]] = path
                     self.visible += [sheet.attrib["name"]] * (sheet.get("state", "visible") == "visible")
+            # A library that writes formulas without computing them asks for this, and may put 0 for their values.
+            self._is_uncomputed = any(it.get("fullCalcOnLoad") in _TRUE for it in self._elements(main, "calcPr"))
             self.sheets = list(self._paths)
             if not self.sheets:
                 raise InputError("it has no worksheet")
 
     def grid(self, name: str) -> Grid:
-        sheet = _Sheet(self._strings, self._styles)
+        sheet = _Sheet(self._strings, self._styles, is_uncomputed=self._is_uncomputed)
         with _damage_reported():
             for element in self._elements(self._paths[name], "row", "col", "mergeCell"):
                 sheet.take(element)
@@ -117,8 +120,8 @@ class Workbook:
 class _Sheet:
     """Gathers one worksheet from its elements."""
 
-    def __init__(self, strings: list[str], styles: dict[str, str]) -> None:
-        self._strings, self._styles = strings, styles
+    def __init__(self, strings: list[str], styles: dict[str, str], *, is_uncomputed: bool) -> None:
+        self._strings, self._styles, self._is_uncomputed = strings, styles, is_uncomputed
         self._rows: dict[int, list[Any]] = {}
         self._sums: dict[Address, Direction] = {}
         self._shared_formulas: dict[str | None, Direction | None] = {}
@@ -132,7 +135,7 @@ class _Sheet:
 
     def take(self, element: Element) -> None:
         namespace, _, tag = element.tag.rpartition("}")
-        is_hidden = element.get("hidden") in ("1", "true")
+        is_hidden = element.get("hidden") in _TRUE
         if tag == "row":
             self._number = int(element.get("r", self._number + 1))
             if not 1 <= self._number <= _MOST_ROWS:
@@ -177,12 +180,14 @@ class _Sheet:
         kind = cell.get("t", "n")
         if kind == "inlineStr":
             return "".join(_text(child) for child in cell if child.tag.endswith("}is"))
+        if is_formula and text == "0" and self._is_uncomputed:
+            return _UNSAVED
         if not text:
             return _UNSAVED if is_formula and (kind != "str" or text is None) else ""
         if kind == "s":
             return self._strings[int(text)]
         if kind == "b":
-            return text in ("1", "true")
+            return text in _TRUE
         if kind == "d":  # Strict writes dates and times in ISO form
             return _iso_value(text, self._styles.get(cell.get("s", "0")))
         if kind != "n":

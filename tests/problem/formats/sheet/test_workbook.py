@@ -25,9 +25,10 @@ def test_other_formulas_are_their_values(load):
     assert load(workbook(Plan=with_costs(costs, ("=SUM(C2:C5)-50", 85)))).digest == PLAN.digest
 
 
-def test_a_formula_without_a_saved_value_is_no_zero(load):
+@pytest.mark.parametrize("placeholder", [None, 0])
+def test_a_formula_that_was_never_computed_is_no_zero(load, placeholder):
     with pytest.raises(InputError, match=r"cell C3 \(Dock, Cost\).*formula"):
-        load(workbook(Plan=with_costs([50, ("=C2-15", None), 30, 20], 85)))
+        load(workbook(Plan=with_costs([50, ("=C2-15", placeholder), 30, 20], 85)))
 
 
 def test_a_merged_number_is_no_zero(load):
