@@ -7,14 +7,16 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mkpdist.executors.jobs import Ending, Failure, Job, JobEvent, Report, Returned, Work
-from mkpdist.executors.memory import MemoryWatch
 from mkpdist.problem.instance import Instance
 from mkpdist.run.answer import WrongAnswer
 from mkpdist.run.events import Checkpoint, UnitRecord
 from mkpdist.run.pool import Pool
+
+if TYPE_CHECKING:
+    from mkpdist.executors.memory import MemoryWatch
 
 
 class Failed(BaseException):
@@ -34,6 +36,14 @@ def failure_from(error: BaseException) -> Failure:
     return Failure("memory" if isinstance(error, MemoryError) else "raised", message, text)
 
 
+def memory_watch(job: Job) -> "MemoryWatch | None":
+    if not job.memory_limit:
+        return None
+    from mkpdist.executors.memory import MemoryWatch  # psutil would slow down a plain `solve`
+
+    return MemoryWatch(job.memory_limit)
+
+
 class Attempt:
     """Its events gather in `events`, to which others may add their own."""
 
@@ -50,7 +60,7 @@ class Attempt:
     def perform(self, then: Callable[[], None] = lambda: None) -> None:
         try:
             self._work.warm_up()
-            self._memory = MemoryWatch(self.job.memory_limit) if self.job.memory_limit else None
+            self._memory = memory_watch(self.job)
             self.began = True
             result = self._work.perform(self.job, self._instance, self._pool, self.stop, self._listen)
             interrupted = self.stop.is_set() and result.status not in ("optimal", "infeasible")

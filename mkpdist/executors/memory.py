@@ -4,7 +4,10 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from mkpdist.executors.jobs import Failure
+from mkpdist.kernels.native.children import end_idle_compilers
 
 CHECK_SECONDS = 0.05
 _FIND_CHILDREN_SECONDS = 0.5  # finding children means reading every process of the machine
@@ -14,10 +17,8 @@ class MemoryWatch:
     """Counts what this process and its children have taken since the watch began."""
 
     def __init__(self, limit: int) -> None:
-        import psutil  # a plain `solve` does without it
-
+        end_idle_compilers()  # one may linger from the warm-up
         self._limit = limit
-        self._vanished = psutil.Error
         self._process = psutil.Process()
         self._children: list[psutil.Process] = []
         self._children_found_at = time.monotonic()
@@ -37,7 +38,7 @@ class MemoryWatch:
         if time.monotonic() > self._children_found_at + _FIND_CHILDREN_SECONDS:
             self._children, self._children_found_at = self._process.children(recursive=True), time.monotonic()
         for child in self._children:
-            with suppress(self._vanished):
+            with suppress(psutil.Error):
                 memory = child.memory_info()
                 total += memory.rss - getattr(memory, "shared", 0)
         return total

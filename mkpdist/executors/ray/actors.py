@@ -206,7 +206,7 @@ class Actors:
     def _reject_node_of(self, actor: Actor, host: str, lacking: list[str]) -> None:
         self.kill(actor)
         self.nodes.reject(actor.node_id)
-        cause = f"the Python on node {host}/{actor.node_id[:8]} lacks {', '.join(lacking)}; `pip install mkpdist` there"
+        cause = f"the Python on node {host}/{actor.node_id[:8]} lacks {', '.join(lacking)}; install mkpdist there"
         if not self.nodes.cpus:
             raise InputError(f"no node can run mkpdist: {cause}")
         self._notify(f"Leaving out a node: {cause}")

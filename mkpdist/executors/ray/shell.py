@@ -9,7 +9,7 @@ from typing import Any
 
 import ray
 
-_NEEDED = ("numpy", "numba", "highspy", "platformdirs", "psutil")
+_NEEDED = ("numpy", "numba", "llvmlite", "filelock", "highspy", "platformdirs", "psutil")
 _SILENCE_SECONDS = 10.0  # after which an actor on the same node counts as frozen
 
 

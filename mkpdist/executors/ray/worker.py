@@ -18,7 +18,7 @@ from typing import TypeVar
 import cloudpickle
 import ray
 
-from mkpdist.executors.attempt import Attempt, failure_from
+from mkpdist.executors.attempt import Attempt, failure_from, memory_watch
 from mkpdist.executors.jobs import Failure, Job, JobEvent, Work
 from mkpdist.executors.memory import CHECK_SECONDS, MemoryWatch
 from mkpdist.executors.ray.pool import Inbox, RayPool, RemoteWorker, UnitOutcome, starvation_on
@@ -67,7 +67,7 @@ class Worker:
         def warm_up() -> None:
             self._unpack(work, instance)
             self._work.warm_up()
-            state.memory = MemoryWatch(job.memory_limit) if job.memory_limit else None
+            state.memory = memory_watch(job)
 
         failure = self._submit(warm_up).result()
         self._starvation = StarvationWatch(self._thread_id)
