@@ -149,6 +149,8 @@ class _JobFollower:
         record = self._files.record() or self._record
         for line in self._log.new_lines():
             self._watcher.notice(line)
+            if self._state.name == "pending":  # no longer, it seems
+                self._ask_at = 0.0
         if record.job != self._record.job:
             self._state, self._ask_at = JobState("pending"), 0.0
         self._record = record

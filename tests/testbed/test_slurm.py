@@ -4,7 +4,7 @@ import re
 import signal
 
 from tests.sweep.harness import SUBJECTS, assert_proved_once, table, wait_for
-from tests.testbed.hosts import send_signal
+from tests.testbed.hosts import HEAD, send_signal
 
 TESTBED_OPTIONS = "--slurm", "4", "3"
 ON_TWO_NODES = "executor=slurm", "executor.nodes=2", "executor.cpus=2", "executor.options=[--exclude=host1]"
@@ -76,6 +76,22 @@ def test_a_node_that_dies_in_a_job(hosts):
         assert sweep.exit_code() == 0 and "Lost node host3/" in sweep.output
     runs = table(hosts.folder / "back\\slash %j")
     assert sorted(runs.seed) == list(range(6)) and set(runs.host) == {"host2"}
+
+
+def test_a_requeued_job_on_nodes_that_another_ray_uses(hosts):
+    for host in ("host1", "host2"):
+        hosts.start_ray(host, 0)
+    study = hosts.study({"algorithm": hosts.subject("exhaustive", SUBJECTS, gate_at=30), "workers": 2})
+    slurm = "executor=slurm", "executor.nodes=2", "executor.options=[--exclude=host3]"
+    with hosts.mkpdist("host1", *study, *slurm, RAY_ADDRESS=HEAD) as sweep:
+        sweep.until(lambda: len(list(hosts.folder.glob("waiting-*"))) == 2)
+        hosts.do("on", "host1", "scontrol", "requeue", "1")  # as pre-emption does
+        sweep.until(lambda: jobs(hosts, "%T") == ["PENDING"])
+        hosts.open_gate()
+        hosts.do("on", "host1", "scontrol", "update", "job=1", "starttime=now")
+        assert sweep.exit_code() == 0 and sweep.output.count("Slurm job 1 has started") == 2
+    assert assert_proved_once(hosts.folder).resumed[0]
+    assert "raylet" in " ".join(leftovers(hosts, "host2"))  # the other Ray is unharmed
 
 
 def test_a_slow_node_and_a_cancelled_job(hosts):
