@@ -1,10 +1,13 @@
 """Reading time at 2,500 x 100 and at ten times that, for each format; linear reading gives a ratio near 10.
+Then the CPU time of the first `load_instance` of a small file in a fresh process, imports included but for numpy's.
 
 python benchmarks/reading.py [--full]
 """
 
 import argparse
 import logging
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -14,6 +17,14 @@ from mkpdist.problem.generators import generate
 from mkpdist.problem.writing import write_instance
 
 QUICK = ("txt", "txt.gz", "sac94", "json", "csv", "mps", "lp")
+FIRST_LOAD = """
+import sys, time, numpy
+began = time.process_time()
+import mkpdist
+mkpdist.load_instance(sys.argv[1])
+print(time.process_time() - began)
+"""
+FRESH_PROCESSES = 5
 
 
 def cpu_seconds(path: Path, digest: str, repeats: int) -> float:
@@ -25,6 +36,11 @@ def cpu_seconds(path: Path, digest: str, repeats: int) -> float:
         if instance.digest != digest:
             raise SystemExit(f"{path.name} was read wrongly")
     return min(times)
+
+
+def first_load_seconds(source: Path) -> float:
+    command = [sys.executable, "-c", FIRST_LOAD, str(source)]
+    return min(float(subprocess.run(command, capture_output=True, check=True).stdout) for _ in range(FRESH_PROCESSES))
 
 
 def main() -> None:
@@ -43,6 +59,10 @@ def main() -> None:
             print(
                 f"| {extension} | {seconds[0]:.2f} s | {seconds[1]:.2f} s | {seconds[1] / seconds[0]:.1f} |", flush=True
             )
+        print("\n| format | first load of 25 x 3 |\n|---|---|")
+        for extension in ("txt", "json", "csv", "xlsx"):
+            write_instance(generate("cb", 25, 3), path := Path(folder, f"small.{extension}"))
+            print(f"| {extension} | {1000 * first_load_seconds(path):.0f} ms |", flush=True)
 
 
 if __name__ == "__main__":

@@ -96,30 +96,44 @@ def _download(file: str, path: Path) -> None:
         _checked(received.getvalue(), [entry for entry in entries().values() if entry.file == file])
         write_atomically(path, received.getvalue())
     except (OSError, ValueError) as error:
-        status = getattr(getattr(error, "response", None), "status_code", None)
-        reason = str(error) if isinstance(error, InputError) else f"HTTP {status}" if status else type(error).__name__
         folder = os.environ.get("MKPDIST_DATA")
         home = Path(folder, file) if folder else f"{path}, or as {file} in a folder that MKPDIST_DATA names"
-        message = f"could not download {Path(file).name} ({reason}). Get it from {address} and save it as {home}"
-        raise MissingInput(printable(message)) from None
+        failure = f"could not download {Path(file).name} ({_reason(error)})"
+        raise MissingInput(printable(f"{failure}. Get it from {address} and save it as {home}")) from None
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    status = getattr(getattr(error, "response", None), "status_code", None)
+    return f"HTTP {status}" if status else type(error).__name__
 
 
 def _by_shortcut(data: bytes, wanted: list[Entry]) -> list[Instance] | None:
     """In the usual copies a problem can be cut out without parsing the others; its digest tells if that worked."""
-    drafts = {}
     with suppress(ValueError, IndexError):
-        if wanted[0].name.startswith("cb"):  # all 30 have the same header line
-            bodies = data.split(b"\n" + data[:200].split(b"\n")[1] + b"\n")[1:]
-            for entry in wanted:
-                numbers, n, m = numbers_in(bodies[entry.index]), entry.n, entry.m
-                drafts[entry.index] = Draft(numbers[:n], numbers[n:-m].reshape(m, n), numbers[-m:])
-        elif wanted[0].file == _SAC94_FILE:
-            for entry in wanted:
-                body = data.partition(f"problem {entry.name.upper()}.DAT".encode())[2].partition(b"problem")[0]
-                numbers, n, m = numbers_in(body.replace(b"+", b""))[2:-1], entry.n, entry.m
-                drafts[entry.index] = Draft(numbers[:n], numbers[n + m :].reshape(m, n), numbers[n : n + m])
-        return _matching(drafts, wanted)
+        if wanted[0].name.startswith("cb"):
+            return _matching(_cut_from_chu_beasley(data, wanted), wanted)
+        if wanted[0].file == _SAC94_FILE:
+            return _matching({entry.index: _cut_from_sac94(data, entry) for entry in wanted}, wanted)
     return None
+
+
+def _cut_from_chu_beasley(data: bytes, wanted: list[Entry]) -> dict[int, Draft]:
+    """All 30 problems of a file have the same header, which is its second line."""
+    header = data.split(b"\n", 2)[1]
+    bodies, drafts = data.split(b"\n" + header + b"\n")[1:], {}
+    for entry in wanted:
+        numbers, n, m = numbers_in(bodies[entry.index]), entry.n, entry.m
+        drafts[entry.index] = Draft(numbers[:n], numbers[n:-m].reshape(m, n), numbers[-m:])
+    return drafts
+
+
+def _cut_from_sac94(data: bytes, entry: Entry) -> Draft:
+    body = data.partition(f"problem {entry.name.upper()}.DAT".encode())[2].partition(b"problem")[0]
+    numbers = numbers_in(body.replace(b"+", b""))[2:-1]  # without the sizes and the optimum
+    n, m = entry.n, entry.m
+    return Draft(numbers[:n], numbers[n + m :].reshape(m, n), numbers[n : n + m])
 
 
 def _checked(data: bytes, wanted: list[Entry]) -> list[Instance]:
@@ -129,7 +143,8 @@ def _checked(data: bytes, wanted: list[Entry]) -> list[Instance]:
 
     file = wanted[0].file
     text, flaws = decoded(unpacked(data), "latin-1", file), []
-    for format in ("gk", "orlib") if file.startswith("gk") else ("sac94",) if file == _SAC94_FILE else ("orlib",):
+    formats = ("gk", "orlib") if file.startswith("gk") else ("sac94",) if file == _SAC94_FILE else ("orlib",)
+    for format in formats:
         try:
             return _matching(dict(enumerate(read_benchmark(text, format, file))), wanted)
         except InputError as error:

@@ -118,11 +118,16 @@ def _format_of(text: str, options: ReadOptions) -> str | None:
 
 def _warn_if_implausible(instance: Instance, place: str) -> None:
     """A wrong layout, or limits in another unit than the weights, leaves little or nothing to choose from."""
-    if instance.is_pure:
-        fitting = int((instance.b[:, None] >= instance.A).all(axis=0).sum())
-        if fitting <= _IMPLAUSIBLY_FEW * instance.n:
-            which = f"only {fitting:,} of the {instance.n:,} items fit" if fitting else "no item fits"
-            note(place, f"{which} within the capacities; `mkpdist data show` prints how the file was understood")
+    if not instance.is_pure:
+        return
+    fitting = int((instance.b[:, None] >= instance.A).all(axis=0).sum())
+    if fitting <= _IMPLAUSIBLY_FEW * instance.n:
+        finding = f"only {fitting:,} of the {instance.n:,} items fit" if fitting else "no item fits"
+    elif instance.n > 1 and (instance.A.sum(axis=1) <= instance.b).all():
+        finding = "all items together fit"
+    else:
+        return
+    note(place, f"{finding} within the capacities; `mkpdist data show` prints how the file was understood")
 
 
 @cache

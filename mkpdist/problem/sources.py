@@ -21,9 +21,20 @@ _NOT_INSTANCES = re.compile(r"\.|~\$|(readme|licen[cs]e)(\.|$)|.*\.md$", re.IGNO
 
 
 def load_instance(source: Any, **options: Any) -> Instance:
-    """One instance: a public name, a generator, a file, `FILE#K`, or a DataFrame laid out like a spreadsheet.
+    """Read one instance.
 
-    The keywords are those of `ReadOptions`, such as `format`, `profit_column` and `capacities`.
+    Args:
+        source: A public name such as `"cb5.100_0"`, a generator such as `"gen:cb:n100"`, the path of a file,
+            `"FILE#K"` for problem K of a file, or a DataFrame laid out like a spreadsheet.
+        **options: How to read a file whose content leaves a doubt, such as `format`, `sheet`, `profit_column`,
+            `capacities`, `minimums` or `group_column`. They are the reading keys of the command line.
+
+    Returns:
+        The instance. Notes on how it was read go to the logger `mkpdist`.
+
+    Raises:
+        InputError: The source is missing, cannot be read beyond doubt, or holds several problems. The message names
+            the line or cell, and the option that settles the doubt if there is one.
     """
     instances = read_instances(source, **options)
     if len(instances) > 1:
@@ -35,7 +46,18 @@ def load_instance(source: Any, **options: Any) -> Instance:
 
 
 def read_instances(source: Any, **options: Any) -> list[Instance]:
-    """All instances of a file, a folder, a glob, a public set or a generator; keywords as in `load_instance`."""
+    """Read all the instances of a source.
+
+    Args:
+        source: Anything that `load_instance` takes, or a public set such as `"cb5.100"`, a folder or a glob.
+        **options: As in `load_instance`. They hold for every file.
+
+    Returns:
+        At least one instance, in the order of the files and of the problems in each.
+
+    Raises:
+        InputError: The source is missing, or one of its files cannot be read beyond doubt.
+    """
     reading = ReadOptions.of(options)
     if hasattr(source, "columns") and hasattr(source, "itertuples"):
         from mkpdist.problem.formats.sheet.frame import read_frame

@@ -2,13 +2,18 @@
 
 import os
 import random
+import zipfile
+from io import BytesIO
+from pathlib import Path
 
 import pytest
 
 from mkpdist import InputError, Instance
+from mkpdist.problem.messages import located
 from mkpdist.problem.options import FORMATS, ReadOptions
 from mkpdist.problem.reading import read_drafts
 from mkpdist.problem.writing import WRITTEN_FORMATS, instance_bytes
+from tests.problem.formats.test_public_layouts import FILES
 
 ROUNDS = int(os.environ.get("MKPDIST_FUZZ_ROUNDS", "200"))
 SEED = Instance([10, 13.5, 7, 8], [[3, 4, 2, 3], [5, 1, 4, 2]], [8, 9], item_names=["a", "b", "é", "d"])
@@ -19,6 +24,10 @@ SCRAPS = [
     b"\nproblem A.DAT\n",
     "\u0663\u2028\u00b2".encode(),
 ]
+
+
+SCRAPS += [b"<=", b">=", b"%", b"6:30", b"$5k", b"(4)", b"#REF!", b"Total,", b"min", b"mkpdist: skip=A", b"\n\n"]
+CASES = sorted(path for path in (Path(__file__).parents[1] / "cases").iterdir() if path.name != "expected.csv")
 
 
 def damaged(data, rng):
@@ -37,11 +46,36 @@ def test_damage_is_refused_in_one_line_or_read(format):
     for _ in range(ROUNDS):
         data = damaged(rng.choice(originals), rng)
         options = ReadOptions(format=rng.choice([None, None, None, format, rng.choice(FORMATS)]))
-        try:
-            for draft in read_drafts(data, options, "file"):
-                instance = draft.instance("", "file")
-                assert instance.fits([]) or not instance.is_plain
-        except InputError as error:
-            assert len(str(error)) < 500 and "\n" not in str(error), data
-            refused += 1
+        refused += is_refused(data, options)
     assert 0 < refused < ROUNDS
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_damage_to_unusual_layouts_and_inside_workbooks():
+    rng, refused = random.Random(0), 0
+    originals = [path.read_bytes() for path in CASES] + [text.encode() for text, _, _ in FILES.values()]
+    for _ in range(3 * ROUNDS):
+        data = rng.choice(originals)
+        refused += is_refused(
+            damaged_inside(data, rng) if data.startswith(b"PK") else damaged(data, rng), ReadOptions()
+        )
+    assert 0 < refused < 3 * ROUNDS
+
+
+def damaged_inside(data, rng):
+    with zipfile.ZipFile(BytesIO(data)) as old, zipfile.ZipFile(output := BytesIO(), "w") as new:
+        target = rng.choice(old.namelist())
+        for name in old.namelist():
+            new.writestr(name, damaged(old.read(name), rng) if name == target else old.read(name))
+    return output.getvalue()
+
+
+def is_refused(data, options):
+    try:
+        with located("file"):
+            instances = [draft.instance("", "file") for draft in read_drafts(data, options, "file")]
+        assert all(instance.fits([]) or not instance.is_plain for instance in instances)
+    except InputError as error:
+        assert len(str(error)) < 500 and "\n" not in str(error), data
+        return True
+    return False

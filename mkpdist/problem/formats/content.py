@@ -18,19 +18,23 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_GZIP_MARK = b"\x1f\x8b"
+_PIECE_BYTES = 2**20
+_CHECKED_LETTERS = 2**16  # binary data shows control characters early
+_SAMPLED_BYTES = 400  # enough to see the zeros of UTF-16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 def read_bounded(stream: BinaryIO | io.BufferedIOBase) -> bytes:
     pieces, size = [], 0
-    while piece := stream.read(2**20):
+    while piece := stream.read(_PIECE_BYTES):
         pieces.append(piece)
         check_bytes(size := size + len(piece))
     return b"".join(pieces)
 
 
 def unpacked(data: bytes) -> bytes:
-    if not data.startswith(b"\x1f\x8b"):
+    if not data.startswith(_GZIP_MARK):
         return data
     import gzip
 
@@ -54,7 +58,7 @@ def decoded(data: bytes, encoding: str | None, place: str) -> str:
             raise InputError(f"it is not valid {named} text (at byte {getattr(error, 'start', 0)})") from None
         text, guessed = data.decode("cp1252", errors="replace"), True
     text = text.lstrip("\ufeff").rstrip("\x1a\x00 \t\r\n")
-    if control := _CONTROL.search(text, 0, len(text) if "\x00" in text else 2**16):
+    if control := _CONTROL.search(text, 0, len(text) if "\x00" in text else _CHECKED_LETTERS):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"it is binary (line {line} holds {control[0]!r}); expected text, gzip or an xlsx workbook")
     if not text:
@@ -66,9 +70,9 @@ def decoded(data: bytes, encoding: str | None, place: str) -> str:
 
 def _unmarked_utf16(data: bytes) -> str | None:
     """Digits and Latin letters leave every other byte of UTF-16 zero."""
-    even, odd = data[0:400:2], data[1:400:2]
-    if 2 * odd.count(0) > len(odd) > 10 * even.count(0):
-        return "utf-16-le"
-    if 2 * even.count(0) > len(even) > 10 * odd.count(0):
-        return "utf-16-be"
+    even, odd = data[0:_SAMPLED_BYTES:2], data[1:_SAMPLED_BYTES:2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        is_mostly_zero, is_hardly_zero = 2 * high.count(0) > len(high), 10 * low.count(0) < len(high)
+        if is_mostly_zero and is_hardly_zero:
+            return encoding
     return None

@@ -56,11 +56,13 @@ def _adds_up_whole_rows(table: Table, limits: Limits, column: int) -> bool:
 
 def _columns_for_list(table: Table, rows: Sequence[Row], limited: set[int], count: int) -> list[int]:
     """The narrowest choice among the columns of numbers that has as many as the list has limits."""
-    headed = [k for k in table.columns if k not in limited and not _has_label_heading(table, k)]
-    plain = [k for k in headed if any(is_plain_number(row.at(k)) for row in rows)]
-    with_units = [k for k in headed if k not in plain and table.is_dense(k)]
+    free = [k for k in table.columns if k not in limited]
+    numeric = [k for k in free if any(is_plain_number(row.at(k)) for row in rows)]
+    plain = [k for k in numeric if not _has_label_heading(table, k)]
+    with_units = [k for k in free if k not in numeric and table.is_dense(k)]
     weighty = [k for k in plain if not _is_decision(table, k, rows)]
-    choices = [sorted({*limited, *columns}) for columns in (weighty, weighty + with_units, plain, [])]
+    after_profit = [k for k in numeric if k > table.profit and table.heading(k)]
+    choices = [sorted({*limited, *it}) for it in (weighty, weighty + with_units, plain, after_profit, [])]
     if fitting := [columns for columns in choices if len(columns) == count]:
         return fitting[0]
     names = quoted([table.heading(k) for k in choices[1]])

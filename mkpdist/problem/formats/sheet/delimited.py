@@ -55,6 +55,9 @@ def _rows(text: str, separator: str, most: int | None = None) -> list[Row]:
                 check_size(text.count("\n"), 1)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}; is a quote left open?") from None
+    last = rows[-1].cells[-1] if rows and not most else ""
+    if "\n" in last and not text.rstrip(separator + " ").endswith('"'):  # the cell has swallowed the rest of the file
+        raise InputError(f"row {rows[-1].number}: a quote is opened and never closed")
     return rows
 
 

@@ -88,6 +88,7 @@ class _Screen:
                 label = table.name(row) or table.label(row)
                 is_telling = are_names or mentions(label, SUM_WORDS)  # "Average" may be a rating, "Selected" a status
                 self._labels[row.number] = sum_label or (label if is_telling else "")
+        self._kinds = {number: kind_of(label) for number, label in self._labels.items()}
 
     def _sum_label(self, row: Row) -> str | None:
         """A cell "Total" beside the name, as under a column of regions or descriptions."""
@@ -98,7 +99,7 @@ class _Screen:
         return next((text for text in beside if mentions(text, SUM_WORDS) and table.is_only_a_label(text)), None)
 
     def _kind(self, row: Row) -> Kind | None:
-        return kind_of(self._labels.get(row.number, ""))
+        return self._kinds.get(row.number)
 
     def _is_unnamed(self, row: Row) -> bool:
         return self._has_names and row.number in self._labels and not self._table.name(row)

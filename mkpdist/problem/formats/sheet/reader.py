@@ -210,7 +210,8 @@ def _numbers(
                 f"if the numbers are outflows, give minimums={{{name}:-{limit}}} capacities={{{name}:0}}"
             )
     if reader.zeros:
-        table.remark(f"took an empty cell or a dash for 0 in {listed(reader.zeros, most=3)}")
+        others = f" and in {len(reader.zeros) - 1:,} more" if reader.zeros[1:] else ""
+        table.remark(f"took an empty cell or a dash for 0 in {reader.zeros[0]()}{others}")
     return profits, weights, capacities, minimums
 
 

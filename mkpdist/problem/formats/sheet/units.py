@@ -1,4 +1,4 @@
-"""The numbers of one column, brought to one unit."""
+"""The units that cells are written in, and how they compare."""
 
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
@@ -73,9 +73,9 @@ def common_unit(numbers: Sequence[float], units: Sequence[Unit]) -> Unit:
         return NO_UNIT
     if len({unit.size for unit in units}) == 1 and units[0].name != CLOCK:
         return units[0]
-    ladder = [unit for unit in _KNOWN.values() if unit.dimension == units[0].dimension and unit.name != CLOCK]
     if units[0].dimension != "time":
         return min(units, key=lambda unit: unit.size)
+    ladder = [unit for unit in _KNOWN.values() if unit.dimension == units[0].dimension and unit.name != CLOCK]
     smallest = [Fraction(repr(number)) * unit.size for number, unit in zip(numbers, units, strict=True)]
     # An hour has a factor 9 and a minute a factor 3, which no decimal can hold.
     return next(unit for unit in ladder if all((size / unit.size).denominator % 3 for size in smallest))
@@ -95,6 +95,7 @@ def meanings_of_bare(number_units: Collection[Unit]) -> set[Unit]:
 def is_plausible_limit(limit: float, weights: Floats) -> bool:
     """Whether a limit is of the size that people set for such weights."""
     sizes = abs(weights[weights != 0])
-    return not (limit and len(sizes)) or bool(
-        np.sort(sizes)[(len(sizes) - 1) // 2] <= abs(limit) <= _ROOMIEST * sizes.sum()
-    )
+    if not limit or not len(sizes):
+        return True
+    median = np.sort(sizes)[(len(sizes) - 1) // 2]
+    return bool(median <= abs(limit) <= _ROOMIEST * sizes.sum())

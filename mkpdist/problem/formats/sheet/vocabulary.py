@@ -97,7 +97,8 @@ _PHRASES = {
     r"left hand side": "lhs",
 }
 _KINDS = {word: kind for kind, words in _KIND_WORDS.items() for word in words}
-_KNOWN = {*_KINDS, *_SELECTION_WORDS, *_FILLERS, *COUNT_WORDS, *PROFIT_HEADINGS}
+_TELLING = {*_KINDS, *_SELECTION_WORDS}
+_KNOWN = {*_TELLING, *_FILLERS, *COUNT_WORDS, *PROFIT_HEADINGS}
 _PHRASE = re.compile("|".join(rf"\b({phrase})\b" for phrase in _PHRASES))
 _BRACKETED = re.compile(r"[(\[][^)\]]*+[)\]]?")
 _SIGNS = {
@@ -137,6 +138,8 @@ def mentions(label: Any, words: tuple[str, ...]) -> bool:
 def kind_of(label: str) -> Kind | None:
     """A "min" in brackets after another word of a limit is a unit, as in "Available (min)"."""
     words = words_of(label)
+    if _TELLING.isdisjoint(words):
+        return None
     kinds = {_KINDS[word] for word in words if word in _KINDS}
     if Kind.CAPACITY in kinds and "min" in words and "min" not in words_of(bare(label)):
         kinds.discard(Kind.MINIMUM)

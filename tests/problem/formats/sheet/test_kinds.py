@@ -85,6 +85,8 @@ READ = {
     "hours": (with_column("Crane", "60 h|60h|10 hours|15 hrs|7 h", "100 h"), HOURS),
     "a bare limit": (with_column("Crane", "60 FTE|60 FTE|10 FTE|15 FTE|7 FTE", "100"), HOURS),
     "bare weights": (with_column("Crane", "60|60|10|15|7", "100 m²"), HOURS),
+    "a unit left off": (with_column("Crane", "60 h|60|10 h|15 h|7 h", "100"), HOURS),
+    "a clock in the limit": (with_column("Crane", "60|60|10|15|7", "100:00"), HOURS),
     "days": (with_column("Crane", "60 days|60 days|10 days|15 days|7 days", "100 day"), HOURS),
     "thousands": (with_column("Cash", '$60k|$60K|$10k|"$15,000"|$7k', "$0.1M"), THOUSANDS),
     "thousands of euros": (with_column("Cash", "60 k€|60 T€|10 k€|15 k€|7 k€", "0.1 Mio. €"), THOUSANDS),

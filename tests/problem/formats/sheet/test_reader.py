@@ -76,6 +76,7 @@ def test_an_ambiguous_number_is_named_until_the_mark_is_given(load):
     ("content", "message"),
     [
         (PLAN.replace("2500,", ""), r"cell D3 \(Depot, staff\).*the line ends"),
+        ('item,profit,cash,note\nlimit,,5\na,1,2,"big\nb,3,4,', "row 3: a quote is opened"),
         (PLAN.replace("2500", "n/a"), "cell C3.*'n/a'"),
         (PLAN.replace("2500", "2,500"), "cell E3.*needs quotes"),
         (PLAN.replace("7000", ""), "cell C5.*expected a capacity"),
@@ -90,7 +91,7 @@ def test_an_ambiguous_number_is_named_until_the_mark_is_given(load):
         (workbook(A=[*ROWS[:4], ["capacity", None, ("=C2+C4", None), 6]]), "cell C5.*formula"),
         (workbook(A=ROWS)[:900], "damaged"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_flaw_names_its_cell(load, content, message):
     with pytest.raises(InputError, match=message):
