@@ -45,10 +45,7 @@ def as_json(spec: RunSpec, result: Result) -> str:
 
 def as_text(spec: RunSpec, result: Result) -> str:
     instance = spec.instance
-    facts: dict[str, list[str]] = {}
-    if instance.reading:
-        facts["read"] = [printable(instance.reading)]
-    facts["status"] = [_status(result)]
+    facts = {"status": [_status(result)]}
     if result.value is not None:
         facts["value"] = [_number(result.value)]
     if result.bound is not None:
@@ -66,6 +63,8 @@ def as_text(spec: RunSpec, result: Result) -> str:
         lines += ["", *_resource_table(instance, result.items)]
     if result.ranking:
         lines += ["", *_ranking(instance, result, spec.params.solutions)]
+    if instance.reading:
+        lines += ["", f"  read  {printable(instance.reading)}"]
     return "\n".join(lines)
 
 

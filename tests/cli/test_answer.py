@@ -42,7 +42,7 @@ def test_a_pure_problem_keeps_the_released_answer():
 def test_the_answer_says_what_was_read_and_whose_proof_it_is():
     instance = Instance(*NUMBERS, [70, 6], reading="profits 'NPV\x1b'")
     lines, answer = answers(instance, replace(solve(instance), bound_by="highs"))
-    assert {"  read         profits 'NPV\\x1b'", "  proof        by highs, and not certified"} <= set(lines)
+    assert {"  read  profits 'NPV\\x1b'", "  proof        by highs, and not certified"} <= set(lines)
     assert (answer["read"], answer["certified"], answer["bound_by"]) == (instance.reading, False, "highs")
 
 
