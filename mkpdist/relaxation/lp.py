@@ -71,11 +71,23 @@ def item_counts(
     c: Integers, A: Integers, b: Integers, floor: int, should_stop: Callable[[], bool] = lambda: False
 ) -> range:
     """k_min to k_max: how many items a solution worth more than `floor` can have, from two LPs."""
+    if (k := implied_count(A, b)) is not None:
+        return range(k, k + 1)
     rows, limits, ones = np.vstack([A, -c]), np.append(b, -floor - 1), np.ones(len(c), np.int64)
     fewest, most = (relax(sign * ones, rows, limits, should_stop=should_stop) for sign in (-1, 1))
     if fewest is None or most is None:
         return range(0)
     return range(max(0, math.ceil(-fewest.bound)), min(len(c), math.floor(most.bound)) + 1)
+
+
+def implied_count(A: Integers, b: Integers) -> int | None:
+    """The number of items in every solution, if the equalities sum to it, as when one is taken from each group."""
+    may_begin_equality = np.flatnonzero(b[:-1] == -b[1:])
+    equalities = [i for i in may_begin_equality if A[i].min() >= 0 and (A[i] == -A[i + 1]).all() and A[i].max() == 1]
+    times_counted = A[equalities].sum(axis=0)
+    if not equalities or (times_counted != times_counted[0]).any():
+        return None
+    return int(b[equalities].sum() // times_counted[0])
 
 
 def frozen(numbers: NDArray[Any]) -> NDArray[Any]:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from mkpdist.kernels.jit import kernel, routine, step
 from mkpdist.kernels.simplex.dual_bound import Floats
-from mkpdist.kernels.simplex.program import Integers, LinearProgram
+from mkpdist.kernels.simplex.program import Integers, LinearProgram, is_sparse
 
 HEIGHT, PIVOTS, CELLS = range(3)  # in `Basis.counts`: the rows that are in, and the work so far
 
@@ -50,35 +50,39 @@ def slack_basis(program: LinearProgram) -> Basis:
 @routine
 def tableau_row(program: LinearProgram, basis: Basis, row: int, sign: float, cells: Floats) -> None:
     """Fill `cells` with `sign` times the fall of the row's basic variable for a unit of each item and each slack."""
-    n = len(program.profit)
+    n, sparse = len(program.profit), program.sparse
     for j in range(n):
         cells[j] = 0.0
     for i in range(basis.counts[HEIGHT]):
         cells[n + i] = weight = sign * basis.inverse[row, i]
-        if weight != 0.0:
+        source = program.sources[i]
+        if is_sparse(sparse, source):
+            for at in range(sparse.starts[source], sparse.starts[source + 1]):
+                cells[sparse.items[at]] += weight * program.rows[i, sparse.items[at]]
+        elif weight != 0.0:
             for j in range(n):
                 cells[j] += weight * program.rows[i, j]
+            basis.counts[CELLS] += n
 
 
 @routine
 def bring_in_rows(program: LinearProgram, basis: Basis, slack_below: float, greatest_height: int) -> bool:
     """Add the waiting rows that have less slack than this to the basis, with their slacks basic. False if none has."""
     rows, n = program.rows.shape
-    first = basis.counts[HEIGHT]
+    first, sparse = basis.counts[HEIGHT], program.sparse
     for row in range(first, rows):
         height = basis.counts[HEIGHT]
         if height >= greatest_height:
             break
-        slack = program.rhs[row]
-        for j in range(n):
-            if program.rows[row, j] != 0.0:
-                slack -= program.rows[row, j] * basis.x[j]
+        slack, source = program.rhs[row], program.sources[row]
+        for at in range(sparse.starts[source], sparse.starts[source + 1]):
+            slack -= program.rows[row, sparse.items[at]] * basis.x[sparse.items[at]]
         if slack < slack_below:
             _swap_waiting_rows(program, height, row)
             _extend_inverse(program, basis, height)
             basis.x[n + height] = slack
             basis.counts[HEIGHT] += 1
-    basis.counts[CELLS] += (rows - first) * n
+            basis.counts[CELLS] += n + height
     return bool(basis.counts[HEIGHT] > first)
 
 

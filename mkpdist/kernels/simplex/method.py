@@ -3,6 +3,8 @@
 It only proposes multipliers. Every bound comes from `certify`, which holds for any multipliers at all.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mkpdist.kernels.jit import kernel, routine, step
@@ -15,11 +17,22 @@ OPTIMAL, INFEASIBLE, UNFINISHED, STALLED = range(4)
 # Tolerances, for rows whose entries are below 1. They decide how tight a bound is, never whether it holds.
 FEASIBLE = 1e-10
 _SMALLEST_PIVOT = 1e-11
+_NOISE = 1e-14  # what rounding leaves of a zero in the inverse
 _LARGEST_DUAL = 1e200  # beyond this, sums might overflow
 
 # No sound LP needs more pivots than this.
 _PIVOTS_FOR_ANY_LP, _PIVOTS_FOR_EACH_ROW = 200, 50
-_PASSES_OVER_COLUMNS = 10  # in a pivot, beside the one for each row
+_CELLS_FOR_EACH_VARIABLE = 20  # what a pivot's ratio test costs, beside the cells of rows and of the inverse
+_UNKNOWN = -1.0
+
+
+class _Rows(NamedTuple):
+    """What is kept of each row from pivot to pivot."""
+
+    value: Floats  # of its basic variable, once `pending` has been settled
+    pending: Floats  # a change of its right-hand side, as non-basic variables move
+    norm: Floats  # of its row of the inverse, squared; or _UNKNOWN
+    column: Floats  # scratch
 
 
 @kernel
@@ -36,23 +49,25 @@ def optimise(program: LinearProgram, basis: Basis, cells: int) -> int:
 def _optimise_rows_that_are_in(program: LinearProgram, basis: Basis, last_cell: int) -> int:
     height, n = basis.counts[HEIGHT], len(program.profit)
     rate, ratio, candidates = np.empty(n + height), np.empty(n + height), np.empty(n + height, np.int64)
-    residual, column = np.empty(height), np.empty(height)  # the residual is what the non-basic variables leave of rhs
+    rows = _Rows(np.zeros(height), np.empty(height), np.empty(height), np.empty(height))
     for i in range(height):
-        residual[i] = program.rhs[i]
+        rows.pending[i], rows.norm[i] = program.rhs[i], _UNKNOWN
     for j in range(n + height):
         if not basis.is_basic[j]:
             basis.x[j] = min(max(basis.x[j], program.lower[j]), program.upper[j])
-            _charge(program, residual, j, basis.x[j])
+            _charge(program, rows.pending, j, basis.x[j])
+    is_spent = False
     while True:
-        row, excess = _leaving(program, basis, residual)
+        _settle(basis, rows)
+        row, excess = _leaving(program, basis, rows)
         if row < 0:
             return OPTIMAL
         if basis.counts[PIVOTS] >= _PIVOTS_FOR_ANY_LP + _PIVOTS_FOR_EACH_ROW * height:
             return STALLED
-        if basis.counts[CELLS] >= last_cell:
+        if is_spent:
             return UNFINISHED
         basis.counts[PIVOTS] += 1
-        basis.counts[CELLS] += (height + _PASSES_OVER_COLUMNS) * (n + 3 * height)  # the inverse is passed over thrice
+        basis.counts[CELLS] += _CELLS_FOR_EACH_VARIABLE * (n + height)
 
         sign = 1.0 if excess > 0 else -1.0
         tableau_row(program, basis, row, sign, rate)
@@ -65,7 +80,7 @@ def _optimise_rows_that_are_in(program: LinearProgram, basis: Basis, last_cell: 
         for at in range(flipped):
             j = candidates[at]
             other_end = program.lower[j] + program.upper[j] - basis.x[j]
-            _charge(program, residual, j, other_end - basis.x[j])
+            _charge(program, rows.pending, j, other_end - basis.x[j])
             basis.x[j] = other_end
 
         entering, leaving = candidates[flipped], basis.variables[row]
@@ -73,34 +88,50 @@ def _optimise_rows_that_are_in(program: LinearProgram, basis: Basis, last_cell: 
         for j in range(n + height):
             basis.reduced[j] += length * rate[j]
         basis.x[leaving] = program.upper[leaving] if excess > 0 else program.lower[leaving]
-        _charge(program, residual, leaving, basis.x[leaving])
-        _charge(program, residual, entering, -basis.x[entering])
-        _exchange(program, basis, row, entering, column)
+        _charge(program, rows.pending, leaving, basis.x[leaving])
+        _charge(program, rows.pending, entering, -basis.x[entering])
+        _exchange(program, basis, row, entering, rows)
+        is_spent = basis.counts[CELLS] >= last_cell  # only after a pivot, so that every call makes progress
 
 
 @step
-def _charge(program: LinearProgram, residual: Floats, variable: int, amount: float) -> None:
+def _charge(program: LinearProgram, pending: Floats, variable: int, amount: float) -> None:
     n = len(program.profit)
     if variable >= n:
-        residual[variable - n] -= amount
+        pending[variable - n] -= amount
     elif amount != 0.0:
-        for i in range(len(residual)):
-            residual[i] -= amount * program.rows[i, variable]
+        for i in range(len(pending)):
+            pending[i] -= amount * program.rows[i, variable]
 
 
 @step
-def _leaving(program: LinearProgram, basis: Basis, residual: Floats) -> tuple[int, float]:
-    """Set the basic values; returns the steepest violated row, or -1, and by how much it is too high."""
+def _settle(basis: Basis, rows: _Rows) -> None:
+    height = len(rows.value)
+    for t in range(height):
+        change, rows.pending[t] = rows.pending[t], 0.0
+        if change != 0.0:
+            for i in range(height):
+                rows.value[i] += basis.inverse[i, t] * change
+            basis.counts[CELLS] += 2 * height  # going down a column costs double
+    for i in range(height):
+        basis.x[basis.variables[i]] = rows.value[i]
+
+
+@step
+def _leaving(program: LinearProgram, basis: Basis, rows: _Rows) -> tuple[int, float]:
+    """The steepest violated row, or -1, and by how much its value is too high."""
     row, row_excess, steepest = -1, 0.0, 0.0
-    for i in range(len(residual)):
-        value, norm, variable = 0.0, 0.0, basis.variables[i]
-        for t in range(len(residual)):
-            value += basis.inverse[i, t] * residual[t]
-            norm += basis.inverse[i, t] * basis.inverse[i, t]
-        basis.x[variable] = value
+    for i in range(len(rows.value)):
+        value, variable = rows.value[i], basis.variables[i]
         excess = value - min(max(value, program.lower[variable]), program.upper[variable])
-        if abs(excess) > FEASIBLE and excess * excess > steepest * norm:
-            row, row_excess, steepest = i, excess, excess * excess / norm
+        if abs(excess) > FEASIBLE:
+            if rows.norm[i] == _UNKNOWN:
+                norm = 0.0
+                for t in range(len(rows.value)):
+                    norm += basis.inverse[i, t] * basis.inverse[i, t]
+                rows.norm[i] = norm
+            if excess * excess > steepest * rows.norm[i]:
+                row, row_excess, steepest = i, excess, excess * excess / rows.norm[i]
     return row, row_excess
 
 
@@ -144,9 +175,9 @@ def _long_step(
 
 
 @step
-def _exchange(program: LinearProgram, basis: Basis, row: int, entering: int, column: Floats) -> None:
-    height, n = len(column), len(program.profit)
-    inverse = basis.inverse
+def _exchange(program: LinearProgram, basis: Basis, row: int, entering: int, rows: _Rows) -> None:
+    height, n = len(rows.value), len(program.profit)
+    inverse, column = basis.inverse, rows.column
     for i in range(height):
         column[i] = inverse[i, entering - n] if entering >= n else 0.0
     if entering < n:
@@ -155,12 +186,17 @@ def _exchange(program: LinearProgram, basis: Basis, row: int, entering: int, col
             if entry != 0.0:
                 for i in range(height):
                     column[i] += inverse[i, t] * entry
+    pivot = column[row]
     for t in range(height):
-        inverse[row, t] /= column[row]
+        inverse[row, t] /= pivot
+    rows.value[row], rows.norm[row] = rows.value[row] / pivot, _UNKNOWN
     for i in range(height):
-        if i != row and column[i] != 0.0:
+        multiple = column[i]
+        if i != row and abs(multiple) > _NOISE:
             for t in range(height):
-                inverse[i, t] -= column[i] * inverse[row, t]
+                inverse[i, t] -= multiple * inverse[row, t]
+            rows.value[i], rows.norm[i] = rows.value[i] - multiple * rows.value[row], _UNKNOWN
+            basis.counts[CELLS] += 2 * height  # with its norm
     basis.is_basic[basis.variables[row]], basis.is_basic[entering] = False, True
     basis.variables[row] = entering
 

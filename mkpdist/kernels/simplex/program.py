@@ -11,8 +11,15 @@ from mkpdist.kernels.simplex.dual_bound import Floats
 
 Integers = NDArray[np.int64]
 
-_DENSE, _SPARSE, _EQUALITY, _IMPLIED = range(4)  # kinds of row; the last is the second half of an equality
+_INEQUALITY, _EQUALITY, _IMPLIED = range(3)  # kinds of row; the last is the second half of an equality
 _ITEMS_FOR_EACH_ENTRY = 4  # at least, in a sparse row
+
+
+class SparseRows(NamedTuple):
+    """Row i of A has entries only in `items[starts[i] : starts[i + 1]]`. Nothing is listed for a dense row."""
+
+    starts: Integers
+    items: Integers
 
 
 class LinearProgram(NamedTuple):
@@ -33,13 +40,15 @@ class LinearProgram(NamedTuple):
     two_sided: NDArray[np.bool_]  # whether the slack's upper bound is a constraint, and its multiplier may be negative
     sources: Integers  # the number of each row in A; len(A) for the count
     always_in: int
+    sparse: SparseRows
 
 
 @kernel
 def program_of(c: Integers, A: Integers, b: Integers, fewest: int, most: int) -> LinearProgram:
     """The LP with between `fewest` and `most` items. Entries may have any sign."""
     m, n = A.shape
-    sources, two_sided, always_in = _row_order(A, b)
+    sparse = _sparse_rows(A)
+    sources, two_sided, always_in = _row_order(A, b, sparse)
     height = len(sources)
     rows, rhs, scale = np.empty((height, n)), np.empty(height), np.empty(height)
     profit, lower, upper = np.empty(n), np.zeros(n + height), np.empty(n + height)
@@ -55,7 +64,7 @@ def program_of(c: Integers, A: Integers, b: Integers, fewest: int, most: int) ->
                 rows[i, j] = 1.0
             continue
         weights = A[sources[i]]
-        mean = _mean(weights) if centred and i < always_in else 0
+        mean = _mean(weights) if centred and not is_sparse(sparse, sources[i]) else 0
         largest, least_use = 1, 0
         for j in range(n):
             largest = max(largest, abs(weights[j] - mean))
@@ -66,7 +75,8 @@ def program_of(c: Integers, A: Integers, b: Integers, fewest: int, most: int) ->
         rhs[i] = (b[sources[i]] - mean * most) * factor
         # Bound flipping needs a box, so an inequality's slack gets an upper bound that it can never reach.
         upper[n + i] = 0.0 if two_sided[i] else max(0.0, rhs[i] - least_use * factor) + 1.0
-    return LinearProgram(profit, mean_profit * most, rows, rhs, scale, lower, upper, two_sided, sources, always_in)
+    offset = mean_profit * most
+    return LinearProgram(profit, offset, rows, rhs, scale, lower, upper, two_sided, sources, always_in, sparse)
 
 
 @step
@@ -85,33 +95,50 @@ def _mean(numbers: Integers) -> int:
 
 
 @routine
-def _row_order(A: Integers, b: Integers) -> tuple[Integers, NDArray[np.bool_], int]:
+def _sparse_rows(A: Integers) -> SparseRows:
+    m, n = A.shape
+    most_entries = n // _ITEMS_FOR_EACH_ENTRY
+    starts, items = np.zeros(m + 2, np.int64), np.empty(m * most_entries, np.int64)
+    end = 0
+    for i in range(m):
+        entries = 0
+        for j in range(n):
+            entries += A[i, j] != 0
+        if entries <= most_entries:
+            for j in range(n):
+                if A[i, j] != 0:
+                    items[end] = j
+                    end += 1
+        starts[i + 1] = end
+    starts[m + 1] = end  # the count is dense
+    return SparseRows(starts, items[:end])
+
+
+@step
+def is_sparse(sparse: SparseRows, source: int) -> bool:
+    return bool(sparse.starts[source] < sparse.starts[source + 1])
+
+
+@routine
+def _row_order(A: Integers, b: Integers, sparse: SparseRows) -> tuple[Integers, NDArray[np.bool_], int]:
     m = len(b)
     kinds = np.empty(m + 1, np.int64)
     for i in range(m):
-        kinds[i] = _SPARSE if _is_sparse(A, i) else _DENSE
-        if i > 0 and kinds[i - 1] != _IMPLIED and _opposes_previous(A, b, i):
+        kinds[i] = _INEQUALITY
+        if i > 0 and kinds[i - 1] == _INEQUALITY and _opposes_previous(A, b, i):
             kinds[i - 1], kinds[i] = _EQUALITY, _IMPLIED
     kinds[m] = _EQUALITY  # the count, which has two sides too
     sources, two_sided, height = np.empty(m + 1, np.int64), np.zeros(m + 1, np.bool_), 0
     for i in range(m + 1):
-        if kinds[i] == _DENSE or kinds[i] == _EQUALITY:
+        if kinds[i] == _EQUALITY or (kinds[i] == _INEQUALITY and not is_sparse(sparse, i)):
             sources[height], two_sided[height] = i, kinds[i] == _EQUALITY
             height += 1
     always_in = height
     for i in range(m):
-        if kinds[i] == _SPARSE:
+        if kinds[i] == _INEQUALITY and is_sparse(sparse, i):
             sources[height] = i
             height += 1
     return sources[:height], two_sided[:height], always_in
-
-
-@step
-def _is_sparse(A: Integers, i: int) -> bool:
-    n, entries = A.shape[1], 0
-    for j in range(n):
-        entries += A[i, j] != 0
-    return bool(entries * _ITEMS_FOR_EACH_ENTRY <= n)
 
 
 @step

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mkpdist.kernels.jit import kernel, routine, step
-from mkpdist.kernels.simplex.basis import CELLS, Basis, bring_in_rows, slack_basis
+from mkpdist.kernels.simplex.basis import CELLS, bring_in_rows, slack_basis
 from mkpdist.kernels.simplex.dual_bound import Floats
 from mkpdist.kernels.simplex.method import FEASIBLE, OPTIMAL, certify, optimise
-from mkpdist.kernels.simplex.program import Integers, LinearProgram, program_of
+from mkpdist.kernels.simplex.program import Integers, program_of
 from mkpdist.kernels.tree.certificate import certified_bound
 from mkpdist.kernels.tree.exact import FREE, Fixings, Rest, check_trial, propagate, rest_of
 from mkpdist.kernels.tree.framing import Memory, Scale, bound_in_rest, fits_frame, new_frame, read_fixings, scale_of
@@ -26,9 +26,11 @@ _MOST_LP_CELLS = 500_000_000  # a call must end soon, even if that leaves a weak
 _LARGEST_BOUND = 2.0**60
 _NEARLY_ONE = 1 - 1e-6
 _SHARE_WORTH_AN_LP = 1 / 8  # once reduced costs fix more of the items than this, a smaller frame repays another LP
-_HEIGHT_FOR_SPARSE_ROWS = 128  # a frame is filled up to this with sparse rows that have not been violated yet
-# Work is counted in the frame's pivots. These convert a call, a cell of presolve and a cell of the LP.
-_WORK_OF_CALL, _PRESOLVED_CELLS_A_PIVOT, _LP_CELLS_A_PIVOT = 20, 100, 200
+_HEIGHT_FOR_TIGHT_ROWS = 128  # a frame is filled up to this with the sparse rows that have no slack at its root
+
+# Work is counted, not timed, so that a search repeats itself. These are rough costs in nanoseconds.
+_COST_OF_CALL, _COST_OF_PRESOLVED_CELL, _COST_OF_LP_CELL = 5000.0, 2.0, 0.4
+_COST_OF_PIVOT, _COST_OF_PIVOT_A_ROW = 80.0, 2.5
 
 
 class Children(NamedTuple):
@@ -43,6 +45,12 @@ class Expansion(NamedTuple):
     floor: int
     nodes: int
     work: int
+
+
+@step
+def pivot_cost(rows: int) -> float:
+    """About this many nanoseconds, in a frame. A problem's unit of work is a pivot with all of its rows."""
+    return _COST_OF_PIVOT + _COST_OF_PIVOT_A_ROW * rows
 
 
 @kernel
@@ -60,9 +68,9 @@ def expand(
     is_feasible = propagate(A, b, fixed)
     rest = rest_of(c, A, b, fixed, floor)
     fewest, most = max(0, fewest - rest.taken), min(len(rest.c), most - rest.taken)
-    children, nodes, work = _children(0, rest, 0, 0, 0), 1, 0
+    children, nodes, cost = _children(0, rest, 0, 0, 0), 1, 0.0
     if is_feasible and fewest <= most:
-        children, nodes, work = _expand_rest(rest, fewest, most, reach, propagations, allowed)
+        children, nodes, cost = _expand_rest(rest, fewest, most, reach, propagations, allowed * pivot_cost(len(b)))
 
     new_floor = rest.floor[0] + rest.profit
     if new_floor > floor:
@@ -73,8 +81,8 @@ def expand(
         limits[child, FEWEST] += rest.taken
         limits[child, MOST] += rest.taken
         limits[child, BOUND] += rest.profit
-    work += _WORK_OF_CALL + A.size // _PRESOLVED_CELLS_A_PIVOT
-    return Expansion(Children(whole, limits), new_floor, nodes, work)
+    cost += _COST_OF_CALL + A.size * _COST_OF_PRESOLVED_CELL
+    return Expansion(Children(whole, limits), new_floor, nodes, math.ceil(cost / pivot_cost(len(b))))
 
 
 @step
@@ -97,21 +105,21 @@ def _children(count: int, rest: Rest, fewest: int, most: int, bound: int) -> Chi
 
 @routine
 def _expand_rest(
-    rest: Rest, fewest: int, most: int, reach: float, propagations: int | None, allowed: int
-) -> tuple[Children, int, int]:
-    """Returns the children, the nodes visited and the work done."""
+    rest: Rest, fewest: int, most: int, reach: float, propagations: int | None, budget: float
+) -> tuple[Children, int, float]:
+    """Returns the children, the nodes visited and the cost."""
     n = len(rest.c)
     program = program_of(rest.c, rest.A, rest.b, fewest, most)
     basis = slack_basis(program)
     status = optimise(program, basis, _MOST_LP_CELLS)
     lp_bound, _, reduced = certify(program, basis, status)
-    nodes, work = 1, basis.counts[CELLS] // _LP_CELLS_A_PIVOT
+    nodes, cost = 1, basis.counts[CELLS] * _COST_OF_LP_CELL
     for j in range(n):
         rest.trial[j] = basis.x[j] > _NEARLY_ONE
     check_trial(rest)
     gap = lp_bound - (rest.floor[0] + 1)
     if gap < 0 or n == 0:
-        return _children(0, rest, 0, 0, 0), nodes, work
+        return _children(0, rest, 0, 0, 0), nodes, cost
     bound = math.floor(lp_bound if lp_bound < _LARGEST_BOUND else _LARGEST_BOUND)
 
     if _fixes_by_reduced_cost(propagations):
@@ -121,18 +129,21 @@ def _expand_rest(
                 smaller.fixings[0, j] = reduced[j] > 0
                 fixed += 1
         if fixed > n * _SHARE_WORTH_AN_LP:
-            return smaller, nodes, work
+            return smaller, nodes, cost
     if fewest < most:
-        return _split_count(rest, basis.x, fewest, most, bound), nodes, work
+        return _split_count(rest, basis.x, fewest, most, bound), nodes, cost
     if status == OPTIMAL and fits_frame(program, basis):
-        _bring_in_sparse_rows(program, basis)
+        # If a vertex breaks a row that stays out, the search hands its nodes back, and they get frames of their own.
+        bring_in_rows(program, basis, FEASIBLE, _HEIGHT_FOR_TIGHT_ROWS)
         scale = scale_of(program)
         frame, memory = new_frame(program, basis, scale)
+        each = pivot_cost(frame.shape.rows - 1)  # the count is not one of the problem's rows
+        allowed = math.ceil(budget / each)
         children, nodes, pivots = _search_frame(frame, memory, rest, scale, most, bound, reach, propagations, allowed)
-        work += pivots
+        cost += pivots * each
         if len(children.limits) != 1 or nodes > 1:  # else the frame got nowhere
-            return children, nodes, work
-    return _split_item(rest, basis.x, most, bound), nodes, work
+            return children, nodes, cost
+    return _split_item(rest, basis.x, most, bound), nodes, cost
 
 
 @step
@@ -140,13 +151,6 @@ def _fixes_by_reduced_cost(propagations: int | None) -> bool:
     if propagations is None:
         return True
     return propagations & LOCAL != 0
-
-
-@routine
-def _bring_in_sparse_rows(program: LinearProgram, basis: Basis) -> None:
-    """First the tight ones. If a vertex breaks a row that stays out, the search hands its nodes back for new frames."""
-    bring_in_rows(program, basis, FEASIBLE, _HEIGHT_FOR_SPARSE_ROWS)
-    bring_in_rows(program, basis, math.inf, _HEIGHT_FOR_SPARSE_ROWS)
 
 
 @routine

@@ -70,8 +70,10 @@ def target_above(floor: int, scale: Scale) -> np.float32:
 @step
 def bound_in_rest(bound: np.float32, scale: Scale, known: int) -> int:
     """A bound of the frame as a profit of the rest, or the `known` bound if that is tighter."""
-    unscaled = max(bound, scale.least) / scale.factor
-    return math.floor(unscaled) + scale.offset if bound / scale.factor < known - scale.offset else known
+    unscaled = np.float64(bound) / scale.factor
+    if not unscaled < known - scale.offset:
+        return known
+    return min(known, math.floor(max(unscaled, scale.least / scale.factor)) + scale.offset)
 
 
 @routine
