@@ -16,7 +16,10 @@ from mkpdist.run.run import Run
 from mkpdist.run.units import Unit
 
 NO_FLOOR = -(2**60)  # below the value of any solution
-_SHORTEST_SLICE, _LONGEST_SLICE = 0.003, 0.5
+
+# Slices grow with the search, so that both their overhead and the wait for the last one stay small.
+_SHORTEST_SLICE, _LONGEST_SLICE = 0.003, 0.5  # seconds
+_SLICES_IN_WORK_SO_FAR = 8  # for each worker
 
 
 @dataclass
@@ -32,6 +35,15 @@ class Part:
     seconds: float = 0.0
     slices: int = 0
     best: list[int] | None = None  # the last improvement found here
+
+
+class _Assignment(NamedTuple):
+    """What a unit is given: the arguments of `explore`."""
+
+    stack: list[OpenNode]
+    floor: int
+    rule: Rule
+    allowed: int
 
 
 class Subtree(NamedTuple):
@@ -68,7 +80,9 @@ class Frontier:
 
     @property
     def floor(self) -> int:
-        return max(self.least_floor, self.run.value + self._profit_step - 1)
+        """The greatest value that is of no interest. All values are multiples of the profit step."""
+        next_better = (self.run.value // self._profit_step + 1) * self._profit_step
+        return max(self.least_floor, next_better - 1)
 
     @property
     def finished(self) -> bool:
@@ -90,31 +104,40 @@ class Frontier:
             return None
         subtree = self.waiting.pop(0)
         part = self.parts[subtree.part]
-        # Slices grow with the search, so that both their overhead and the wait for the last one stay small.
-        shortest = work_in(max(_SHORTEST_SLICE, run.shortest_slice), run.instance.m)
-        allowed = max(shortest, min(self.work // (8 * run.workers), work_in(longest, run.instance.m)))
-        kind = "scouting" if self.rule.reach < 1 else "subtree" if part.slices else "hyperplane"
+        kind = "subtree" if part.slices else "hyperplane"
+        if self.rule.reach < 1:
+            kind = "scouting"
         label = f"{part.label}/{part.slices}" if part.slices else part.label
         part.slices += 1
-        ticket = run.submit(_slice, (subtree.stack, floor, self.rule, allowed), kind=kind, label=label)
+        assignment = _Assignment(subtree.stack, floor, self.rule, self._work_of_slice(longest))
+        ticket = run.submit(_slice, assignment, kind=kind, label=label)
         self.running[ticket] = subtree
         return ticket
 
+    def _work_of_slice(self, longest: float) -> int:
+        run = self.run
+        least = work_in(max(_SHORTEST_SLICE, run.shortest_slice), run.instance.m)
+        most = work_in(longest, run.instance.m)
+        return max(least, min(self.work // (_SLICES_IN_WORK_SO_FAR * run.workers), most))
+
     def absorb(self, ticket: int, result: Slice) -> None:
-        number, (explored, seconds) = self.running.pop(ticket).part, result
-        part, left = self.parts[number], explored.left
-        part.nodes, part.seconds, self.work = (
-            part.nodes + explored.nodes,
-            part.seconds + seconds,
-            self.work + explored.work,
-        )
+        """Take in a finished slice: its solution, its open nodes and its bound."""
+        explored, number = result.explored, self.running.pop(ticket).part
+        part = self.parts[number]
+        part.nodes += explored.nodes
+        part.seconds += result.cpu_seconds
+        self.work += explored.work
         if explored.x is not None and self.run.offer(explored.x):
             part.best = self.run.items.tolist()
-        # Keep a subtree in reserve for each worker. Dealing nodes in turn gives every share both deep and shallow ones.
-        wanted = 1 if self.run.workers == 1 else 2 * self.run.workers - len(self.running) - len(self.waiting)
-        shares = min(len(left), max(1, wanted))
-        self.waiting += [_subtree(number, left[share::shares]) for share in reversed(range(shares))]
+        self._deal_out(number, explored.left)
         self.announce_bound()
+
+    def _deal_out(self, part: int, nodes: list[OpenNode]) -> None:
+        """Keep a subtree in reserve for each worker. Dealt in turn, every share has deep nodes and shallow ones."""
+        workers = self.run.workers
+        wanted = 1 if workers == 1 else 2 * workers - len(self.running) - len(self.waiting)
+        shares = min(len(nodes), max(1, wanted))
+        self.waiting += [_subtree(part, nodes[share::shares]) for share in reversed(range(shares))]
 
     def announce_bound(self) -> None:
         if self.rule.reach == 1:
@@ -150,18 +173,20 @@ class Frontier:
             after_each_slice()
 
 
-def _slice(instance: Instance, task: tuple[list[OpenNode], int, Rule, int], unit: Unit) -> Slice:
+def _slice(instance: Instance, assignment: _Assignment, unit: Unit) -> Slice:
     began = time.thread_time()
-    explored = explore(instance.c, instance.A, instance.b, *task, unit.should_stop)
-    unit.work, unit.outcome = explored.nodes, "open" if explored.left else "closed"
+    explored = explore(instance.c, instance.A, instance.b, *assignment, unit.should_stop)
+    unit.work = explored.nodes
+    unit.outcome = "open" if explored.left else "closed"
     return Slice(explored, time.thread_time() - began)
 
 
 def _packed(stack: list[OpenNode]) -> tuple[str, list[list[int]]]:
-    fixings = zlib.compress(b"".join(node.fixings.tobytes() for node in stack), 1)
+    """The fixings of all nodes as one text, and the other fields of each."""
+    fixings = zlib.compress(b"".join(node.fixings.tobytes() for node in stack), level=1)
     return base64.b64encode(fixings).decode(), [[node.fewest, node.most, node.bound] for node in stack]
 
 
 def _unpacked(fixings: str, limits: list[list[int]]) -> list[OpenNode]:
     rows = np.frombuffer(zlib.decompress(base64.b64decode(fixings)), np.int8).reshape(len(limits), -1)
-    return [OpenNode(row, *three) for row, three in zip(rows, limits, strict=True)]
+    return [OpenNode(row, *fields) for row, fields in zip(rows, limits, strict=True)]

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from mkpdist.algorithms.tree.frontier import NO_FLOOR, Frontier, Part
-from mkpdist.algorithms.tree.subtree import OpenNode, Rule
+from mkpdist.algorithms.tree.subtree import OpenNode, Rule, whole
 from mkpdist.kernels.tree.exact import FREE, Fixings
 from mkpdist.kernels.tree.paper_search import LOCAL
+from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation, item_counts, relax
 from mkpdist.run.run import Run
 
-_MOST_SINGLE_PLANES = 64
+# Each single hyperplane gets an LP before the search begins. These keep that short.
+_MOST_SINGLE_PLANES, _FEWEST_SINGLE_PLANES = 64, 2
 _CELLS_FOR_PLANE_LPS = 2_000_000
 
 
@@ -20,20 +22,21 @@ def proof_by_hyperplanes(
     run: Run, root: Relaxation, rule: Rule, floor: int = NO_FLOOR, outside_in: bool = False
 ) -> Frontier:
     """The frontier of a proof that nothing is better than both the run's value and `floor`."""
-    instance, least = run.instance, max(run.value, floor)
-    counts = item_counts(instance.c, instance.A, instance.b, least, run.should_stop)
+    instance, to_beat = run.instance, max(run.value, floor)
+    counts = item_counts(instance.c, instance.A, instance.b, to_beat, run.should_stop)
+    may_fix = rule.propagations is None or rule.propagations & LOCAL
     parts, roots = [], {}
     for fewest, most in _ranges(counts, round(root.x.sum()), _CELLS_FOR_PLANE_LPS // instance.A.size):
         relaxation: Relaxation | None = root
         if fewest == most and not run.should_stop():
             relaxation = relax(instance.c, instance.A, instance.b, fewest, run.should_stop)
-        if relaxation:
-            bound = min(relaxation.bound, root.bound)
-            fixes = rule.propagations is None or rule.propagations & LOCAL
-            fixings = _fixed_by_reduced_cost(relaxation, least if fixes else -math.inf)
-            parts.append(Part(f"k={fewest}" if fewest == most else f"k={fewest}..{most}", fewest, most, bound))
-            parts[-1].fixed = int((fixings != FREE).sum())
-            roots[fewest] = [OpenNode(fixings, fewest, most, math.floor(bound))]
+        if relaxation is None:
+            continue
+        bound = min(relaxation.bound, root.bound)
+        fixings = fixed_by_reduced_cost(relaxation, to_beat) if may_fix else whole(instance.n).fixings
+        label = f"k={fewest}" if fewest == most else f"k={fewest}..{most}"
+        parts.append(Part(label, fewest, most, bound, fixed=int((fixings != FREE).sum())))
+        roots[fewest] = [OpenNode(fixings, fewest, most, math.floor(bound))]
     if outside_in:  # k_min, k_max, k_min + 1, ...
         parts.sort(key=lambda part: min(part.fewest - counts[0], counts[-1] - part.most))
     else:
@@ -45,7 +48,7 @@ def proof_by_hyperplanes(
 
 def _ranges(counts: range, centre: int, affordable: int) -> list[tuple[int, int]]:
     """Each k on its own; of very many, the outer ones stay together until the search splits them."""
-    singles = min(max(2, affordable), _MOST_SINGLE_PLANES, len(counts))
+    singles = min(max(_FEWEST_SINGLE_PLANES, affordable), _MOST_SINGLE_PLANES, len(counts))
     first = max(counts.start, min(centre - singles // 2, counts.stop - singles))
     ranges = [
         (counts.start, first - 1),
@@ -55,39 +58,45 @@ def _ranges(counts: range, centre: int, affordable: int) -> list[tuple[int, int]
     return [(fewest, most) for fewest, most in ranges if fewest <= most]
 
 
-def _fixed_by_reduced_cost(relaxation: Relaxation, floor: float) -> Fixings:
-    dear = np.abs(relaxation.reduced_costs) > relaxation.bound - (floor + 1)
-    return np.where(dear, relaxation.reduced_costs > 0, FREE).astype(np.int8)
+def fixed_by_reduced_cost(relaxation: Relaxation, floor: int, reach: float = 1.0) -> Fixings:
+    """The items that keep their LP values in all solutions above `floor`; with a `reach` below 1, in most."""
+    gap = relaxation.bound - (floor + 1)
+    is_fixed = np.abs(relaxation.reduced_costs) > gap * reach
+    return np.where(is_fixed, relaxation.reduced_costs > 0, FREE).astype(np.int8)
 
 
 def describe(frontier: Frontier) -> dict[str, Any]:
     """The range of k, what is left of it, and each hyperplane. Fixings hold for every solution still sought."""
-    instance, floor = frontier.run.instance, frontier.floor
     open_nodes: list[list[OpenNode]] = [[] for _ in frontier.parts]
-    for subtree in [] if frontier.run.proved else frontier.open_subtrees():
-        open_nodes[subtree.part] += [node for node in subtree.stack if node.bound > floor]
-    planes = []
-    for part, nodes in sorted(zip(frontier.parts, open_nodes, strict=True), key=lambda pair: pair[0].fewest):
-        plane: dict[str, Any] = {
-            "k": part.fewest,
-            **({"k_last": part.most} if part.most > part.fewest else {}),
-            "lp_bound": instance.bound_in_user_units(part.lp_bound),
-            "outcome": "open" if nodes else "closed",
-            "nodes": part.nodes,
-            "seconds": part.seconds,
-            "best": None if part.best is None else instance.value_of(part.best),
-            "fixed": part.fixed,
-        }
-        if nodes:
-            fixings = np.array([node.fixings for node in nodes])
-            ones, zeros = (np.flatnonzero((fixings == side).all(axis=0)).tolist() for side in (1, 0))
-            bound = instance.bound_in_user_units(max(node.bound for node in nodes))
-            plane.update(upper_bound=bound, fixed=len(ones) + len(zeros), fixed_to_1=ones, fixed_to_0=zeros)
-        planes.append(plane)
+    if not frontier.run.proved:
+        floor = frontier.floor
+        for subtree in frontier.open_subtrees():
+            open_nodes[subtree.part] += [node for node in subtree.stack if node.bound > floor]
+    by_count = sorted(zip(frontier.parts, open_nodes, strict=True), key=lambda pair: pair[0].fewest)
     left = [k for nodes in open_nodes for node in nodes for k in (node.fewest, node.most)]
     return {
         "k_min": min((part.fewest for part in frontier.parts), default=None),
         "k_max": max((part.most for part in frontier.parts), default=None),
         "k_left": [min(left), max(left)] if left else None,
-        "hyperplanes": planes,
+        "hyperplanes": [_describe_part(frontier.run.instance, part, nodes) for part, nodes in by_count],
     }
+
+
+def _describe_part(instance: Instance, part: Part, open_nodes: list[OpenNode]) -> dict[str, Any]:
+    plane: dict[str, Any] = {
+        "k": part.fewest,
+        **({"k_last": part.most} if part.most > part.fewest else {}),
+        "lp_bound": instance.bound_in_user_units(part.lp_bound),
+        "outcome": "open" if open_nodes else "closed",
+        "nodes": part.nodes,
+        "seconds": part.seconds,
+        "best": None if part.best is None else instance.value_of(part.best),
+        "fixed": part.fixed,
+    }
+    if open_nodes:
+        fixings = np.array([node.fixings for node in open_nodes])
+        ones, zeros = (np.flatnonzero((fixings == side).all(axis=0)).tolist() for side in (1, 0))
+        proved_side = "upper_bound" if instance.sense == "max" else "lower_bound"
+        plane[proved_side] = instance.bound_in_user_units(max(node.bound for node in open_nodes))
+        plane.update(fixed=len(ones) + len(zeros), fixed_to_1=ones, fixed_to_0=zeros)
+    return plane

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkpdist.algorithms.tree.frontier import Frontier, Part, Slice
+from mkpdist.algorithms.tree.hyperplanes import fixed_by_reduced_cost
 from mkpdist.algorithms.tree.subtree import OpenNode, Rule
-from mkpdist.kernels.tree.exact import FREE
-from mkpdist.relaxation.lp import Relaxation
+from mkpdist.relaxation.lp import Relaxation, implied_count
 from mkpdist.run.run import Run
 
 # Where reduced costs tie, no reach fixes anything. So a pass is given up after this many pivots,
@@ -31,13 +31,16 @@ class Pass(NamedTuple):
     def rule(self) -> Rule:
         return Rule(self.reach)
 
-    def root(self, relaxation: Relaxation) -> OpenNode:
-        """The node in which all items outside the core keep their LP values."""
-        fixings = (relaxation.x > 0.5).astype(np.int8)
-        size = min(len(fixings), self.core + int(relaxation.basic.sum()))
+    def root(self, relaxation: Relaxation, floor: int, count: int | None = None) -> OpenNode:
+        """The node in which all items outside the core keep their LP values, for solutions of `count` items or any."""
+        n = len(relaxation.x)
+        size = min(n, self.core + int(relaxation.basic.sum()))
         costs = np.where(relaxation.basic, -1.0, np.abs(relaxation.reduced_costs))
-        fixings[np.argpartition(costs, size - 1)[:size]] = FREE
-        return OpenNode(fixings, 0, len(fixings), math.floor(relaxation.bound))
+        core = np.argpartition(costs, size - 1)[:size]
+        fixings = (relaxation.x > 0.5).astype(np.int8)
+        fixings[core] = fixed_by_reduced_cost(relaxation, floor, self.reach)[core]
+        fewest, most = (0, n) if count is None else (count, count)
+        return OpenNode(fixings, fewest, most, math.floor(relaxation.bound))
 
 
 PASSES = (Pass(12, 0.3), Pass(60, 0.1), Pass(120, 0.15), Pass(240, 0.2), Pass(480, 0.27), Pass(900, 0.35))
@@ -74,6 +77,7 @@ class Scouting:
 
     def __init__(self, run: Run, root: Relaxation, saved: dict[str, Any] | None = None) -> None:
         self._run, self._root = run, root
+        self._count = implied_count(run.instance.A, run.instance.b)
         self.ladder = Ladder(saved["begun"], saved["work"], saved.get("nodes", 0)) if saved else Ladder()
         self._frontier = Frontier.restored(run, saved["frontier"]) if saved and saved["frontier"] else None
 
@@ -115,5 +119,6 @@ class Scouting:
             self._frontier = None
         if self._frontier is None and (scout := self.ladder.next_pass(deeper)):
             part = Part(f"core={scout.core},reach={scout.reach:.3g}", 0, self._run.instance.n, self._root.bound)
-            self._frontier = Frontier(self._run, [part], [[scout.root(self._root)]], scout.rule)
+            node = scout.root(self._root, self._run.value, self._count)
+            self._frontier = Frontier(self._run, [part], [[node]], scout.rule)
         return self._frontier

@@ -3,13 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
 from mkpdist.algorithms.tree import subtree
 from mkpdist.algorithms.tree.scouting import Ladder
 from mkpdist.algorithms.tree.subtree import Rule, explore, whole
-from mkpdist.problem.arrays import Integers
+from mkpdist.problem.arrays import Integers, Mask
 from mkpdist.relaxation import lp
 
 _FIRST_TRY = 20_000  # pivots; most small problems end within them, and need no scouting
@@ -17,7 +14,7 @@ _FIRST_TRY = 20_000  # pivots; most small problems end within them, and need no 
 
 @dataclass(frozen=True)
 class Outcome:
-    x: NDArray[np.bool_] | None
+    x: Mask | None
     proved: bool  # nothing is better than `x`, or than the floor
     nodes: int
 
@@ -36,7 +33,8 @@ def best_above(
     if first_try.left and (relaxation := lp.relax(c, A, b, should_stop=should_stop)):
         while ladder.work < pivot_limit and not should_stop() and (scout := ladder.next_pass()):
             allowed = min(pivot_limit - ladder.work, ladder.allowance)
-            steps.append(explore(c, A, b, [scout.root(relaxation)], steps[-1].floor, scout.rule, allowed, should_stop))
+            floor = steps[-1].floor
+            steps.append(explore(c, A, b, [scout.root(relaxation, floor)], floor, scout.rule, allowed, should_stop))
             ladder.charge(steps[-1].work, steps[-1].nodes)
     steps.append(explore(c, A, b, first_try.left, steps[-1].floor, Rule(), pivot_limit - ladder.work, should_stop))
     found = [step.x for step in steps if step.x is not None]
@@ -44,5 +42,4 @@ def best_above(
 
 
 def warm_up() -> None:
-    lp.warm_up()
-    subtree.warm_up()
+    subtree.warm_up()  # which takes in the LP
