@@ -1,15 +1,22 @@
 """Speed of the exact methods. Set MKPDIST_DATA, and keep the machine otherwise idle.
 
 python benchmarks/proofs.py [sets] [workers] [limit] [commands] [--algorithm auto]
+python benchmarks/proofs.py compare [--other PYTHON] [--yardstick FILE] [--algorithm auto]
+
+`compare` proves generated problems in turn with this installation, with the mkpdist of another Python, and with a
+yardstick: a Python file whose `prove(c, A, b)` returns the optimum first, and whose `warm_up()` compiles it.
 """
 
 import argparse
+import json
 import os
 import resource
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
+from pathlib import Path
 
 from parts import parse_with_parts
 
@@ -19,6 +26,33 @@ from mkpdist.problem.sources import resolve_instances
 
 SETS = {"cb5.100": 1, "cb10.100": 1, "cb5.250": 1, "cb5.500": 3, "cb30.100": 3}  # and which share of each: one in ...
 FRESH = ["gen:cb:n250:m5:t0.5:s101-110", "gen:cb:n100:m10:t0.5:s101-110"]
+COMPARED = [
+    "gen:cb:n100:m5:t0.5:s101-110",
+    "gen:cb:n100:m10:t0.5:s101-105",
+    "gen:cb:n500:m5:t0.5:s101-103",
+    "gen:cb:n170:m10:t0.75:s101-103",
+    "gen:cb:n100:m30:t0.75:s101-103",
+]
+# Each prover is a process of its own, which reads a problem a line and answers with its optimum and the CPU seconds.
+MKPDIST = """
+import mkpdist
+prove = lambda c, A, b: mkpdist.solve(mkpdist.Instance(c, A, b), sys.argv[1], workers=1).value
+mkpdist.solve(mkpdist.load_instance("gen:cb:n100:m10:s0"), sys.argv[1], workers=1)
+"""
+YARDSTICK = """
+sys.path.insert(0, os.path.dirname(sys.argv[1]))
+yardstick = runpy.run_path(sys.argv[1])
+prove = lambda c, A, b: yardstick["prove"](c, A, b)[0]
+yardstick["warm_up"]()
+"""
+PROVER = """
+import json, os, runpy, sys, time, numpy
+{}
+for line in sys.stdin:
+    problem = [numpy.array(numbers) for numbers in json.loads(line)]
+    began = time.process_time()
+    print(int(prove(*problem)), time.process_time() - began, flush=True)
+"""
 
 
 def timed_proof(instance, algorithm, workers=1):
@@ -71,11 +105,50 @@ def commands(algorithm):
         print(f"the same with the first compile: {seconds(*solve, NUMBA_CACHE_DIR=empty):.1f} s")
 
 
+def compare(algorithm, other, yardstick):
+    provers = {"this": (sys.executable, MKPDIST, algorithm)}
+    if other:
+        provers["other"] = other.absolute(), MKPDIST, algorithm
+    if yardstick:
+        provers["yardstick"] = sys.executable, YARDSTICK, yardstick.absolute()
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())  # so that no Python imports the checkout by chance
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "cwd": folder}
+        processes = {
+            name: stack.enter_context(subprocess.Popen([python, "-c", PROVER.format(setup), argument], **pipes))
+            for name, (python, setup, argument) in provers.items()
+        }
+        for set_name in COMPARED:
+            totals = dict.fromkeys(processes, 0.0)
+            for instance in resolve_instances(set_name):
+                optima = {}
+                for name, process in processes.items():
+                    optima[name], seconds = ask(name, process, instance)
+                    totals[name] += seconds
+                if len(set(optima.values())) > 1:
+                    sys.exit(f"{instance.name}: the optima differ: {optima}")
+            cells = (f"{name} {seconds:.2f} s ({seconds / totals['this']:.2f} x)" for name, seconds in totals.items())
+            print(f"{set_name}: {', '.join(cells)}", flush=True)
+
+
+def ask(name, process, instance):
+    print(json.dumps([instance.c.tolist(), instance.A.tolist(), instance.b.tolist()]), file=process.stdin, flush=True)
+    answer = process.stdout.readline().split()
+    if not answer:
+        sys.exit(f"{name} gave no answer")
+    return int(answer[0]), float(answer[1])
+
+
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (sets, workers, limit, commands)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--algorithm", default="enumeration")
-    arguments = parse_with_parts(parser, parts)
-    mkpdist.solve(mkpdist.load_instance("cb5.100_0"), arguments.algorithm)  # compiles
+    parser.add_argument("--other", type=Path, metavar="PYTHON", help="the Python of another installation of mkpdist")
+    parser.add_argument("--yardstick", type=Path, metavar="FILE")
+    arguments = parse_with_parts(parser, [*parts, "compare"], default=list(parts))
+    mkpdist.solve(mkpdist.load_instance("gen:cb:n100:m5"), arguments.algorithm)  # compiles
     for name in arguments.parts:
-        parts[name](arguments.algorithm)
+        if name == "compare":
+            compare(arguments.algorithm, arguments.other, arguments.yardstick)
+        else:
+            parts[name](arguments.algorithm)

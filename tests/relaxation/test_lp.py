@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from mkpdist.relaxation.lp import item_counts, relax
+from mkpdist.relaxation.lp import implied_count, item_counts, relax
 from tests.oracles import FAMILIES, all_solutions, awkward_instance
 
 
@@ -57,3 +57,19 @@ def test_item_counts_are_those_of_the_two_lps():
         rows, limits = np.vstack([A, -c]), np.append(b, -floor - 1)
         low, high = np.ceil(-highs_lp(-ones, rows, limits)), np.floor(highs_lp(ones, rows, limits))
         assert item_counts(c, A, b, floor) == range(int(low), int(high) + 1)
+
+
+def test_an_equalitys_dual_goes_to_the_side_that_binds():
+    A, b = np.array([[1, 1, 1], [2, 3, 4], [-2, -3, -4]]), np.array([3, 4, -4])
+    assert relax(np.array([4, 3, 1]), A, b).duals == pytest.approx([0, 1, 0])
+    assert relax(np.array([-2, -6, -12]), A, b).duals == pytest.approx([0, 0, 2])
+
+
+def test_groups_imply_the_count_only_if_they_cover_all_items_alike():
+    def count(*groups):
+        rows = np.array([np.isin(range(4), group) * sign for group in groups for sign in (1, -1)])
+        return implied_count(rows, np.array([1, -1] * len(groups)))
+
+    assert count([0, 1], [2, 3]) == count([0, 1], [2, 3], [0, 2], [1, 3]) == 2
+    assert count([0, 1], [2]) is count([0, 1], [1, 2, 3]) is None
+    assert implied_count(np.ones((2, 4), np.int64), np.array([0, 0])) is None

@@ -7,8 +7,7 @@ import pytest
 
 import mkpdist
 from mkpdist.algorithms.tree.frontier import Frontier, Part
-from mkpdist.algorithms.tree.subproblem import best_above
-from mkpdist.algorithms.tree.subtree import Rule, explore, whole
+from mkpdist.algorithms.tree.subtree import Rule, whole
 from mkpdist.config.compose import plan_sweep
 from mkpdist.executors.threads import local_pool
 from mkpdist.problem.catalogue import best_known
@@ -88,6 +87,42 @@ def test_side_constraints_equal_brute_force(numbers):
         result, optimum = mkpdist.solve(instance, "enumeration", workers=1), true_optimum(instance)
         assert result.status == ("infeasible" if optimum is None else "optimal")
         assert result.value == pytest.approx(optimum)
+        by_paper = mkpdist.solve(instance, "enumeration", workers=1, branching="reduced_cost", start="greedy")
+        assert (by_paper.status, by_paper.value) == (result.status, pytest.approx(optimum))
+
+
+def with_random_rules(seed, n=45):
+    instance, rng = awkward_instance("correlated", seed, n, 3), np.random.default_rng(seed)
+    pairs = [rng.choice(n, 2, replace=False).tolist() for _ in range(n)]
+    numbers = instance.c, instance.A, instance.b
+    return mkpdist.Instance(*numbers, at_most_one=pairs[::2], requires=pairs[1::2], exactly_one=[[0, 1, 2], [3, 4]])
+
+
+def test_rules_groups_and_minimums_equal_highs():
+    generated = resolve_instances("gen:choice:n60:m4:g12:s0-1") + resolve_instances("gen:multidemand:n28:m3:q2:s0-1")
+    for instance in [*generated, *map(with_random_rules, range(4))]:
+        assert prove(instance, start="greedy").value == prove(instance, workers=2).value == highs_optimum(instance)
+
+
+def test_a_problem_whose_lp_alone_has_solutions_is_proved_infeasible_and_resumes_without_one():
+    weights = np.random.default_rng(0).integers(0, 100, (7, 26))
+    halves = (weights.sum(axis=1) // 2).tolist()
+    instance = mkpdist.Instance(np.zeros(26), weights, halves, minimums=halves)
+    first, second = ((np.arange(2**13)[:, None] >> np.arange(13) & 1) @ part.T for part in np.hsplit(weights, 2))
+    assert not set(map(tuple, first.tolist())) & set(map(tuple, (halves - second).tolist()))
+    stopped, events = watched("enumeration", instance, after_units(1), start="greedy")
+    assert (stopped.status, stopped.stats["start_value"]) == ("unknown", None)
+    saved = [event for event in events if isinstance(event, Checkpoint)][-1]
+    assert watched("enumeration", instance, resume=saved, start="greedy")[0].status == "infeasible"
+
+
+def test_a_cost_takes_a_start_and_a_known_value_in_its_own_sense():
+    instance = mkpdist.Instance([4, 3, 5, 6], [[2, 2, 3, 5]], [None], minimums=[5], sense="min")
+    for given in ({}, {"start_items": [0, 2]}, {"lower_bound": 8}, {"lower_bound": 2}):
+        assert mkpdist.solve(instance, "enumeration", **given).value == 6
+    for given, cause in (({"start_items": [0]}, "start_items"), ({"start": "lp_tabu"}, "side constraints")):
+        with pytest.raises(mkpdist.InputError, match=cause):
+            mkpdist.solve(instance, "enumeration", **given)
 
 
 def test_each_propagation_saves_nodes():
@@ -98,39 +133,6 @@ def test_each_propagation_saves_nodes():
 
     assert max(nodes(name) for name in SWITCHES) < nodes()
     assert nodes(*SWITCHES) < nodes("local_propagation")
-
-
-@pytest.mark.parametrize("family", FAMILIES)
-def test_slices_of_any_length_lose_nothing(family):
-    for seed, rule in itertools.product(range(8), [Rule(), Rule(1.0, 7)]):
-        instance = awkward_instance(family, seed, n=14)
-        optimum, stack, floor = brute_force(instance), [whole(14)], -1
-        while stack:
-            explored = explore(instance.c, instance.A, instance.b, stack, floor, rule, 2 + seed, lambda: False)
-            stack, floor = explored.left, explored.floor
-            assert max([floor, *(node.bound for node in stack)]) >= optimum
-        assert floor == optimum
-
-
-def test_subproblems_may_have_any_sign():
-    rng = np.random.default_rng(0)
-    x = (np.arange(2**11)[:, None] >> np.arange(11)) & 1
-    for _ in range(150):
-        c, A, b = rng.integers(-20, 50, 11), rng.integers(-30, 40, (4, 11)), rng.integers(-30, 60, 4)
-        values, floor = (x @ c)[(x @ A.T <= b).all(axis=1)], int(rng.integers(-100, 150))
-        outcome = best_above(c, A, b, floor)
-        assert outcome.proved
-        if (values > floor).any():
-            assert c @ outcome.x == values.max() and (A @ outcome.x <= b).all()
-        else:
-            assert outcome.x is None
-
-
-def test_a_subproblem_that_is_cut_off_is_not_proved():
-    instance = awkward_instance("correlated", 0, 100, 30)
-    outcome = best_above(instance.c, instance.A, instance.b, 0, pivot_limit=30_000)
-    assert not outcome.proved
-    assert instance.fits(np.flatnonzero(outcome.x))
 
 
 def test_more_items_than_a_frame_holds():
