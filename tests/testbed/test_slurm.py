@@ -81,7 +81,7 @@ def test_a_node_that_dies_in_a_job(hosts):
 def test_a_requeued_job_on_nodes_that_another_ray_uses(hosts):
     for host in ("host1", "host2"):
         hosts.start_ray(host, 0)
-    study = hosts.study({"algorithm": hosts.subject("exhaustive", SUBJECTS, gate_at=30), "workers": 2})
+    study = hosts.study({"algorithm": hosts.subject("exhaustive", SUBJECTS, gate_at=30), "seed": [0, 1]})
     slurm = "executor=slurm", "executor.nodes=2", "executor.options=[--exclude=host3]"
     with hosts.mkpdist("host1", *study, *slurm, RAY_ADDRESS=HEAD) as sweep:
         sweep.until(lambda: len(list(hosts.folder.glob("waiting-*"))) == 2)
@@ -90,7 +90,7 @@ def test_a_requeued_job_on_nodes_that_another_ray_uses(hosts):
         hosts.open_gate()
         hosts.do("on", "host1", "scontrol", "update", "job=1", "starttime=now")
         assert sweep.exit_code() == 0 and sweep.output.count("Slurm job 1 has started") == 2
-    assert assert_proved_once(hosts.folder).resumed[0]
+    assert assert_proved_once(hosts.folder, 2).resumed.all()
     assert "raylet" in " ".join(leftovers(hosts, "host2"))  # the other Ray is unharmed
 
 
