@@ -40,6 +40,7 @@ prove = lambda c, A, b: mkpdist.solve(mkpdist.Instance(c, A, b), sys.argv[1], wo
 mkpdist.solve(mkpdist.load_instance("gen:cb:n100:m10:s0"), sys.argv[1], workers=1)
 """
 YARDSTICK = """
+sys.dont_write_bytecode = True  # its folder is not ours
 sys.path.insert(0, os.path.dirname(sys.argv[1]))
 yardstick = runpy.run_path(sys.argv[1])
 prove = lambda c, A, b: yardstick["prove"](c, A, b)[0]
