@@ -11,7 +11,7 @@ from mkpdist.kernels.tree.merge import FILED, GAP, MIDDLE, RISE, Best, Grid, Lis
 from mkpdist.problem.arrays import Floats, Integers, Mask
 from mkpdist.relaxation.lp import relax
 
-MOST_ROWS = 6  # with more, a look-up reaches so many cells that the tree is faster
+MOST_ROWS = 5  # with more, a look-up reaches so many cells that the tree is faster
 
 _MOST_FILED = 19  # a larger table no longer stays in the processor's cache
 _MIDDLE = 11  # flips; enough that a typical batch has some dozens of subsets
