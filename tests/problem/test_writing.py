@@ -44,6 +44,12 @@ def test_round_trip_of_side_constraints(tmp_path, format):
         assert load_instance(tmp_path / "file").digest == instance.digest, seed
 
 
+def test_a_written_sheet_is_read_without_a_note(tmp_path, caplog):
+    write_instance(Instance([3, 2], [[1, 2]], None, minimums=[2], sense="min"), tmp_path / "plan.csv")
+    assert load_instance(tmp_path / "plan.csv").minimums == (2,)
+    assert not caplog.messages
+
+
 def test_a_format_of_plain_numbers_drops_no_side_constraint(tmp_path):
     instance = Instance([1, 2], [[1, 1]], [1], include=[0])
     with pytest.raises(InputError, match="cannot hold side constraints"):

@@ -1,5 +1,6 @@
 """A pandas DataFrame, read like a sheet whose first row holds the names of its columns."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,15 @@ from mkpdist.problem.formats.sheet.grid import Grid, Row, filled
 from mkpdist.problem.formats.sheet.reader import read_sheet
 from mkpdist.problem.options import ReadOptions
 
+_UNNAMED = re.compile(r"^Unnamed: [0-9]+$")  # what pandas calls a column without a heading
+
 
 def read_frame(frame: Any, options: ReadOptions) -> Draft:
     """An index of labels serves as the column of names."""
     is_labelled = frame.index.dtype.kind not in "iu" or frame.index.name is not None
-    header = [frame.index.name or "item"] * is_labelled + list(frame.columns)
+    header = [frame.index.name or "item"] * is_labelled + [
+        _UNNAMED.sub("", it) if isinstance(it, str) else it for it in frame.columns
+    ]
     body = frame.astype(object).where(frame.notna(), None).itertuples(index=is_labelled, name=None)
     rows = [row for number, cells in enumerate([header, *body], 1) for row in filled(number, map(_cell, cells))]
     return read_sheet(_FrameGrid(rows), options, "DataFrame")

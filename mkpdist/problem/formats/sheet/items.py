@@ -236,7 +236,7 @@ class _Screen:
             if (
                 is_towering
                 or (is_best and others.is_sum_of_some(row))
-                or (len(self._columns) > 2 and others.is_mean(row))
+                or (len(self._columns) > 2 and others.is_statistic(row))
             ):
                 self._move([row], self.doubts)
 
@@ -274,7 +274,11 @@ class _Screen:
             is_marked = is_unnamed or is_labelled or (kind is not None and is_apart)
             is_shown = not np.nan_to_num(summaries.numbers_of(row)).any() or is_chance_rare(summaries.numbers)
             self._move([row], self.sums if is_marked and is_shown else self.doubts)
-        elif summaries.exceeds_all(row) or (is_labelled and not summaries.can_try_all):
+        elif (
+            summaries.exceeds_all(row)
+            or (is_apart and summaries.is_statistic(row))
+            or (is_labelled and not summaries.can_try_all)
+        ):
             self._move([row], self.doubts)
         elif is_appended or (is_apart and weights and all(cell == "" for cell in weights)):
             self._move([row], self.doubts, "stands apart from the items")

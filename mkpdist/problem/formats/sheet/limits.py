@@ -30,13 +30,13 @@ from mkpdist.problem.formats.sheet.vocabulary import (
     bare,
     is_year,
     kind_of,
+    means_no_limit,
     sign_of,
     split_sign,
 )
 
 _IN_HEADING = re.compile(r"(?i)(?:[<>=≤≥]=?|[(\[,;] ?(?:max|min|at |limit|budget|capacity|exactly))[^)\]]*")
 _CAPACITY_WORD = re.compile(r"(?i)^(?:limit|budget|capacity)")
-_NO_LIMIT = re.compile(r"(?i)none|no limit|unlimited|n/?a|∞")
 _EXTREMES = ("max", "min", "maximum", "minimum")
 
 
@@ -95,7 +95,7 @@ class Limits:
         self.limit_rows.append(row)
         for column in table.columns:
             sign, number = split_sign(row.at(column))
-            if _NO_LIMIT.fullmatch(str(number)):
+            if means_no_limit(number):
                 self.unlimited.add(column)
             elif self._is_meant_as_limit(number, column):
                 figure = Figure(number, table.where(row, column))
@@ -159,7 +159,11 @@ class Limits:
 
     def _why_no_limits(self, row: Row) -> str | None:
         table, filled, kind = self._table, self._filled(row), self._table.kind(row)
-        if not table.name(row) and row.number < self.likely_items[0].number and all(is_year(row.at(k)) for k in filled):
+        is_second_heading = row.number < self.likely_items[0].number and row.at(table.names) in (
+            "",
+            table.header.at(table.names),
+        )
+        if is_second_heading and all(is_year(row.at(k)) for k in filled):
             return "years, which belong to the headings"
         if all(table.grid.sum_formulas.get((row.number, k)) == "down" for k in filled) and self.by_column:
             return SUM_REASON

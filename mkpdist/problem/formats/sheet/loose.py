@@ -8,7 +8,7 @@ from mkpdist.problem.formats.sheet.cells import amount_of, holds_limit, is_dash,
 from mkpdist.problem.formats.sheet.grid import Row
 from mkpdist.problem.formats.sheet.header import shown
 from mkpdist.problem.formats.sheet.table import Table
-from mkpdist.problem.formats.sheet.vocabulary import LIMITS, Kind, is_year, kind_of, sign_of, split_sign
+from mkpdist.problem.formats.sheet.vocabulary import LIMITS, Kind, is_symbol, is_year, kind_of, sign_of, split_sign
 
 _LONGEST_LABEL = 80
 # "Year 1 budget: 85", "Cost <= 85", and failing those, "Budget 85".
@@ -59,7 +59,7 @@ def loose_cells(table: Table, whole_rows: set[int]) -> tuple[list[LooseNumber], 
                 own_sign, number = split_sign(cell)
                 numbers.append(LooseNumber(row, column, number, f"{label} {stack.last_text}".strip(), own_sign or sign))
                 sign = None
-            elif sign_of(cell) and not cell[-1].isalpha():
+            elif is_symbol(cell):
                 sign = sign_of(cell)
             else:
                 text = shown(cell)

@@ -85,7 +85,8 @@ def _lacking(table: Table, limits: Limits) -> list[int]:
     """The columns of weights that have no limit yet."""
     chosen = table.options.resource_columns
     columns = limits.numeric if chosen is None else map(table.column, chosen)
-    return [k for k in columns if k not in limits.by_column and not table.holds_flags(k, limits.likely_items)]
+    lacking = [k for k in columns if k not in limits.by_column and not table.holds_flags(k, limits.likely_items)]
+    return [k for k in lacking if k > table.profit or not table.counts_up(k)] or lacking
 
 
 def _only_match(table: Table, limits: Limits, number: LooseNumber, lacking: list[int]) -> int | None:

@@ -10,7 +10,7 @@ from mkpdist.problem.formats.sheet.grid import Row
 from mkpdist.problem.formats.sheet.header import shown
 from mkpdist.problem.formats.sheet.loose import LooseNumber, LooseText, loose_cells
 from mkpdist.problem.formats.sheet.table import Table
-from mkpdist.problem.formats.sheet.vocabulary import LIMITS, Kind, mentions
+from mkpdist.problem.formats.sheet.vocabulary import LIMITS, Kind, means_no_limit, mentions
 
 _NEVER_NAMES = ("capacity", "capacities", "available", "budget", "limit", "limits")  # as "Max" may well be one
 _LAST_ROWS = 3  # among which the row of capacities is sought, if it has a profit
@@ -40,7 +40,7 @@ def sorted_rows(table: Table) -> Rows:
         elif row.number > table.header.number and (row.number in table.kept or _has_profit(table, row)):
             rows.valued.append(row)
         elif not any(holds_limit(row.at(k)) for k in table.columns):
-            (rows.figures if _has_unreadable_limit(table, row) else rows.worded).append(row)
+            (rows.figures if _has_limits_in_words(table, row) else rows.worded).append(row)
         elif _is_aligned(table, row):
             rows.figures.append(row)
         else:
@@ -72,9 +72,11 @@ def _has_profit(table: Table, row: Row) -> bool:
     return is_error(cell) and table.kind(row) not in LIMITS
 
 
-def _has_unreadable_limit(table: Table, row: Row) -> bool:
-    is_limits = table.name(row) != "" and table.kind(row) in LIMITS and table.is_labelled(row)
-    return is_limits and row.number > table.header.number and any(has_digit(row.at(k)) for k in table.columns)
+def _has_limits_in_words(table: Table, row: Row) -> bool:
+    """A row of limits without one that is a number: they are "none", or cannot be read."""
+    if row.number < table.header.number or not table.name(row) or table.kind(row) not in LIMITS:
+        return False
+    return table.is_labelled(row) and any(has_digit(row.at(k)) or means_no_limit(row.at(k)) for k in table.columns)
 
 
 def _is_aligned(table: Table, row: Row) -> bool:

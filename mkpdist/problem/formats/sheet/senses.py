@@ -18,12 +18,13 @@ from mkpdist.problem.formats.sheet.vocabulary import (
     TIME_WORDS,
     Kind,
     bare,
+    is_symbol,
     mentions,
     sign_of,
     words_of,
 )
 
-_AT_LEAST = ("atleast", "mindestens")
+_AT_LEAST = ("atleast",)
 _MINIMUM = ("minimum", "minimo", "mindest", "minimal")
 _MAY_BE_MINIMUM = ("min", *_MINIMUM, "target", "goal", "floor")
 _AT_MOST = ("max", "maximum", "atmost")
@@ -102,7 +103,7 @@ class Senses:
         is_reversed = (
             here == row.number - 1 and not table.name(row) and table.kind(table.grid.row(row.number + 1)) in SUMMARIES
         )
-        if not is_reversed or sign is Kind.EXACTLY or row.at(column)[-1].isalpha():
+        if not is_reversed or sign is Kind.EXACTLY or not is_symbol(row.at(column)):
             return sign
         signs = {sign_of(row.at(k)) for k in self._resources} - {None}
         if signs == {Kind.CAPACITY} or (len(signs) == 1 and limit.kind is Kind.CAPACITY):
@@ -150,6 +151,11 @@ class Senses:
         heading, *others = self._texts_on(column)
         unit_rows = [row for row in self._rows.worded if sum(map(is_text, row.cells[1:])) > 1]
         units = {row.at(column) for row in unit_rows} & {"min", "min."}
+        for row in self._rows.worded:  # a row of signs in words that are not known
+            cells = {row.at(k) for k in self._resources}
+            is_of_signs = row in self.sign_rows or (len(cells) > 1 and mentions(self._table.name(row), _SIGN_LABELS))
+            if is_of_signs and is_text(row.at(column)):
+                return shown(row.at(column))
         for text in (heading, *(other for other in others if other not in units)):
             if mentions(text, _MAY_BE_MINIMUM) and not self._counts_minutes(text, column):
                 return text
@@ -171,7 +177,7 @@ class Senses:
     def _may_be_minimum(self, column: int, limit: Limit, hint: str) -> InputError:
         entry = f"{{{self._table.key_name(column)}:{key_number(limit.figure.cell)}}}"
         return InputError(
-            f"{hint!r:.60} suggests that {limit.figure.where} is a minimum; "
+            f"{hint!r:.60} suggests that {limit.figure.where} may be a minimum; "
             f"if it is, give minimums={entry}; if it is a capacity, capacities={entry}"
         )
 

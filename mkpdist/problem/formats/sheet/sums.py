@@ -56,17 +56,15 @@ class Summaries:
         """The profits must be the first of the columns."""
         return bool(agree(self.numbers_of(row)[:1], self.numbers[:, :1].sum(axis=0)))
 
-    def is_mean(self, row: Row) -> bool:
-        return bool(agree(self.numbers_of(row), self.numbers.mean(axis=0)))
-
     def is_count(self, row: Row) -> bool:
         return bool(agree(self.numbers_of(row), np.count_nonzero(self.numbers, axis=0).astype(float), _EXACT))
 
     def is_statistic(self, row: Row) -> bool:
-        """The mean, median, greatest or least of each column."""
+        """The mean, median, greatest, least or standard deviation of each column."""
         ordered, count = np.sort(self.numbers, axis=0), len(self.numbers)
         median = (ordered[count // 2] + ordered[(count - 1) // 2]) / 2
         statistics = [ordered.mean(axis=0), median, ordered[-1], ordered[0]]
+        statistics += [ordered.std(axis=0, ddof=ddof) for ddof in range(min(2, count))]
         return bool(agree(self.numbers_of(row), np.array(statistics)).any())
 
     def is_sum_of_some(self, row: Row) -> bool:

@@ -16,9 +16,9 @@ from mkpdist.problem.formats.sheet.vocabulary import (
     NUMBERING_HEADINGS,
     Kind,
     bare,
+    is_symbol,
     kind_of,
     other_words,
-    sign_of,
     words_of,
 )
 from mkpdist.problem.limits import check_size
@@ -84,12 +84,13 @@ class Table:
         return other_words(label) <= self._all_heading_words
 
     def label(self, row: Row) -> str:
-        """The row's texts up to its first weight, and its name."""
+        """The row's name and its texts up to the first weight. A row of limits may have its label after them."""
         end = next((k for k in self.columns if is_figure(row.at(k))), 0)
         columns = sorted({*range(self._first_column, max(end, self.profit + 1)), self.names or 0})
-        texts = [shown(cell) for cell in map(row.at, columns) if is_text(cell) and not sign_of(cell)]
-        beside = [shown(cell) for cell in row.cells if is_text(cell)]
-        return " ".join(texts or beside[:1])
+        texts = [shown(cell) for cell in map(row.at, columns) if is_text(cell) and not is_symbol(cell)]
+        if texts or is_figure(row.at(self.profit)):
+            return " ".join(texts)
+        return next((shown(cell) for cell in row.cells if is_text(cell)), "")
 
     def kind(self, row: Row) -> Kind | None:
         return kind_of(self.label(row))
@@ -191,8 +192,11 @@ class Table:
         is_label = bare(self.header.at(column)) in ITEM_HEADINGS + NUMBERING_HEADINGS
         if not is_label or not self.is_dense(column) or self.holds_flags(column, self._sample):
             return False
+        return column < (self.names or 0) or self.counts_up(column)
+
+    def counts_up(self, column: int) -> bool:
         numbers = [amount.under(None) for row in self._sample if (amount := amount_of(row.at(column)))]
-        return column < (self.names or 0) or all(later - earlier == 1 for earlier, later in pairwise(numbers))
+        return all(later - earlier == 1 for earlier, later in pairwise(numbers))
 
     def is_dense(self, column: int) -> bool:
         return 2 * sum(is_figure(row.at(column)) for row in self._sample) > len(self._sample)

@@ -64,12 +64,11 @@ SUMMARIES = (Kind.USAGE, Kind.AVERAGE, Kind.SUM)
 _KIND_WORDS = {
     Kind.USAGE: _words(
         "used usage spent selected chosen consumed remaining remainder left unused slack surplus difference lhs "
+        "over excess overspend headroom "
         "sumproduct objective utilisation utilization achieved verbraucht genutzt utilise restant usado utilizado"
     ),
     Kind.EXACTLY: _words("exactly exact equal equals genau exactement exactamente"),
-    Kind.MINIMUM: _words(
-        "min minimum minimums minima atleast lower mindestens mindest untergrenze minimo минимум 下限"
-    ),
+    Kind.MINIMUM: _words("min minimum minimums minima atleast lower mindest untergrenze minimo минимум 下限"),
     Kind.CAPACITY: _words(
         "capacity capacities available availability avail max maximum maximums atmost upper budget budgets cap caps "
         "ceiling supply allowed allowance funds funding resources kapazitat kapazitaten verfugbar obergrenze "
@@ -78,7 +77,9 @@ _KIND_WORDS = {
     ),
     Kind.LIMIT: _words("limit limits limite limites limiet rhs bound bounds constraint constraints grenze лимит"),
     Kind.NEED: _words("required requirement requirements needed need demand target targets goal goals bedarf ziel"),
-    Kind.AVERAGE: _words("average averages avg mean median stdev mittelwert durchschnitt moyenne promedio"),
+    Kind.AVERAGE: _words(
+        "average averages avg mean median std stdev deviation highest lowest mittelwert durchschnitt moyenne promedio"
+    ),
     Kind.SUM: _words(
         "total totals sum sums subtotal subtotals summe gesamt gesamtsumme zwischensumme insgesamt ergebnis somme "
         "totale totaal subtotale subtotaal suma soma razem итого всего 合計 合计 小計 小计"
@@ -89,9 +90,17 @@ _SELECTION_WORDS = _words("portfolio plan solution selection result results curr
 SUM_WORDS = _KIND_WORDS[Kind.SUM]
 _NEVER_AN_ITEM = _words("subtotal subtotals subtotale subtotaal zwischensumme sumproduct 小計 小计")
 _FILLERS = _words("the of for per in all and is to be grand overall amount annual yearly resource number no value")
+_AT_LEAST = (
+    r"at least|not? (?:less|fewer) than|greater than(?: or equal(?: to)?)?|or more|lower (?:bound|limit)|must reach|"
+    r"mindestens|wenigstens|au moins|al menos|almeno|pelo menos|minstens"
+)
+_AT_MOST = (
+    r"at most|not? more than|less than(?: or equal(?: to)?)?|not exceed|up to|or less|upper (?:bound|limit)|au plus"
+)
 _PHRASES = {
-    r"at least|no less than|not less than|or more|au moins|al menos": "atleast",
-    r"at most|no more than|not more than|not exceed|up to|or less|au plus": "atmost",
+    _AT_LEAST: "atleast",
+    _AT_MOST: "atmost",
+    r"(?:to|can) spend": "available",
     r"(?:sub|sous) total": "subtotal",
     r"right hand side": "rhs",
     r"left hand side": "lhs",
@@ -102,8 +111,8 @@ _KNOWN = {*_TELLING, *_FILLERS, *COUNT_WORDS, *PROFIT_HEADINGS}
 _PHRASE = re.compile("|".join(rf"\b({phrase})\b" for phrase in _PHRASES))
 _BRACKETED = re.compile(r"[(\[][^)\]]*+[)\]]?")
 _SIGNS = {
-    Kind.CAPACITY: r"<=?|=<|[≤≦⩽]|l|le|leq|max\.?|maximum|at most|up to|no more than|upper|höchstens|au plus",
-    Kind.MINIMUM: r">=?|=>|[≥≧⩾]|g|ge|geq|min\.?|minimum|at least|no less than|lower|mindestens|au moins|al menos",
+    Kind.CAPACITY: rf"<=?|=<|[≤≦⩽]|{_AT_MOST}|l|le|leq|max\.?|maximum|upper|cap|ceiling|höchstens",
+    Kind.MINIMUM: rf">=?|=>|[≥≧⩾]|{_AT_LEAST}|g|ge|geq|min\.?|minimum|lower|floor",
     Kind.EXACTLY: r"==?|e|eq|exact|exactly|equal|equals|genau",
 }
 _SIGN = re.compile("'?(?:" + "|".join(f"({signs})" for signs in _SIGNS.values()) + r")(?![^\W\d])\s*:?\s*", re.I)
@@ -175,3 +184,12 @@ def split_sign(cell: Any) -> tuple[Kind | None, Any]:
 def sign_of(cell: Any) -> Kind | None:
     kind, rest = split_sign(cell)
     return None if rest else kind
+
+
+def is_symbol(cell: Any) -> bool:
+    """A sign such as "<=", as opposed to one in words, which may be a label too."""
+    return sign_of(cell) is not None and not any(map(str.isalpha, cell))
+
+
+def means_no_limit(cell: Any) -> bool:
+    return key(cell) in ("none", "no limit", "unlimited", "n/a", "na", "∞")
