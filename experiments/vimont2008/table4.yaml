@@ -46,11 +46,11 @@ scales:
     table:
       not_comparable: [{reason: Ranges after 5 seconds against ranges after 10 hours}]
   complete:
-    time_limit: 36
+    time_limit: 18
     notes: >-
-      The time limit is the paper's divided by 1000. That is far more than the machines differ. Our default proves
-      Table 2 about 400 times faster than the paper, so it gets near the paper's work; the paper's rule does not, and
-      its column is not judged.
+      The time limit is the paper's divided by 2000, which is far more than the machines differ. Our default proves
+      Table 2 about 400 times faster than the paper, so it gets about a fifth of the paper's work. The paper's rule gets
+      far less, and its column is not judged.
     table:
       cost: Expect nearly all of those CPU hours to be used.
       not_comparable: [{columns: [left], reason: Ranges by the paper's rule after a small part of the paper's work}]
