@@ -17,7 +17,7 @@ def lp_bound(program: BinaryProgram, seconds: float) -> float:
     model.setOptionValue("presolve", "off")
     model.setOptionValue("time_limit", seconds)
     if run_highs(model).name == "kInfeasible":
-        _, has_ray, ray = model.getDualRay()
+        _, has_ray, ray = model.getDualRay()  # type: ignore[attr-defined]  # its stubs lack it
         if has_ray and safe_bound(np.zeros(len(c)), A, b, np.abs(ray)) < 0:
             return -math.inf
     solution = model.getSolution()
