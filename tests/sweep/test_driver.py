@@ -90,9 +90,15 @@ def test_fail_fast_starts_nothing_more(tmp_path):
 def test_a_hung_run_is_given_up_but_a_slow_warm_up_is_not(tmp_path, monkeypatch):
     monkeypatch.setattr(active_run, "GRACE_SECONDS", 0.5)
     (tmp_path / "slow.py").write_text(
-        "import time\ndef warm_up():\n    time.sleep(1)\ndef hang(instance):\n    time.sleep(600)\n"
+        "import os, time\ndef warm_up():\n    time.sleep(1)\n"
+        f"def hang(instance):\n    while os.path.exists({str(tmp_path / 'slow.py')!r}):\n        time.sleep(0.01)\n"
     )
+    threads = set(threading.enumerate())
     outcome, diary = sweep(tmp_path, algorithm=f"{tmp_path}/slow.py:hang", time_limit=0.1)
+    # Left running, it would share the global random generators with the users' functions of later tests.
+    (tmp_path / "slow.py").unlink()
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(10)
     assert outcome.exit_code == 1 and len(diary.starts) == 1  # it got past its warm-up
     assert [failure.kind for failure in diary.failures] == ["hung"]
 
