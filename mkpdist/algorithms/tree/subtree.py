@@ -21,6 +21,8 @@ _SECONDS_IN_ONE_FRAME = 0.1  # then its nodes are rebuilt from the problem's num
 
 # A node is merged only if the tree has not settled it within these seconds, nor within this share of the merge's cost.
 _SECONDS_BEFORE_MERGE, _SHARE_BEFORE_MERGE = 0.002, 1 / 8
+# With few items, most trees end within milliseconds of that, sooner than a merge would. So they get a longer try.
+_FEW_ITEMS, _SECONDS_BEFORE_MERGE_OF_FEW = 128, 0.008
 # A merge cannot be interrupted, and may overrun its slice: cut into four, it would take twice as long.
 _SECONDS_IN_ONE_MERGE, _SLICES_IN_ONE_MERGE = 0.12, 16
 _MERGES_WORTH_SPLITTING = 32  # a node that would cost more than this many longest merges is left to the tree
@@ -89,7 +91,7 @@ class _Search:
         self._pivot_cost = pivot_cost(m)
         self._in_one_frame = min(allowed, work_in(_SECONDS_IN_ONE_FRAME, m))
         self._in_one_merge = min(allowed * _SLICES_IN_ONE_MERGE, work_in(_SECONDS_IN_ONE_MERGE, m))
-        self._before_merge = work_in(_SECONDS_BEFORE_MERGE, m)
+        self._before_merge = work_in(_SECONDS_BEFORE_MERGE if len(c) > _FEW_ITEMS else _SECONDS_BEFORE_MERGE_OF_FEW, m)
         self._may_merge = rule == Rule() and m <= merging.MOST_ROWS and allowed >= self._before_merge
 
     def children_of(self, node: OpenNode) -> list[OpenNode]:
