@@ -145,7 +145,7 @@ def main():
         generate(family, *size, arguments.seed) for family in arguments.parts for size in sizes
     ]
     names, proved, ahead = ["auto", *arguments.solvers], Counter(), Counter()
-    print(f"{'':42}" + "".join(f"{name:>18}" for name in names))
+    print(f"{'':42}" + "".join(f"{name:>20}" for name in names))
     for instance in instances:
         outcomes = {name: SOLVERS[name](instance, seconds) for name in names}
         best = max(outcome.value for outcome in outcomes.values() if outcome)
@@ -153,7 +153,7 @@ def main():
         proved.update(name for name, outcome in outcomes.items() if outcome and outcome.proved)
         leaders = [name for name in names[1:] if is_ahead(outcomes[name], outcomes["auto"])]
         ahead.update(leaders)
-        cells = "".join(f"{shown(outcome, best):>18}" for outcome in outcomes.values())
+        cells = "".join(f"{shown(outcome, best):>20}" for outcome in outcomes.values())
         print(f"{instance.name:42}{cells}  {' '.join(leaders)}", flush=True)
     print(f"{f'proved, of {len(instances)}':42}" + "".join(f"{proved[name]:18}" for name in names))
     print(f"{'ahead of auto':60}" + "".join(f"{ahead[name]:18}" for name in names[1:]))

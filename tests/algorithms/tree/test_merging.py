@@ -50,7 +50,7 @@ def test_a_merge_that_overruns_says_so():
 def test_the_search_gives_the_same_with_merges_as_without(family, monkeypatch):
     carry_out, plans = merging.Plan.carry_out, []
     monkeypatch.setattr(merging.Plan, "carry_out", lambda plan: plans.append(plan) or carry_out(plan))
-    monkeypatch.setattr(subtree, "_SECONDS_BEFORE_MERGE", 1e-6)
+    monkeypatch.setattr(subtree, "_SECONDS_BEFORE_MERGE_OF_FEW", 1e-6)
     monkeypatch.setattr(subtree, "_SHARE_BEFORE_MERGE", 0)
     monkeypatch.setattr(subtree, "_SECONDS_IN_ONE_MERGE", 1e-3)  # so that nodes are split, too
     for seed in range(4):
