@@ -17,6 +17,7 @@ theme:
   name: material
   font: false  # no page asks another host for anything
   features: [navigation.sections, navigation.footer, content.code.copy]
+extra_css: [site.css]
 markdown_extensions:
   - tables
   - pymdownx.highlight

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +17,7 @@ from mkpdist.cli.commands import app
 from mkpdist.cli.listing import key_rows, parameter_rows
 
 FOLDER = Path(__file__).parents[1] / "reference"
+SIGNATURE_WIDTH = 100
 NOTICE = "<!-- Written from the code by `make docs`. Edit the code, not this page. -->"
 
 # A member that is named here is public, and must keep working in every later release.
@@ -42,7 +44,8 @@ def python_page() -> Iterator[str]:
 def _entry(name: str, subject: Any) -> Iterator[str]:
     yield f"### `{name}`"
     if name in MADE_BY_USERS or not inspect.isclass(subject):
-        yield f"```text\n{name}{_signature(subject)}\n```"
+        call = textwrap.fill(name + _signature(subject), SIGNATURE_WIDTH, subsequent_indent="    ")
+        yield f"```text\n{call}\n```"
     yield _docstring(subject)
     members = PUBLIC_MEMBERS.get(name, "").split()
     if members:

@@ -1,6 +1,7 @@
 """Several engines take turns on one run, by the shares that the policy gives them."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from mkpdist.algorithms import greedy
@@ -133,6 +134,7 @@ def warm_up(_: AutoParams) -> None:
     warm_up_together(subtree.warm_up, _warm_up_other_engines)
 
 
+@cache
 def _warm_up_other_engines() -> None:
     greedy.warm_up()
     core_search.warm_up()
