@@ -1,70 +1,126 @@
 """Finding the best swap (sections 5.3 and 5.5).
 
-The result is the exact best of the whole neighbourhood. Weights rounded to bytes give a lower bound on the violation
-of 64 swaps at once; only a swap that this bound cannot rule out is evaluated, in 64-bit integers.
+The result is the exact best of the whole neighbourhood. One item at a time is tried with all on the other side. Loads
+rounded to bytes give a lower bound on the violation of 64 such swaps at once; only a swap that this bound cannot rule
+out is evaluated, in 64-bit integers.
 """
 
 import numpy as np
 
 from mkpdist.kernels.jit import step
-from mkpdist.kernels.lp_tabu.state import Sphere, SphereWalk
+from mkpdist.kernels.lp_tabu.state import DISTANCE, FIRST_WEIGHT, LOSS, ROWS_AT_ONCE, Sphere, SphereWalk
 from mkpdist.kernels.lp_tabu.visited import is_listed, is_remembered
-from mkpdist.kernels.vectors import FULL, LANES, bits, cell, load, lowest_bit, minus, plus, spread, without_lowest_bit
+from mkpdist.kernels.vectors import (
+    FULL,
+    LANES,
+    Cells,
+    Vector,
+    bits,
+    cell,
+    load,
+    lowest_bit,
+    minus,
+    plus,
+    spread,
+    spread_bytes,
+    without_lowest_bit,
+)
 
-# What each piece adds to the count of work, besides one for each constraint that it reads.
-_WORK_OF_A_DROP, _WORK_OF_A_BLOCK, _WORK_OF_A_FILTER, _WORK_OF_A_SWAP = 16, 4, 16, 16
+# What each piece adds to the count of work, besides the rows that it reads.
+_WORK_OF_AN_ITEM, _WORK_OF_A_BLOCK, _WORK_OF_A_SWAP = 8, 2, 16
+_IN_EACH_BYTE = 0x01010101
 _MIXERS = (0x5851F42D4C957F2D, 0x2545F4914F6CDD1D)  # odd multipliers, which spread each bit over all higher ones
 
 
 @step
-def scan_swaps_of(sphere: Sphere, walk: SphereWalk, position: int) -> None:
-    """Try every swap that drops `walk.inside[position]`, and keep the best in the counters."""
-    state, drop, m = walk.counters[0], walk.inside[position], len(walk.slack)
-    least_profit = state.z_min + 1 - state.value + sphere.profits[drop]  # c.x > z_min
-    least_lp_value = sphere.lp_point[drop] - state.spare_radius  # within the sphere
-    unavoidable = _make_room(sphere, walk, drop)
-    state.work += m + _WORK_OF_A_DROP
+def slots_to_scan(sphere: Sphere, walk: SphereWalk, first: int) -> int:
+    """A bit for each slot of this block. Every swap within the sphere has an item in at least one such slot."""
+    reach = walk.limits[DISTANCE]
+    no_swap_leaves = reach >= 2 * sphere.spans[DISTANCE]
+    if reach < 0 or (no_swap_leaves and (first < sphere.first_outside) != sphere.fewer_inside):
+        return 0  # one side is enough, and the smaller is scanned
+    # One of the two items takes at most half of the limit. At the sphere's edge few do.
+    half = min(FULL - 1, (reach // 2) >> sphere.shifts[DISTANCE])
+    return bits(load(cell(walk.byte_loads, first * len(walk.limits) + DISTANCE * LANES), LANES) <= half)
 
-    slots = state.support_slots if least_lp_value > 0 else len(walk.outside)
-    for first in range(0, slots, LANES):
+
+@step
+def scan_swaps_of(sphere: Sphere, walk: SphereWalk, slot: int) -> None:
+    """Try every swap of the item in this slot, and keep the best in the counters."""
+    state, item, rows = walk.counters[0], walk.slots[slot], len(walk.limits)
+    state.work += _WORK_OF_AN_ITEM
+    most_loss = (walk.limits[LOSS] - walk.loads[item, LOSS]) >> sphere.shifts[LOSS]
+    most_distance = (walk.limits[DISTANCE] - walk.loads[item, DISTANCE]) >> sphere.shifts[DISTANCE]
+    if most_loss < 0 or most_distance < 0:
+        return
+    unavoidable = _make_room(sphere, walk, item)
+    state.work += rows // 2
+
+    start, end = (sphere.first_outside, len(walk.slots)) if slot < sphere.first_outside else (0, sphere.first_outside)
+    for first in range(start, end, LANES):
         if unavoidable > state.violation:
             return
-        excess = spread(np.uint8(0), LANES)
-        for row in range(m):
-            weights = load(cell(walk.slot_weights, first * m + row * LANES), LANES)
-            excess = plus(excess, minus(weights, spread(walk.byte_room[row], LANES)))
-        state.work += m + _WORK_OF_A_BLOCK
-        candidates = bits(excess <= min(FULL, (state.violation - unavoidable) >> sphere.byte_shift))
-        if candidates:
-            candidates &= bits(load(cell(walk.slot_profits, first), LANES) >= least_profit)
-            candidates &= bits(load(cell(walk.slot_lp_point, first), LANES) >= least_lp_value)
-            state.work += _WORK_OF_A_FILTER
+        block = cell(walk.byte_loads, first * rows)
+        most_excess = min(FULL, (state.violation - unavoidable) >> sphere.shifts[FIRST_WEIGHT])
+        beats_z_min = load(block + LOSS * LANES, LANES) <= min(FULL - 1, most_loss)
+        in_sphere = load(block + DISTANCE * LANES, LANES) <= min(FULL - 1, most_distance)
+        candidates = bits(beats_z_min & in_sphere & (_total_excess(walk, block) <= most_excess))
+        state.work += rows // ROWS_AT_ONCE + _WORK_OF_A_BLOCK
         while candidates:
-            _evaluate(sphere, walk, position, first + lowest_bit(candidates))
+            partner = first + lowest_bit(candidates)
+            _evaluate(sphere, walk, min(slot, partner), max(slot, partner))
             candidates = without_lowest_bit(candidates)
 
 
 @step
-def _make_room(sphere: Sphere, walk: SphereWalk, drop: int) -> int:
-    """Set `byte_room`, and return the violation that stays after the drop, whatever is added."""
-    violation = 0
-    for row in range(len(walk.slack)):
-        room = walk.slack[row] + sphere.weights[drop, row]
+def _total_excess(walk: SphereWalk, block: Cells) -> Vector:
+    """For each slot of the block, by how much its bytes exceed the room, summed over the constraints."""
+    room, excess = cell(walk.byte_room, 0), spread(np.uint8(0), LANES)
+    for row in range(FIRST_WEIGHT, len(walk.limits), ROWS_AT_ONCE):
+        # Added in pairs, since one long chain of sums would keep the processor waiting.
+        one = plus(_excess(block, room, row), _excess(block, room, row + 1))
+        other = plus(_excess(block, room, row + 2), _excess(block, room, row + 3))
+        excess = plus(excess, plus(one, other))
+    return excess
+
+
+@step
+def _excess(block: Cells, room: Cells, row: int) -> Vector:
+    return minus(load(block + row * LANES, LANES), spread_bytes(room + row))
+
+
+@step
+def _weights_of(walk: SphereWalk, item: int) -> Cells:
+    """A pointer, since numba allows for negative indices into an array, and LLVM then gathers each number apart."""
+    return cell(walk.loads, item * len(walk.limits) + FIRST_WEIGHT)
+
+
+@step
+def _make_room(sphere: Sphere, walk: SphereWalk, item: int) -> int:
+    """Set `byte_room` to what the item leaves, and return the violation that it causes with any partner."""
+    violation, shift = 0, sphere.shifts[FIRST_WEIGHT]
+    loads, limits = _weights_of(walk, item), cell(walk.limits, FIRST_WEIGHT)
+    byte_room = cell(walk.byte_room, FIRST_WEIGHT)
+    for row in range(len(walk.limits) - FIRST_WEIGHT):
+        room = limits[row] - loads[row]
         violation += max(0, -room)
-        rounded_up = -(-max(0, room) >> sphere.byte_shift)
-        walk.byte_room[row] = min(FULL, rounded_up)
+        rounded_up = -(-max(0, room) >> shift)
+        byte_room[row] = min(FULL, rounded_up) * _IN_EACH_BYTE
     return violation
 
 
 @step
-def _evaluate(sphere: Sphere, walk: SphereWalk, position: int, slot: int) -> None:
+def _evaluate(sphere: Sphere, walk: SphereWalk, drop_slot: int, add_slot: int) -> None:
     """Section 5.5: the least violation wins, then the most profit, then chance."""
-    state, drop, add = walk.counters[0], walk.inside[position], walk.outside[slot]
-    violation = 0
-    for row in range(len(walk.slack)):
-        violation += max(0, sphere.weights[add, row] - sphere.weights[drop, row] - walk.slack[row])
-    state.work += len(walk.slack) + _WORK_OF_A_SWAP
-    gain = sphere.profits[add] - sphere.profits[drop]
+    state, drop, add = walk.counters[0], walk.slots[drop_slot], walk.slots[add_slot]
+    state.work += len(walk.limits) // 2 + _WORK_OF_A_SWAP
+    loss = walk.loads[drop, LOSS] + walk.loads[add, LOSS]
+    if loss > walk.limits[LOSS] or walk.loads[drop, DISTANCE] + walk.loads[add, DISTANCE] > walk.limits[DISTANCE]:
+        return
+    violation, gain = 0, sphere.spans[LOSS] - loss
+    dropped, added, limits = _weights_of(walk, drop), _weights_of(walk, add), cell(walk.limits, FIRST_WEIGHT)
+    for row in range(len(walk.limits) - FIRST_WEIGHT):
+        violation += max(0, dropped[row] + added[row] - limits[row])
     if violation > state.violation or (violation == state.violation and gain < state.gain):
         return
     neighbour = state.hash ^ sphere.hash_keys[drop] ^ sphere.hash_keys[add]
@@ -77,7 +133,7 @@ def _evaluate(sphere: Sphere, walk: SphereWalk, position: int, slot: int) -> Non
         is_tabu = is_listed(walk.elimination, state.tabu_swaps, drop, add)
     if not is_tabu:
         state.violation, state.gain, state.tie_break = violation, gain, tie_break
-        state.drop_position, state.add_slot = position, slot
+        state.drop_slot, state.add_slot = drop_slot, add_slot
 
 
 @step

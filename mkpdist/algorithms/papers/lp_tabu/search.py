@@ -10,9 +10,18 @@ from numpy.typing import NDArray
 
 from mkpdist.algorithms.papers.lp_tabu.params import LpTabuParams
 from mkpdist.kernels.lp_tabu.search import advance, prepare
-from mkpdist.kernels.lp_tabu.state import COUNTERS, EMPTY_SLOT_PROFIT, Sphere, SphereWalk
+from mkpdist.kernels.lp_tabu.state import (
+    COUNTERS,
+    DISTANCE,
+    EMPTY,
+    FIRST_WEIGHT,
+    LOSS,
+    ROWS_AT_ONCE,
+    Sphere,
+    SphereWalk,
+)
 from mkpdist.kernels.lp_tabu.visited import ReverseElimination
-from mkpdist.kernels.vectors import LANES, aligned_bytes
+from mkpdist.kernels.vectors import FULL, LANES, aligned_bytes
 from mkpdist.problem.arrays import Integers, Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
@@ -23,7 +32,7 @@ SearchOutcome = Literal["open", "list_full", "no_move", "iterations", "bounded"]
 ONE = 2**30  # the LP point is kept in fixed point, so that distances are exact and never drift
 WORK_BETWEEN_CHECKS = 5_000_000  # a unit of work takes about a nanosecond
 MOST_MOVES_A_SLICE = 2**16  # so that memory follows the moves made, not the running list's limit
-_BITS_OF_A_BYTE_WEIGHT = 7  # one is left spare for sums
+_BITS_OF_A_BYTE_LOAD = 7  # one is left spare for sums
 
 
 @dataclass(frozen=True)
@@ -69,8 +78,6 @@ def begin(instance: Instance, params: LpTabuParams, k: int, lp: Relaxation) -> H
     if params.core is not None:
         by_reduced_cost = np.lexsort((np.abs(lp.reduced_costs), ~fractional))
         core = np.sort(by_reduced_cost[: max(params.core, q)])
-    outside = np.flatnonzero(~x[core])
-    in_support = lp_point[core[outside]] > 0
 
     is_feasible = bool((instance.A @ x <= instance.b).all())
     # Each fractional value was rounded by up to half a step, which must not push a point on the sphere out of it.
@@ -78,7 +85,6 @@ def begin(instance: Instance, params: LpTabuParams, k: int, lp: Relaxation) -> H
     counters = np.zeros(1, COUNTERS)
     counters["value"] = instance.c @ x
     counters["z_min"] = counters["value"] if is_feasible else 0
-    counters["support_slots"] = in_support.sum()
     counters["spare_radius"] = (int(radius * ONE) - distance) // 2
     return HyperplaneSearch(
         k=k,
@@ -89,7 +95,7 @@ def begin(instance: Instance, params: LpTabuParams, k: int, lp: Relaxation) -> H
         lp_point=lp_point[core],
         counters=counters,
         inside=np.flatnonzero(x[core]),
-        outside=np.concatenate([outside[in_support], outside[~in_support]]),
+        outside=np.flatnonzero(~x[core]),
         best=x[core] if is_feasible else None,
         running_list=np.empty(0, np.int32),
     )
@@ -117,7 +123,7 @@ def search_slice(
         if state["z_min"] > z_min:
             seconds_to_best = search.seconds + time.thread_time() - began
         if state["no_move"] and params.widen and radius < diameter:
-            radius = _widen(radius, state)
+            radius = _widen(radius, walk)
 
     unit.work = state["moves"] - search.count("moves")
     unit.outcome = outcome = _outcome(state, params)
@@ -125,8 +131,8 @@ def search_slice(
         search,
         radius=radius,
         counters=walk.counters,
-        inside=walk.inside,
-        outside=walk.outside,
+        inside=walk.slots[: len(search.inside)],
+        outside=walk.slots[sphere.first_outside :][: len(search.outside)],
         best=walk.best if state["moves_to_best"] else search.best,
         running_list=walk.running_list[: state["list_end"]].copy(),
         seconds=search.seconds + time.thread_time() - began,
@@ -143,32 +149,38 @@ def _outcome(state: np.void, params: LpTabuParams) -> SearchOutcome:
     return "iterations" if params.iterations is not None and state["moves"] >= params.iterations else "open"
 
 
-def _widen(radius: float, state: np.void) -> float:
+def _widen(radius: float, walk: SphereWalk) -> float:
     """Enlarge the sphere by about half, in whole swaps, each of which adds 2 to the distance."""
     swaps = max(1, int(radius) // 4)
-    state["spare_radius"] += swaps * ONE
-    state["no_move"] = 0
+    walk.counters["spare_radius"] += swaps * ONE
+    walk.limits[DISTANCE] += swaps * ONE
+    walk.counters["no_move"] = 0
     return radius + 2 * swaps
 
 
 def _sphere(instance: Instance, search: HyperplaneSearch, params: LpTabuParams, rng: np.random.Generator) -> Sphere:
-    weights = np.ascontiguousarray(instance.A[:, search.core].T)
-    shift = max(0, int(weights.max(initial=0)).bit_length() - _BITS_OF_A_BYTE_WEIGHT)
+    rows = FIRST_WEIGHT + _rounded_up(instance.m, ROWS_AT_ONCE)
+    spans = np.full(rows, instance.A[:, search.core].max(initial=0))
+    spans[LOSS], spans[DISTANCE] = instance.c[search.core].max(initial=0), ONE
     return Sphere(
-        profits=instance.c[search.core],
-        weights=weights,
-        byte_weights=(weights >> shift).astype(np.uint8),
-        byte_shift=shift,
-        lp_point=search.lp_point.copy(),
+        spans=spans,
+        shifts=np.array([max(0, span.bit_length() - _BITS_OF_A_BYTE_LOAD) for span in spans.tolist()]),
+        first_outside=_rounded_up(len(search.inside), LANES),
+        fewer_inside=len(search.inside) < len(search.outside),
         hash_keys=rng.integers(-(2**63), 2**63, len(search.core)),  # the same in every slice, as the unit's label is
         tabu_by_hash=params.tabu == "hash",
     )
 
 
 def _walk(instance: Instance, search: HyperplaneSearch, params: LpTabuParams, sphere: Sphere) -> SphereWalk:
-    size, blocks = len(search.core), math.ceil(len(search.outside) / LANES)
+    size, rows = len(search.core), len(sphere.spans)
     x = np.zeros(size, bool)
     x[search.inside] = True
+    slots = np.full(sphere.first_outside + _rounded_up(len(search.outside), LANES), EMPTY)
+    slots[: len(search.inside)] = search.inside
+    slots[sphere.first_outside :][: len(search.outside)] = search.outside
+    byte_loads = aligned_bytes(len(slots) * rows).reshape(-1, rows, LANES)
+    byte_loads[:] = FULL
     # Room for the moves that the list holds and those that this slice can add, at two entries each.
     most_moves = min((params.running_list + 1) // 2, len(search.running_list) // 2 + MOST_MOVES_A_SLICE)
     running_list = np.zeros(2 * most_moves, np.int32)
@@ -178,14 +190,33 @@ def _walk(instance: Instance, search: HyperplaneSearch, params: LpTabuParams, sp
         counters=search.counters.copy(),
         x=x,
         best=np.zeros(size, bool) if search.best is None else search.best.copy(),
-        slack=instance.b - instance.A[:, search.taken].sum(axis=1) - sphere.weights[x].sum(axis=0),
-        inside=search.inside.copy(),
-        outside=search.outside.copy(),
-        slot_weights=aligned_bytes(blocks * instance.m * LANES).reshape(blocks, instance.m, LANES),
-        slot_profits=np.full(blocks * LANES, EMPTY_SLOT_PROFIT),
-        slot_lp_point=np.zeros(blocks * LANES, np.int64),
-        byte_room=np.zeros(instance.m, np.uint8),
+        slots=slots,
+        loads=_loads(instance, search, sphere, x),
+        limits=_limits(instance, search, sphere),
+        byte_loads=byte_loads,
+        byte_room=np.zeros(rows, np.uint32),
         running_list=running_list,
         visited=np.zeros(2 << most_moves.bit_length(), np.int64),  # a power of two, and at most half full
         elimination=ReverseElimination(np.zeros(size, bool), tabu_swaps),
     )
+
+
+def _loads(instance: Instance, search: HyperplaneSearch, sphere: Sphere, x: Mask) -> Integers:
+    to_add = np.zeros((len(x), len(sphere.spans)), np.int64)
+    to_add[:, LOSS] = sphere.spans[LOSS] - instance.c[search.core]
+    to_add[:, DISTANCE] = ONE - search.lp_point
+    to_add[:, FIRST_WEIGHT : FIRST_WEIGHT + instance.m] = instance.A[:, search.core].T
+    return np.where(x[:, None], sphere.spans - to_add, to_add)
+
+
+def _limits(instance: Instance, search: HyperplaneSearch, sphere: Sphere) -> Integers:
+    chosen = np.concatenate([search.taken, search.core[search.inside]])
+    limits = sphere.spans.copy()
+    limits[LOSS] += search.count("value") - search.count("z_min") - 1
+    limits[DISTANCE] += search.count("spare_radius")
+    limits[FIRST_WEIGHT : FIRST_WEIGHT + instance.m] += instance.b - instance.A[:, chosen].sum(axis=1)
+    return limits
+
+
+def _rounded_up(count: int, multiple: int) -> int:
+    return math.ceil(count / multiple) * multiple
