@@ -11,7 +11,8 @@ from typing import Self
 
 from mkpdist.algorithms.papers.lp_tabu.hyperplanes import Hyperplanes
 from mkpdist.algorithms.papers.lp_tabu.params import LpTabuParams
-from mkpdist.algorithms.papers.lp_tabu.search import HyperplaneSearch, begin, search_slice
+from mkpdist.algorithms.papers.lp_tabu.search import search_slice
+from mkpdist.algorithms.papers.lp_tabu.sphere import HyperplaneSearch, begin
 from mkpdist.problem.arrays import Integers
 from mkpdist.run.run import Run
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mkpdist.algorithms.papers.lp_tabu.rounds import Rounds
-from mkpdist.algorithms.papers.lp_tabu.search import HyperplaneSearch
+from mkpdist.algorithms.papers.lp_tabu.sphere import HyperplaneSearch
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
