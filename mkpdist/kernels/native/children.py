@@ -11,6 +11,8 @@ from importlib.metadata import version
 from mkpdist.kernels.native.sources import KERNELS
 
 _IDLE_SECONDS = 2.0
+# The path is not given in PYTHONPATH, since pip takes folders out of that while it builds a wheel.
+_START = "import runpy, sys; sys.path[:] = sys.argv[1:]; runpy.run_module('mkpdist.kernels.compiler', None, '__main__')"
 
 
 class CompilerError(RuntimeError):
@@ -21,10 +23,9 @@ class _Child:
     def __init__(self) -> None:
         # A user's settings for their own numba code must not reach code that is cached for everyone.
         environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")}
-        environment["PYTHONPATH"] = os.pathsep.join([*map(str, sys.path), str(KERNELS.parent.parent)])
         environment["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads would spin while numpy is imported
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "mkpdist.kernels.compiler"],
+            [sys.executable, "-P", "-c", _START, *map(str, sys.path), str(KERNELS.parent.parent)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,

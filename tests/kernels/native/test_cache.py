@@ -68,6 +68,14 @@ def test_cached_code_runs_anywhere_without_numba_and_beside_it(sample, tmp_path)
     assert start(sample, "import sys", after, tmp_path / "elsewhere").communicate() == ("42\n\n1\n", "")
 
 
+def test_the_compiler_finds_its_code_where_the_site_rewrites_the_path(sample, tmp_path, monkeypatch):
+    """As pip's does, when it builds a wheel in an environment that has the same clone installed."""
+    root = str(sources.KERNELS.parent.parent)
+    (tmp_path / "sitecustomize.py").write_text(f"import sys; sys.path[:] = [p for p in sys.path if p != {root!r}]")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert start(sample, f"import sys; sys.path.append({root!r})").communicate()[0] == "42\n"
+
+
 @pytest.mark.parametrize(
     "spoil",
     [lambda data: b"", lambda data: data[:-40], lambda data: data[:-300] + bytes([data[-300] ^ 1]) + data[-299:]],
