@@ -203,7 +203,7 @@ def test_warm_ups_compile_together_and_tell_whether_they_must(sample, jobs):
 def test_an_idle_compiler_can_be_ended_at_once(sample):
     def compilers():
         running = [child for child in psutil.Process().children() if child.status() != psutil.STATUS_ZOMBIE]
-        return [child for child in running if "mkpdist.kernels.compiler" in child.cmdline()]
+        return [child for child in running if "mkpdist.kernels.compiler" in " ".join(child.cmdline())]
 
     sample.double(1)
     assert compilers()
