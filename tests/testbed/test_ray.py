@@ -57,7 +57,7 @@ def test_a_partition(hosts):
         hosts.open_gate()
         time.sleep(LIMIT + 18)  # past the grace
         hosts.do("heal", victim)
-        assert sweep.exit_code() == 0
+        assert sweep.process.wait(200) == 0  # Ray alone would take 300 s to miss a connection that was dropped
         assert f"the network to {victim}/" in sweep.output or f"a worker died on {victim}/" in sweep.output
     assert_whole_and_honest(hosts)
 

@@ -24,7 +24,8 @@ from mkpdist.executors.ray.nodes import Node, Nodes
 from mkpdist.run.machine import Machine
 
 _MOST_CREATED_AT_ONCE = 50
-# One call waits for work, with room beside it for `stop`, `add_workers` and `is_overdue`. Restarting is our job.
+# One call waits for work, with room beside it for `stop`, `add_workers`, `ping` and `is_overdue`.
+# Restarting is our job.
 _ACTOR_OPTIONS: dict[str, Any] = {"max_concurrency": 4, "max_restarts": 0, "enable_task_events": False}
 # From the messages of Ray's errors. Should they change, only our own messages get later or longer.
 _NODE_DEATH, _NEVER_RAN = "node was terminated", "The actor never ran"

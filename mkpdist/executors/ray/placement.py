@@ -46,6 +46,7 @@ class Placement:
     coordinator: Actor
     unit_workers: dict[int, Actor]  # by number
     since: float = field(default_factory=time.monotonic)
+    contact_at: float = field(default_factory=time.monotonic)  # of the last report or ping
     warming: set[Actor] = field(default_factory=set)
     has_begun: bool = False
 

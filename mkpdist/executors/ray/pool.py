@@ -25,6 +25,9 @@ _HANDLING_SECONDS = 5e-4  # which each unit takes of the one process that hands 
 _MOST_OVERHEAD_SECONDS = 1.0  # slices last ten times this, and a running slice is in no checkpoint
 _STALL_SECONDS = 5.0  # an answer that spends this long on the way has met a fault, not a slow network
 _WAKE_SECONDS = 0.1
+# If a node drops a connection while it is cut off, Ray waits five minutes for the answers that were due on it.
+# Any further call shows the loss at once, so an actor that is silent for this long is pinged.
+PING_SECONDS = 20.0
 
 
 def overhead_of_round(busy: int) -> float:
@@ -79,6 +82,7 @@ class RayPool:
         self.lost: deque[int] = deque()
         self.stalled_at = 0.0  # the last moment at which the run was found waiting long for a unit
         self._key, self._instance, self._stop, self._inbox, self._on_delay = key, instance, stop, inbox, on_delay
+        self._pinged_at = time.monotonic()
         self._workers: set[RemoteWorker] = set()
         self._idle: list[RemoteWorker] = []
         self._busy: dict[RemoteWorker, _PendingUnit] = {}
@@ -107,6 +111,7 @@ class RayPool:
         while True:
             if not self._workers and self._waiting and self._is_time_up():  # the unit only has to give up
                 return execute(self._instance, self._waiting.popleft().current_task(), self._stop)
+            self._ping_the_silent()
             with suppress(Empty):
                 done = self._take(self._inbox.get(timeout=_WAKE_SECONDS))
                 self._hand_out()
@@ -127,6 +132,13 @@ class RayPool:
                     if message.future.exception():
                         self.lost.append(message.worker.number)
         self.lost += [worker.number for worker in self._busy]
+
+    def _ping_the_silent(self) -> None:
+        if time.monotonic() > self._pinged_at + PING_SECONDS:
+            self._pinged_at = time.monotonic()
+            for worker, unit in self._busy.items():
+                if time.perf_counter() > unit.since + PING_SECONDS:
+                    worker.handle.call.remote("ping")
 
     def _is_time_up(self) -> bool:
         return self._stop.is_set() or not self._waiting[0].current_task().seconds_left

@@ -15,7 +15,7 @@ from mkpdist.executors.ray.clusters import Cluster
 from mkpdist.executors.ray.context import WorkerContext
 from mkpdist.executors.ray.job_queue import JobQueue
 from mkpdist.executors.ray.placement import Parcel, Placement, QueuedJob
-from mkpdist.executors.ray.pool import RemoteWorker
+from mkpdist.executors.ray.pool import PING_SECONDS, RemoteWorker
 
 TICK_SECONDS = 0.5
 # Runs that have not ended report this often in all, and each no more often than the interval.
@@ -59,6 +59,7 @@ class Scheduler:
             self._queue.scale_workers()
         if time.monotonic() > self._ticked_at + TICK_SECONDS:
             self._ticked_at = time.monotonic()
+            self._ping_the_silent()
             self._check_overdue()
             self._explain_waiting()
         phase = "waiting for workers" if self._actors.nodes.cpus else "waiting for a node with CPUs"
@@ -189,6 +190,7 @@ class Scheduler:
     def _on_report(self, placement: Placement, answer: bytes) -> None:
         if placement.job.key not in self._placements:
             return
+        placement.contact_at = time.monotonic()
         report, lost = pickle.loads(answer)
         for number in lost:
             if worker := placement.unit_workers.get(number):
@@ -202,6 +204,13 @@ class Scheduler:
 
     def _report_interval(self) -> float:
         return max(_SHORTEST_INTERVAL, len(self._placements) / _REPORTS_A_SECOND)
+
+    def _ping_the_silent(self) -> None:
+        for placement in self._placements.values():
+            if time.monotonic() > placement.contact_at + PING_SECONDS:
+                placement.contact_at = time.monotonic()
+                for actor in {placement.coordinator, *placement.warming}:
+                    self._actors.call(actor, _ignore, "ping")
 
     def _check_overdue(self) -> None:
         """An overdue job has hung only if one of its own nodes says so. Else its end or its death is on the way."""
