@@ -2,6 +2,7 @@
 
 import re
 import signal
+import sys
 
 from tests.sweep.harness import SUBJECTS, assert_proved_once, table, wait_for
 from tests.testbed.hosts import HEAD, send_signal
@@ -105,3 +106,23 @@ def test_a_slow_node_and_a_cancelled_job(hosts):
         assert sweep.exit_code() == 2 and "has ended early: cancelled" in sweep.output
     assert not jobs(hosts) and not (hosts.folder / "out" / "failures").exists()
     wait_for(lambda: not leftovers(hosts, "host2") + leftovers(hosts, "host3"))
+
+
+SCRIPT = """
+import mkpdist
+
+taken = [0, 2]
+plant = mkpdist.Instance([120, 80, 95], [[40, 25, 30], [3, 4, 2]], [70, 6])
+slurm = {"name": "slurm", "cpus": 2, "options": ["--exclude=host1"]}
+runs = mkpdist.run_sweep(instances=plant, algorithm=lambda instance: taken, seed=[0, 1], executor=slurm, output="out")
+print("values", *runs.value)
+"""
+
+
+def test_a_sweep_of_objects_from_python(hosts):
+    (hosts.folder / "script.py").write_text(SCRIPT)
+    assert "values 215.0 215.0" in hosts.do(
+        "on", "host1", "env", f"--chdir={hosts.shared}", sys.executable, "script.py"
+    )
+    runs = table(hosts.folder)
+    assert set(runs.executor) == {"slurm"} and "host1" not in set(runs.host)
