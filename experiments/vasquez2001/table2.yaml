@@ -19,10 +19,10 @@ scales:
     notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 60,000 moves each.
   complete:
     table:
-      cost: Expect about 25 CPU minutes.
+      cost: Expect about 5 CPU minutes.
   full:
     table:
-      cost: Expect about 5 CPU hours.
+      cost: Expect about one CPU hour.
 
 table:
   attained: z

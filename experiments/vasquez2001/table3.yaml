@@ -20,10 +20,10 @@ scales:
     notes: Only the 2 hyperplanes with the best LP bounds are searched, for at most 15,000 moves each.
   complete:
     table:
-      cost: Expect about 2 CPU hours, half of them shared with Tables 4 and 5.
+      cost: Expect about 30 CPU minutes, a third of them shared with Tables 4 and 5.
   full:
     table:
-      cost: Expect about 30 CPU hours.
+      cost: Expect about 8 CPU hours.
 
 table:
   row_size: 10

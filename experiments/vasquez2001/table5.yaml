@@ -19,10 +19,10 @@ scales:
     notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 100,000 moves each.
   complete:
     table:
-      cost: Expect about 35 CPU minutes.
+      cost: Expect about 6 CPU minutes.
   full:
     table:
-      cost: Expect about 9 CPU hours.
+      cost: Expect about 2 CPU hours.
 
 table:
   attained: z

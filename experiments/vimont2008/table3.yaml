@@ -22,7 +22,7 @@ scales:
     instances: [cb5.500_14, cb5.500_20, cb5.500_26]
 
 table:
-  cost: At scale=complete or full, expect about 15 CPU minutes.
+  cost: At scale=complete or full, expect about 10 CPU minutes.
 
 published: |
   instances   z_start  t_start   z_opt    gap  k_opt  t_opt  t_total  t_cplex
