@@ -17,7 +17,7 @@ scales:
     algorithm.value_bounds: true
     notes: ${_cut_off}
     table:
-      cost: Expect about one CPU hour, nearly all for m = 30.
+      cost: Expect about 40 CPU minutes, nearly all for m = 30.
   full:
     table:
       cost: Expect about 2 CPU hours, nearly all for m = 30.
