@@ -1,11 +1,13 @@
 """`mkpdist record`, and what it has put into results/."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import mkpdist
+from mkpdist.problem.catalogue import best_known
 from mkpdist.reproduce.recording import INDEX_HEAD, put_in_index
 
 RESULTS = Path(__file__).parents[2] / "results"
@@ -77,3 +79,12 @@ def test_each_committed_solution_fits_and_has_its_value(path, public_data):
             items = [item for item, bit in enumerate(reversed(f"{int(x, 16):b}")) if bit == "1"]
             assert instance.fits(items)
             assert instance.value_of(items) == value
+
+
+@pytest.mark.parametrize("path", sorted(RESULTS.glob("proofs/*.json")), ids=lambda path: path.stem)
+def test_each_committed_proof_is_closed_at_the_published_value_and_listed(path, public_data):
+    proof, instance = json.loads(path.read_text()), mkpdist.load_instance(path.stem)
+    assert instance.fits(proof["items"])
+    assert instance.value_of(proof["items"]) == proof["value"] == proof["upper_bound"] == best_known(instance)
+    assert {plane["outcome"] for plane in proof["stats"]["hyperplanes"]} == {"closed"}
+    assert f"(proofs/{path.name}) | {proof['value']} |" in (RESULTS / "README.md").read_text("utf-8")
