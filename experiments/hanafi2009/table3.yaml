@@ -29,10 +29,10 @@ scales:
     algorithm.value_bounds: true
     notes: ${_cut_off}
     table:
-      cost: Expect about 3.5 CPU hours, nearly all for m = 30; a third is shared with Table 2.
+      cost: Expect about 2.5 CPU hours, nearly all for m = 30; a third is shared with Table 2.
   full:
     table:
-      cost: Expect about 6 CPU hours, nearly all for m = 30.
+      cost: Expect about 5 CPU hours, nearly all for m = 30.
 
 table:
   row_size: 90

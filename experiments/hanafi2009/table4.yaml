@@ -20,10 +20,10 @@ scales:
     algorithm.value_bounds: true
     notes: ${_cut_off}
     table:
-      cost: Expect about 55 CPU minutes, nearly all for m = 30.
+      cost: Expect about 10 CPU minutes, nearly all for m = 30.
   full:
     table:
-      cost: Expect about 2 CPU hours, nearly all for m = 30.
+      cost: Expect about 20 CPU minutes, nearly all for m = 30.
 
 table:
   row_size: 30

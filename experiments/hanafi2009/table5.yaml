@@ -29,10 +29,10 @@ scales:
       The iterations for v are the paper's. The time limits for v+ are the paper's divided by 200, which is about how
       much less time its Table 2 takes here.
     table:
-      cost: Expect about 50 CPU minutes.
+      cost: Expect about 45 CPU minutes.
   full:
     table:
-      cost: Expect up to 120 CPU hours for the runs of v+, by their time limits, and 15 minutes for the others.
+      cost: Expect up to 120 CPU hours for the runs of v+, by their time limits, and 10 minutes for the others.
 
 table:
   attained: best

@@ -32,7 +32,7 @@ table:
     g3: {heading: "%G3", ours: 100 * (1 - method.value / cplex), better: lower, decimals: 3}
     t3: {heading: T3, ours: method.tabu_cpu_seconds or method.tabu_seconds, decimals: 2}
     g4: {heading: "%G4", ours: 100 * (1 - pure.value / cplex), better: lower, decimals: 3}
-  cost: At scale=complete or full, expect about 10 CPU minutes.
+  cost: At scale=complete or full, expect about 3 CPU minutes.
   conclusions:
     - claim: Pure tabu search is no better than dp_tabu in the same time, on any mk_gk instance.
       rows: mk_gk*
