@@ -25,10 +25,10 @@ scales:
       ${_one_seed} For the three largest instances the paper states only that it took up to 3 days, which at its speed
       is some 130,000 moves on mk_gk11. They get 4 hyperplanes at either radius, or over 200,000 moves.
     table:
-      cost: Expect about 50 CPU minutes, most of it on mk_gk11.
+      cost: Expect about 5 CPU minutes.
   full:
     table:
-      cost: Expect about 200 CPU hours, most of them on the three largest instances.
+      cost: Expect some tens of CPU hours, most of them on the three largest instances.
 
 table:
   attained: z
