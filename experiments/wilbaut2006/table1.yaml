@@ -62,7 +62,7 @@ table:
     g3: {heading: "%G3", ours: 100 * (1 - method.value / (best_known or highs.value)), better: lower, decimals: 3}
     t3: {heading: T3, ours: method.tabu_cpu_seconds or method.tabu_seconds, decimals: 2}
     g4: {heading: "%G4", ours: 100 * (1 - pure.value / (best_known or highs.value)), better: lower, decimals: 3}
-  cost: At scale=complete or full, expect about one CPU hour.
+  cost: At scale=complete or full, expect about 30 CPU minutes.
   equal_time: {highs: method}
   not_comparable:
     - rows: "gen:*"
