@@ -1,13 +1,12 @@
 """A search as the arrays that the kernels work on, which `kernels/lp_tabu/state.py` describes."""
 
-import math
-
 import numpy as np
 
 from mkpdist.algorithms.papers.lp_tabu.params import LpTabuParams
 from mkpdist.algorithms.papers.lp_tabu.sphere import ONE, HyperplaneSearch
 from mkpdist.kernels.lp_tabu.state import DISTANCE, EMPTY, FIRST_WEIGHT, LOSS, ROWS_AT_ONCE, Sphere, SphereWalk
 from mkpdist.kernels.lp_tabu.visited import ReverseElimination
+from mkpdist.kernels.tree.layout import padded
 from mkpdist.kernels.vectors import FULL, LANES, aligned_bytes
 from mkpdist.problem.arrays import Integers, Mask
 from mkpdist.problem.instance import Instance
@@ -16,13 +15,13 @@ _BITS_OF_A_BYTE_LOAD = 7  # one is left spare for sums
 
 
 def sphere_of(instance: Instance, search: HyperplaneSearch, params: LpTabuParams, rng: np.random.Generator) -> Sphere:
-    rows = FIRST_WEIGHT + _rounded_up(instance.m, ROWS_AT_ONCE)
+    rows = FIRST_WEIGHT + padded(instance.m, ROWS_AT_ONCE)
     spans = np.full(rows, instance.A[:, search.core].max(initial=0))
     spans[LOSS], spans[DISTANCE] = instance.c[search.core].max(initial=0), ONE
     return Sphere(
         spans=spans,
         shifts=np.array([max(0, span.bit_length() - _BITS_OF_A_BYTE_LOAD) for span in spans.tolist()]),
-        first_outside=_rounded_up(len(search.inside), LANES),
+        first_outside=padded(len(search.inside), LANES),
         fewer_inside=len(search.inside) < len(search.outside),
         hash_keys=rng.integers(-(2**63), 2**63, len(search.core)),  # the same in every slice, as the unit's label is
         tabu_by_hash=params.tabu == "hash",
@@ -35,7 +34,7 @@ def walk_of(
     size, rows = len(search.core), len(sphere.spans)
     x = np.zeros(size, bool)
     x[search.inside] = True
-    slots = np.full(sphere.first_outside + _rounded_up(len(search.outside), LANES), EMPTY)
+    slots = np.full(sphere.first_outside + padded(len(search.outside), LANES), EMPTY)
     slots[: len(search.inside)] = search.inside
     slots[sphere.first_outside :][: len(search.outside)] = search.outside
     byte_loads = aligned_bytes(len(slots) * rows).reshape(-1, rows, LANES)
@@ -75,7 +74,3 @@ def _limits(instance: Instance, search: HyperplaneSearch, sphere: Sphere) -> Int
     limits[DISTANCE] += search.count("spare_radius")
     limits[FIRST_WEIGHT : FIRST_WEIGHT + instance.m] += instance.b - instance.A[:, chosen].sum(axis=1)
     return limits
-
-
-def _rounded_up(count: int, multiple: int) -> int:
-    return math.ceil(count / multiple) * multiple

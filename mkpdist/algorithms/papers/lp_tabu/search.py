@@ -10,10 +10,7 @@ from mkpdist.algorithms.papers.lp_tabu.arrays import sphere_of, walk_of
 from mkpdist.algorithms.papers.lp_tabu.params import LpTabuParams
 from mkpdist.algorithms.papers.lp_tabu.sphere import ONE, HyperplaneSearch, SearchOutcome
 from mkpdist.kernels.lp_tabu.search import advance, prepare
-from mkpdist.kernels.lp_tabu.state import (
-    DISTANCE,
-    SphereWalk,
-)
+from mkpdist.kernels.lp_tabu.state import DISTANCE, SphereWalk
 from mkpdist.problem.instance import Instance
 from mkpdist.run.units import Unit
 
