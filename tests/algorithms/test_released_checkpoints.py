@@ -27,7 +27,8 @@ def resumed_and_unbroken(saved):
 @pytest.mark.parametrize("name", [name for name in SAVED if name.startswith(PROVERS)])
 def test_a_saved_proof_goes_on(name):
     resumed, unbroken = resumed_and_unbroken(SAVED[name])
-    assert (resumed.status, resumed.value) == ("optimal", unbroken.value)
+    optimum = mkpdist.solve(mkpdist.load_instance(SAVED[name]["instance"]), "enumeration").value
+    assert (resumed.status, resumed.value, unbroken.value) == ("optimal", optimum, optimum)
     assert [solution.value for solution in resumed.solutions] == [solution.value for solution in unbroken.solutions]
 
 

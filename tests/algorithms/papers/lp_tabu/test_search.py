@@ -72,9 +72,15 @@ def test_every_move_is_the_best_that_the_paper_allows(family, tabu):
     assert sum(check_every_move(awkward_instance(family, seed, 14, 5), params, 40) for seed in range(4)) > 0
 
 
+def test_moves_are_the_best_when_the_items_fill_several_blocks_of_lanes():
+    large = awkward_instance("correlated", 0, 150, 20)
+    instance = Instance(large.c, large.A, large.A.sum(axis=1) // 12)
+    assert check_every_move(instance, LpTabuParams(widen=False, radius_factor=0.8), 40) == 40
+
+
 @pytest.mark.parametrize("radius_factor", [0.8, 4], ids=["at the edge", "inside"])
 @pytest.mark.parametrize("tightness", [0.08, 0.92], ids=["few chosen", "most chosen"])
-def test_moves_are_the_best_when_the_items_fill_several_blocks_of_lanes(tightness, radius_factor):
+def test_moves_are_the_best_whichever_side_the_scan_starts_from(tightness, radius_factor):
     large = awkward_instance("correlated", 0, 150, 19)
     instance = Instance(large.c, large.A, (large.A.sum(axis=1) * tightness).astype(int))
     assert check_every_move(instance, LpTabuParams(widen=False, radius_factor=radius_factor), 40) == 40
