@@ -6,6 +6,7 @@ from typing import Any
 
 from mkpdist.config.plan import Plan, worst_case_cpu_hours
 from mkpdist.problem.messages import printable
+from mkpdist.problem.words import counted
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.identity import params_json, run_id
 from mkpdist.store.labels import spelled
@@ -32,7 +33,7 @@ def _grid(specs: Iterable[RunSpec]) -> Iterator[str]:
     for spec in specs:
         by_algorithm.setdefault(spec.algorithm.name, []).append(spec)
     for name, runs in by_algorithm.items():
-        yield f"{name}: {len(runs):,} runs"
+        yield f"{name}: {counted(len(runs), 'run')}"
         axes: dict[str, list[Any]] = {
             "instances": [spec.instance.name for spec in runs],
             "seed": [spec.seed for spec in runs],
@@ -49,13 +50,15 @@ def _grid(specs: Iterable[RunSpec]) -> Iterator[str]:
 def _cost(plan: Plan, specs: dict[str, RunSpec]) -> Iterator[str]:
     stored = _stored(plan)
     missing = [spec for key, spec in specs.items() if key not in stored or spec.algorithm.name in plan.rerun]
-    yield f"{len(specs):,} runs in all: {len(specs) - len(missing):,} stored in {plan.output}, {len(missing):,} to run."
+    done = len(specs) - len(missing)
+    yield f"{counted(len(specs), 'run')} in all: {done:,} stored in {plan.output}, {len(missing):,} to run."
     limited = [spec for spec in missing if spec.time_limit is not None]
     hours = worst_case_cpu_hours(limited)
     cost = f"{hours:,.2f} CPU hours" if hours >= 0.1 else f"{hours:.2g} CPU hours"
     if unlimited := len(missing) - len(limited):
         others = f"; the others take at most {cost}" if limited else ""
-        yield f"Worst case: unbounded CPU hours, as {unlimited:,} runs have no time_limit{others}."
+        runs_have = "1 run has" if unlimited == 1 else f"{unlimited:,} runs have"
+        yield f"Worst case: unbounded CPU hours, as {runs_have} no time_limit{others}."
     else:
         yield f"Worst case: {cost}."
 

@@ -22,5 +22,5 @@ def verify(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The outpu
     ending = f"problems found: {len(verdict.findings)}" if verdict.findings else "all are correct"
     solutions = verdict.runs - verdict.without_solution
     others = f", and {counted(verdict.without_solution, 'run')} without one" if verdict.without_solution else ""
-    print(f"Checked {solutions} solutions of {verdict.instances} instances{others}; {ending}.")
+    print(f"Checked {counted(solutions, 'solution')} of {counted(verdict.instances, 'instance')}{others}; {ending}.")
     raise typer.Exit(1 if verdict.findings else 0)
