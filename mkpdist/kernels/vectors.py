@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 CACHE_LINE = 64  # bytes
 LANES, WIDE, QUAD = 64, 16, 4  # the usual widths: a cache line of bytes, a cache line of float32, and four float32
 FULL = 255  # where a lane of bytes saturates
+FOUR_COPIES = 0x01010101  # a byte times this fills a uint32, for `spread_bytes`
 TAGS = 1024  # `tagged` numbers this many lanes, at the price of ten bits of their values
 
 Cells = Any  # a pointer into an array, that takes + != and []; nothing checks its bounds

@@ -45,6 +45,12 @@ class Pass(NamedTuple):
 
 PASSES = (Pass(12, 0.3), Pass(60, 0.1), Pass(120, 0.15), Pass(240, 0.2), Pass(480, 0.27), Pass(900, 0.35))
 _DEEPER_PASSES = (Pass(900, 0.42), Pass(900, 0.5), Pass(900, 0.6))  # these pay only if no proof is in reach
+_FEW_ITEMS = 64
+
+
+def passes_before_proof(items: int) -> tuple[Pass, ...]:
+    """A small problem is the whole core of every later pass, and those would cost half as much again as its proof."""
+    return PASSES[:2] if items <= _FEW_ITEMS else PASSES
 
 
 @dataclass

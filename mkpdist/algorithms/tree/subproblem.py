@@ -4,14 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from mkpdist.algorithms.tree import subtree
-from mkpdist.algorithms.tree.scouting import PASSES, Ladder
+from mkpdist.algorithms.tree.scouting import PASSES, Ladder, passes_before_proof
 from mkpdist.algorithms.tree.subtree import Rule, explore, whole
 from mkpdist.problem.arrays import Integers, Mask
 from mkpdist.relaxation import lp
 
 _FIRST_TRY = 20_000  # pivots; most small problems end within them, and need no scouting
-# A problem this small is the whole core of every later pass, and those then cost half as much again as its proof.
-_FEW_ITEMS, _PASSES_FOR_FEW = 64, 2
 _NO_LIMIT = 2**62
 
 
@@ -33,8 +31,7 @@ def best_above(
     """The best solution of A x <= b worth more than `floor`. Entries may have any sign."""
     first_try = explore(c, A, b, [whole(len(c))], int(floor), Rule(), min(pivot_limit, _FIRST_TRY), should_stop)
     steps, ladder = [first_try], Ladder(work=first_try.work)
-    will_be_proved = len(c) <= _FEW_ITEMS and pivot_limit == _NO_LIMIT
-    passes = PASSES[:_PASSES_FOR_FEW] if will_be_proved else PASSES
+    passes = passes_before_proof(len(c)) if pivot_limit == _NO_LIMIT else PASSES
     if first_try.left and (relaxation := lp.relax(c, A, b, should_stop=should_stop)):
         for scout in passes:
             if ladder.work >= pivot_limit or should_stop():

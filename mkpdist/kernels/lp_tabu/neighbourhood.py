@@ -11,6 +11,7 @@ from mkpdist.kernels.jit import step
 from mkpdist.kernels.lp_tabu.state import DISTANCE, FIRST_WEIGHT, LOSS, ROWS_AT_ONCE, Sphere, SphereWalk
 from mkpdist.kernels.lp_tabu.visited import is_listed, is_remembered
 from mkpdist.kernels.vectors import (
+    FOUR_COPIES,
     FULL,
     LANES,
     Cells,
@@ -28,7 +29,6 @@ from mkpdist.kernels.vectors import (
 
 # What each piece adds to the count of work, besides the rows that it reads.
 _WORK_OF_AN_ITEM, _WORK_OF_A_BLOCK, _WORK_OF_A_SWAP = 8, 2, 16
-_IN_EACH_BYTE = 0x01010101
 _MIXERS = (0x5851F42D4C957F2D, 0x2545F4914F6CDD1D)  # odd multipliers, which spread each bit over all higher ones
 
 
@@ -105,7 +105,7 @@ def _make_room(sphere: Sphere, walk: SphereWalk, item: int) -> int:
         room = limits[row] - loads[row]
         violation += max(0, -room)
         rounded_up = -(-max(0, room) >> shift)
-        byte_room[row] = min(FULL, rounded_up) * _IN_EACH_BYTE
+        byte_room[row] = min(FULL, rounded_up) * FOUR_COPIES
     return violation
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mkpdist.kernels.swap_flood import DEAREST, RICHEST, Core
+from mkpdist.kernels.vectors import FOUR_COPIES
 from mkpdist.problem.arrays import Floats, Integers
 
 # Energies, tuned for the number of distinct good solutions found in a second. Halving or doubling one costs little.
@@ -13,7 +14,6 @@ SLACK_MARGIN = 8  # violation sets in this much before a row is full
 
 FINEST, HEAVIEST = 55, 200  # the most energy that a byte has room for: in a weight's deviation, and in a weight
 LEAST_DEVIATION = 0.25  # of a row's weights, which may all be equal
-FOUR_COPIES = np.uint32(0x01010101)  # of a byte, when multiplied by this
 
 
 def in_energy(
@@ -35,7 +35,7 @@ def in_energy(
         weights=weights,
         # Linear in an item's numbers, so that trading an item for its like is not taken for progress.
         keys=np.column_stack([profits, weights]) @ rng.integers(-(2**63), 2**63, 1 + len(duals)),
-        coarse=np.rint(excess * row_scales).astype(np.uint32) * FOUR_COPIES,
+        coarse=np.rint(excess * row_scales).astype(np.uint32) * np.uint32(FOUR_COPIES),
         prices=np.rint(np.clip(shrink * OF_LOG_ODDS * odds, -DEAREST, DEAREST)).astype(np.int64),
         worth=np.rint(gains * profit_scale).astype(np.int64),
         row_scales=row_scales,
