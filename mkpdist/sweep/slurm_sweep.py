@@ -12,9 +12,9 @@ import cloudpickle
 
 from mkpdist.config.plan import Plan
 from mkpdist.errors import InputError
-from mkpdist.executors.ray.clusters import absolute_python_path
 from mkpdist.executors.slurm.commands import JobState, SlurmError, submit
 from mkpdist.executors.slurm.script import batch_script
+from mkpdist.interpreter import absolute_python_path
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.files import replacing, write_text
 from mkpdist.store.identity import run_id

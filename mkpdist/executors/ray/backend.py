@@ -18,9 +18,10 @@ from mkpdist.errors import InputError
 from mkpdist.executors.attempt import failure_from
 from mkpdist.executors.jobs import ClusterLost, Failure, Job, Report, Work
 from mkpdist.executors.ray.channel import Channel, Command, Update, take_all
-from mkpdist.executors.ray.clusters import Cluster, JoinedCluster, OwnCluster, python_running, why_unreachable
+from mkpdist.executors.ray.clusters import Cluster, JoinedCluster, OwnCluster, why_unreachable
 from mkpdist.executors.ray.context import joined_cluster_context, own_cluster_context
 from mkpdist.executors.ray.scratch import clear_away, marking, new_scratch
+from mkpdist.interpreter import python_running
 from mkpdist.problem.instance import Instance
 
 _MOST_PARCELS = 64  # works and instances that the scheduler holds for later jobs

@@ -5,7 +5,6 @@ import os
 import secrets
 import site
 import socket
-import sys
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -141,17 +140,6 @@ def local_ip_towards(host: str) -> str:
     with socket.socket(family, kind) as route:
         route.connect(address)
         return str(route.getsockname()[0])
-
-
-def python_running(module: str, *arguments: str) -> list[str]:
-    """The command that calls `main` of one of our modules, in a Python that finds what this one finds."""
-    path = json.dumps(absolute_python_path())
-    code = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {module} import main; main(*sys.argv[2:])"
-    return [sys.executable, "-P", "-c", code, path, *arguments]
-
-
-def absolute_python_path() -> list[str]:
-    return [str(Path(folder).absolute()) for folder in sys.path]
 
 
 def _check_form(address: str) -> None:

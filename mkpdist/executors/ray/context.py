@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mkpdist.executors.ray.clusters import absolute_python_path
+from mkpdist.interpreter import absolute_python_path
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 
 from mkpdist.executors.ray.backend import RayBackend
-from mkpdist.executors.ray.clusters import OwnCluster, local_ip_towards, python_running
+from mkpdist.executors.ray.clusters import OwnCluster, local_ip_towards
 from mkpdist.executors.slurm.commands import SlurmError, node_address, node_names
+from mkpdist.interpreter import python_running
 
 _TRIES, _SECONDS_BETWEEN_TRIES = 5, 15.0  # for a node that is slow to take its step
 _LEAVING_SECONDS = 5.0

@@ -8,11 +8,9 @@ import threading
 from contextlib import suppress
 from importlib.metadata import version
 
-from mkpdist.kernels.native.sources import KERNELS
+from mkpdist.interpreter import python_running
 
 _IDLE_SECONDS = 2.0
-# The path is not given in PYTHONPATH, since pip takes folders out of that while it builds a wheel.
-_START = "import runpy, sys; sys.path[:] = sys.argv[1:]; runpy.run_module('mkpdist.kernels.compiler', None, '__main__')"
 
 
 class CompilerError(RuntimeError):
@@ -25,7 +23,7 @@ class _Child:
         environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA_")}
         environment["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads would spin while numpy is imported
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, *map(str, sys.path), str(KERNELS.parent.parent)],
+            python_running("mkpdist.kernels.compiler.child"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,

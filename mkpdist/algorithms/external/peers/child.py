@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import sys
 import threading
 from importlib import import_module
 from queue import SimpleQueue
@@ -13,7 +12,7 @@ from mkpdist.algorithms.external.peers.messages import Certified, Message, Ready
 LP_SHARE_OF_TIME = 0.2
 
 
-def serve(name: str) -> None:
+def main(name: str) -> None:
     line = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a solver's banner must not land among the messages
     requests: SimpleQueue[Request] = SimpleQueue()
@@ -39,7 +38,3 @@ def serve(name: str) -> None:
         if not peer.believed_on(request.program):
             send(Certified(lp_bound(request.program, LP_SHARE_OF_TIME * reporter.seconds_left)))
         send(peer.search(request, reporter))
-
-
-if __name__ == "__main__":
-    serve(sys.argv[1])

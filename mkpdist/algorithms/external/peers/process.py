@@ -8,7 +8,6 @@ import atexit
 import os
 import pickle
 import subprocess
-import sys
 import tempfile
 import threading
 from collections import defaultdict
@@ -19,6 +18,7 @@ import psutil
 
 from mkpdist.algorithms.external.children import OWN_GROUP
 from mkpdist.algorithms.external.peers.messages import Message, Ready, Request
+from mkpdist.interpreter import python_running
 
 POLL_SECONDS = 0.02
 
@@ -34,12 +34,11 @@ class SolverProcess:
         self._messages: SimpleQueue[Message | None] = SimpleQueue()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (lives as long as the child)
         self._child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "mkpdist.algorithms.external.peers.child", name],
+            python_running("mkpdist.algorithms.external.peers.child", name),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
-            # On a node that was sent our code, only this path leads to it.
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             **OWN_GROUP,
         )
         threading.Thread(target=self._listen, name=f"mkpdist-{name}", daemon=True).start()

@@ -14,7 +14,7 @@ from typing import Any
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000  # numba makes millions that live long; looking at them seldom saves time
 
 
-def serve() -> None:
+def main() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a scheduler sends it to all, and the parent may want to finish
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     answers = os.fdopen(os.dup(1), "wb")
@@ -39,7 +39,3 @@ def _listen(requests: queue.SimpleQueue[Any]) -> None:
             requests.put(pickle.load(sys.stdin.buffer))
     finally:
         os._exit(0)
-
-
-if __name__ == "__main__":
-    serve()
