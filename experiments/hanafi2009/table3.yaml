@@ -29,7 +29,7 @@ scales:
     algorithm.value_bounds: true
     notes: ${_cut_off}
     table:
-      cost: Expect about 2.5 CPU hours, nearly all for m = 30; a third is shared with Table 2.
+      cost: Expect about 2 CPU hours, nearly all for m = 30; a third is shared with Table 2.
   full:
     table:
       cost: Expect about 5 CPU hours, nearly all for m = 30.

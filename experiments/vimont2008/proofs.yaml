@@ -25,7 +25,7 @@ table:
     k_opt: {heading: items, ours: default.k}
     cpu: {heading: CPU (s), ours: default.cpu_seconds, decimals: 1, total: true}
     nodes: {heading: nodes, ours: default.nodes, total: true}
-  cost: At scale=complete or full, expect about 12 CPU minutes, most of them on cb10.250.
+  cost: At scale=complete or full, expect about 9 CPU minutes, nearly all of them on cb10.250.
   conclusions:
     - claim: These values are the optima.
       test: default.optimum == z_opt

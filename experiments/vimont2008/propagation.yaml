@@ -58,7 +58,7 @@ table:
     node_ratio: {heading: node ratio, ours: variant.nodes, per: all.nodes, decimals: 2}
     cpu: {heading: CPU (s), ours: variant.cpu_seconds, decimals: 3}
     cpu_ratio: {heading: CPU ratio, ours: variant.cpu_seconds, per: all.cpu_seconds, decimals: 2}
-  cost: At scale=complete or full, expect about 6 CPU minutes.
+  cost: At scale=complete or full, expect about 2 CPU minutes.
   not_comparable:
     - reason: Figures of a table that the paper does not have
   conclusions:

@@ -22,7 +22,7 @@ scales:
     instances: [cb10.250_26, cb10.250_29]
 
 table:
-  cost: At scale=complete or full, expect about 1.6 CPU hours.
+  cost: At scale=complete or full, expect about 50 CPU minutes.
 
 # The paper prints 0.001 as the gap of cb10.250_1; its two values give 0.121.
 published: |

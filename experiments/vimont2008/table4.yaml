@@ -49,7 +49,7 @@ scales:
     time_limit: 18
     notes: >-
       The time limit is the paper's divided by 2000, which is far more than the machines differ. Our default proves
-      Table 2 about 400 times faster than the paper, so it gets about a fifth of the paper's work. The paper's rule gets
+      Table 2 about 480 times faster than the paper, so it has about a quarter of the paper's work. The paper's rule gets
       far less, and its column is not judged.
     table:
       cost: Expect nearly all of those CPU hours to be used.
