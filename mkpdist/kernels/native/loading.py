@@ -39,9 +39,10 @@ class Cpu(NamedTuple):
     def here(cls) -> "Cpu":
         """This machine's, unless numba's variables ask for another."""
         host = _host()
-        name = os.environ.get("NUMBA_CPU_NAME", host.name)
-        features = os.environ.get("NUMBA_CPU_FEATURES", "" if name == "generic" else host.features)
-        return cls(host.triple, name, features)
+        asked = os.environ.get("NUMBA_CPU_NAME")
+        # LLVM also calls a CPU that is newer than itself "generic", and that one keeps its vector units.
+        features = os.environ.get("NUMBA_CPU_FEATURES", "" if asked == "generic" else host.features)
+        return cls(host.triple, asked or host.name, features)
 
     def target_machine(self) -> Any:
         llvm = _llvm()

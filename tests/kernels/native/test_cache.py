@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from mkpdist.kernels.jit import kernel
-from mkpdist.kernels.native import building, cache, children, sources
+from mkpdist.kernels.native import building, cache, children, loading, sources
 from mkpdist.kernels.native.building import is_compiled, warm_up_together
 
 SOURCE = """
@@ -114,10 +114,18 @@ def test_another_cpu_shares_only_the_portable_stage(sample, jobs, monkeypatch):
     sample.double(1)
     monkeypatch.setenv("NUMBA_CPU_FEATURES", "")
     assert afresh(sample.double)(21) == 42
-    monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
+    monkeypatch.setenv("NUMBA_CPU_NAME", "x86-64" if loading.Cpu.here().name == "generic" else "generic")
     assert afresh(sample.double)(21) == 42
     assert jobs == [*BOTH_STAGES, "optimisation.optimise", "optimisation.optimise"]
     assert len(list(cache.folder().glob("*.native"))) == 3
+
+
+def test_a_cpu_that_llvm_cannot_name_keeps_its_features_unless_generic_code_is_asked_for(monkeypatch):
+    unknown = loading.Cpu("x86_64-unknown-linux-gnu", "generic", "+avx2,+fma")
+    monkeypatch.setattr(loading, "_host", lambda: unknown)
+    assert loading.Cpu.here() == unknown
+    monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
+    assert loading.Cpu.here().features == ""
 
 
 @pytest.mark.parametrize("changed", ["numba", "llvmlite", "python"])
