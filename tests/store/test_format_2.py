@@ -13,6 +13,7 @@ from mkpdist.config.plan import Executor, Plan
 from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.parameters import NoParams
 from mkpdist.run.spec import RunSpec
+from mkpdist.store.schemas import SCHEMAS
 from mkpdist.store.tables import read_table
 from mkpdist.store.verification import verify
 from mkpdist.sweep.driver import run_sweep
@@ -110,5 +111,5 @@ def test_a_claim_that_another_run_refutes_is_found(folder, change, message):
 def findings_for(folder, rows):
     shutil.rmtree(folder / "runs")
     (folder / "runs").mkdir()
-    pd.DataFrame(rows).to_parquet(folder / "runs" / "part-0.parquet")
+    pd.DataFrame(rows).to_parquet(folder / "runs" / "part-0.parquet", schema=SCHEMAS["runs"])
     return verify(folder).findings
