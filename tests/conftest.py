@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -21,3 +22,9 @@ def compiled_kernels():
     if not os.environ.get("MKPDIST_TESTBED"):
         auto = find_algorithm("auto")
         auto.warm_up(auto.parameters({}))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heard():
+    """A shell's background job starts with Ctrl-C ignored, and a test that presses it would then never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
