@@ -13,8 +13,8 @@ from parts import parse_with_parts
 import mkpdist
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto import core_search
-from mkpdist.problem.catalogue import best_known
-from mkpdist.problem.sources import resolve_instances
+from mkpdist.formats.catalogue import best_known
+from mkpdist.formats.sources import resolve_instances
 from mkpdist.run.pool import InlinePool
 from mkpdist.run.run import Run
 

@@ -9,7 +9,7 @@ from statistics import mean
 from parts import parse_with_parts
 
 import mkpdist
-from mkpdist.problem.catalogue import best_known
+from mkpdist.formats.catalogue import best_known
 
 SWITCHES = ("dominance", "pruning", "value_bounds", "count_bounds", "fixing", "intensification", "diversification")
 PLAIN = dict.fromkeys((*SWITCHES, "greedy_start"), False)

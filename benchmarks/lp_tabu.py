@@ -12,8 +12,8 @@ from parts import parse_with_parts
 import mkpdist
 from mkpdist.algorithms.tree.subproblem import best_above
 from mkpdist.config.experiment import load_experiment
-from mkpdist.problem.catalogue import best_known
-from mkpdist.problem.sources import resolve_instances
+from mkpdist.formats.catalogue import best_known
+from mkpdist.formats.sources import resolve_instances
 from mkpdist.relaxation.lp import relax
 from mkpdist.reproduce.layout import read_layout
 

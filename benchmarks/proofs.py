@@ -21,8 +21,8 @@ from pathlib import Path
 from parts import parse_with_parts
 
 import mkpdist
-from mkpdist.problem.catalogue import best_known
-from mkpdist.problem.sources import resolve_instances
+from mkpdist.formats.catalogue import best_known
+from mkpdist.formats.sources import resolve_instances
 
 SETS = {"cb5.100": 1, "cb10.100": 1, "cb5.250": 1, "cb5.500": 3, "cb30.100": 3}  # and which share of each: one in ...
 FRESH = ["gen:cb:n250:m5:t0.5:s101-110", "gen:cb:n100:m10:t0.5:s101-110"]

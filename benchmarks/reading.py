@@ -13,8 +13,8 @@ import time
 from pathlib import Path
 
 from mkpdist import load_instance
+from mkpdist.formats.writing import write_instance
 from mkpdist.problem.generators import generate
-from mkpdist.problem.writing import write_instance
 
 QUICK = ("txt", "txt.gz", "sac94", "json", "csv", "mps", "lp")
 FIRST_LOAD = """

@@ -8,8 +8,8 @@ from mkpdist.version import __version__
 
 if TYPE_CHECKING:
     from mkpdist.api import Interrupted, run_sweep, solve
+    from mkpdist.formats.sources import load_instance, read_instances
     from mkpdist.problem.instance import Instance
-    from mkpdist.problem.sources import load_instance, read_instances
     from mkpdist.run.result import Result
     from mkpdist.run.run import Run
     from mkpdist.run.units import Unit
@@ -35,8 +35,8 @@ _HOMES = {
     "Result": "run.result",
     "Run": "run.run",
     "Unit": "run.units",
-    "load_instance": "problem.sources",
-    "read_instances": "problem.sources",
+    "load_instance": "formats.sources",
+    "read_instances": "formats.sources",
     "run_sweep": "api",
     "solve": "api",
 }

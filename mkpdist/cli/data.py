@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from mkpdist.problem.options import ReadOptions
+    from mkpdist.formats.options import ReadOptions
 
 Source = Annotated[str, typer.Argument(metavar="SOURCE", help="A name, set, generator, file, folder, glob or -.")]
 Keys = Annotated[
@@ -45,7 +45,7 @@ def show(
     mkpdist data show plan.xlsx sheet=2027
     """
     from mkpdist.cli.data_show import shown
-    from mkpdist.problem.sources import resolve_instances
+    from mkpdist.formats.sources import resolve_instances
 
     instances = resolve_instances(source, reading_options(keys or []))
     print("\n\n".join(shown(instance, in_full=in_full) for instance in instances))
@@ -58,8 +58,8 @@ def convert(source: Source, target: Target, keys: Keys = None, to: To = None) ->
     mkpdist data convert plan.csv plan.mps
     mkpdist data convert cb5.100 sheets/ --to xlsx
     """
-    from mkpdist.problem.sources import resolve_instances
-    from mkpdist.problem.writing import export
+    from mkpdist.formats.sources import resolve_instances
+    from mkpdist.formats.writing import export
 
     _tell(export(resolve_instances(source, reading_options(keys or [])), target, to))
 
@@ -81,8 +81,8 @@ def generate(
     \b
     mkpdist data generate gen:cb:n100:m5:t0.25:s0-9 ten.txt
     """
+    from mkpdist.formats.writing import export
     from mkpdist.problem.generators import generate_named
-    from mkpdist.problem.writing import export
 
     _tell(export(generate_named(generator), target, to))
 
@@ -96,8 +96,8 @@ def download(
 
     Files that are here already are only checked. Prints where each one is.
     """
+    from mkpdist.formats.public import checked_files
     from mkpdist.problem.messages import printable
-    from mkpdist.problem.public import checked_files
 
     for path in checked_files(names or ["all"]):
         print(printable(path))
@@ -109,7 +109,7 @@ def reading_options(words: list[str]) -> "ReadOptions":
     from mkpdist.config.keys import single_values
     from mkpdist.config.layers import command_line
     from mkpdist.errors import unknown
-    from mkpdist.problem.options import ReadOptions
+    from mkpdist.formats.options import ReadOptions
 
     given, known = command_line(words), [field.name for field in fields(ReadOptions)]
     for key in given.keys() - known:

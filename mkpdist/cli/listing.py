@@ -40,7 +40,7 @@ def instances(
     names: Annotated[str | None, typer.Argument(help="A set, a name or a glob, to see each instance; or all.")] = None,
 ) -> None:
     """The public sets, or the instances in one. Needs no download."""
-    from mkpdist.problem.catalogue import entries, public_names, sets
+    from mkpdist.formats.catalogue import entries, public_names, sets
 
     if names is None:
         rows = [("set", "instances", "items", "constraints", "names")]

@@ -104,7 +104,7 @@ class SolveDisplay(Watcher):
         if self._selection and result.value is None:
             self.notice(f"There is no selection, so {self._selection} was not written.")
         elif self._selection:
-            from mkpdist.problem.writing import write_selection
+            from mkpdist.formats.writing import write_selection
 
             write_selection(spec.instance, result.items, self._selection)
             self.notice(f"The selection is in {self._selection}.")

@@ -69,7 +69,7 @@ def _source_and_settings(words: list[str]) -> tuple[str, list[str]]:
 
 
 def _checked_selection(text: str, source: str, plan: "Plan") -> Path:
-    from mkpdist.problem.writing import check_selection_path
+    from mkpdist.formats.writing import check_selection_path
 
     path, read = path_from(Path(), text), path_from(Path(), source)
     if len(plan.runs) > 1:

@@ -12,7 +12,7 @@ from mkpdist.config.grammar import is_mapping, pairs_of
 from mkpdist.config.layers import Setting, plain
 from mkpdist.config.values import values_of
 from mkpdist.errors import InputError
-from mkpdist.problem.catalogue import public_names
+from mkpdist.formats.catalogue import public_names
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import note
 from mkpdist.run.parameters import checked, hints, options_of

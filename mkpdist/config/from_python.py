@@ -18,7 +18,7 @@ from mkpdist.config.layers import Layer, Setting, flat
 from mkpdist.config.study import Study
 from mkpdist.config.values import PythonText
 from mkpdist.errors import InputError
-from mkpdist.problem.sources import load_instance
+from mkpdist.formats.sources import load_instance
 
 
 def study_of(config: Any, keywords: Mapping[str, Any], config_dir: str | os.PathLike[str] | None) -> Study:

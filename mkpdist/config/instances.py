@@ -10,13 +10,13 @@ from typing import Any
 from mkpdist.config.keys import single_values
 from mkpdist.config.layers import UNSET, Layer, Setting
 from mkpdist.errors import InputError
-from mkpdist.problem.catalogue import entries, public_names
+from mkpdist.formats.catalogue import entries, public_names
+from mkpdist.formats.options import ReadOptions
+from mkpdist.formats.sources import resolve_instances
 from mkpdist.problem.generators import PREFIX
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import MissingInput
-from mkpdist.problem.options import ReadOptions
 from mkpdist.problem.paths import exists, path_from
-from mkpdist.problem.sources import resolve_instances
 
 KEYS = ("instances", "optional_instances")
 _DIGEST_IN_A_NAME = 8  # characters

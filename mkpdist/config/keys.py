@@ -9,7 +9,7 @@ from mkpdist.config.layers import GROUPS, Layer, Setting, plain
 from mkpdist.config.values import values_of
 from mkpdist.errors import InputError, unknown
 from mkpdist.executors.settings import KEYS as EXECUTOR_KEYS
-from mkpdist.problem.options import ReadOptions
+from mkpdist.formats.options import ReadOptions
 from mkpdist.run.parameters import build, checked, fields_of, hints, parameter
 from mkpdist.run.spec import Budget
 

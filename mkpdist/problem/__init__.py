@@ -1,1 +1,1 @@
-"""Instances: their numbers, files, generators and the public catalogue."""
+"""Instances: their numbers, side constraints and generators."""

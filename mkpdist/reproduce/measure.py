@@ -11,7 +11,7 @@ from statistics import fmean
 from typing import Any
 
 from mkpdist.config.plan import Plan
-from mkpdist.problem.catalogue import entry_of
+from mkpdist.formats.catalogue import entry_of
 from mkpdist.report.cautions import LEAST_CPU_SHARE
 from mkpdist.reproduce.formula import evaluate, is_number
 from mkpdist.reproduce.layout import Quantity, Row, cell

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from mkpdist.problem.catalogue import entries
-from mkpdist.problem.formats.json_format import from_json, to_json
+from mkpdist.formats.catalogue import entries
+from mkpdist.formats.json_format import from_json, to_json
+from mkpdist.formats.sources import load_instance
 from mkpdist.problem.generators import generate_named
 from mkpdist.problem.instance import Instance
-from mkpdist.problem.sources import load_instance
 from mkpdist.store.files import write_text
 
 _KEPT_BY_NAME = ("public", "generated")

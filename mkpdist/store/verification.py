@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from mkpdist.problem.catalogue import entry_of
+from mkpdist.formats.catalogue import entry_of
 from mkpdist.problem.instance import Instance
 from mkpdist.run.result import Result
 from mkpdist.store.instances import DamagedInstance, stored_instance

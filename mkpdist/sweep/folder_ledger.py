@@ -12,7 +12,7 @@ from typing import Any
 from mkpdist.config.plan import Plan
 from mkpdist.errors import InputError
 from mkpdist.executors.jobs import Failure
-from mkpdist.problem.catalogue import best_known
+from mkpdist.formats.catalogue import best_known
 from mkpdist.problem.validation import storable
 from mkpdist.run.events import Checkpoint, UnitRecord
 from mkpdist.run.result import Result

@@ -8,7 +8,7 @@ import pytest
 
 from mkpdist.config.compose import plan_sweep
 from mkpdist.config.experiment import load_experiment
-from mkpdist.problem.catalogue import entries, sets
+from mkpdist.formats.catalogue import entries, sets
 from mkpdist.reproduce.layout import cell, read_layout
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import mkpdist
-from mkpdist.problem.catalogue import best_known
+from mkpdist.formats.catalogue import best_known
 from mkpdist.reproduce.recording import INDEX_HEAD, put_in_index
 
 RESULTS = Path(__file__).parents[2] / "results"

@@ -17,8 +17,8 @@ from mkpdist.algorithms.external.command.answers import Answers
 from mkpdist.algorithms.external.command.process import Process
 from mkpdist.algorithms.external.command.program import ProgramFiles
 from mkpdist.errors import InputError
+from mkpdist.formats.writing import instance_bytes
 from mkpdist.problem.instance import Instance
-from mkpdist.problem.writing import instance_bytes
 from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.parameters import parameter
 from mkpdist.run.run import Run

@@ -5,7 +5,7 @@ import mkpdist
 from mkpdist import Instance
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto.core_search import CoreSearch
-from mkpdist.problem.catalogue import best_known
+from mkpdist.formats.catalogue import best_known
 from mkpdist.relaxation.lp import relax
 from tests.oracles import FAMILIES, awkward_instance, brute_force, highs_optimum
 from tests.watching import new_run

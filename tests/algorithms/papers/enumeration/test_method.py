@@ -10,8 +10,8 @@ from mkpdist.algorithms.tree.frontier import Frontier, Part
 from mkpdist.algorithms.tree.subtree import Rule, whole
 from mkpdist.config.compose import plan_sweep
 from mkpdist.executors.threads import local_pool
-from mkpdist.problem.catalogue import best_known
-from mkpdist.problem.sources import resolve_instances
+from mkpdist.formats.catalogue import best_known
+from mkpdist.formats.sources import resolve_instances
 from mkpdist.run.events import Checkpoint, Improvement, Notice
 from tests.oracles import (
     FAMILIES,

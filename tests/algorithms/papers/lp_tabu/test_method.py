@@ -7,8 +7,8 @@ from mkpdist import Instance
 from mkpdist.algorithms.papers.lp_tabu import LpTabuParams, tabu_start
 from mkpdist.algorithms.papers.lp_tabu.sphere import begin
 from mkpdist.errors import InputError
-from mkpdist.problem.catalogue import best_known
-from mkpdist.problem.sources import resolve_instances
+from mkpdist.formats.catalogue import best_known
+from mkpdist.formats.sources import resolve_instances
 from mkpdist.relaxation.lp import relax
 from tests.oracles import FAMILIES, all_solutions, awkward_instance, brute_force
 from tests.watching import new_run

@@ -1,0 +1,190 @@
+"""Which columns of a table are resources, and why each of the others is none."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+import numpy as np
+
+from mkpdist.errors import InputError
+from mkpdist.formats.sheet.cells import is_error, is_figure, is_plain_number
+from mkpdist.formats.sheet.grid import Row
+from mkpdist.formats.sheet.header import quoted
+from mkpdist.formats.sheet.limits import Limits
+from mkpdist.formats.sheet.numbers import rough_numbers
+from mkpdist.formats.sheet.rows import Rows
+from mkpdist.formats.sheet.sums import Summaries
+from mkpdist.formats.sheet.table import Table
+from mkpdist.formats.sheet.vocabulary import (
+    DECISION_WORDS,
+    ITEM_HEADINGS,
+    NUMBERING_HEADINGS,
+    RULE_WORDS,
+    Kind,
+    bare,
+    kind_of,
+    mentions,
+)
+
+_SHORTEST_NUMBERING = 4  # fewer weights may well be 1, 2, 3
+_ROUNDING = 0.01  # of a ratio as a sheet shows it
+_MOST_OPERANDS = 30  # columns from which a derived one is sought
+
+
+def resource_columns(table: Table, rows: Rows, limits: Limits) -> list[int]:
+    """Those that have a limit, in the sheet or by key."""
+    options = table.options
+    if options.resource_columns is not None:
+        return [table.column(name) for name in options.resource_columns]
+    limited = {k for k in limits.by_column if not _adds_up_whole_rows(table, limits, k)}
+    for given in (options.capacities, options.minimums):
+        if isinstance(given, dict):
+            limited |= set(map(table.column, given))
+    for given in (options.capacities, options.minimums):
+        if isinstance(given, tuple):
+            return _columns_for_list(table, rows.valued, limited, len(given))
+    return sorted(limited)
+
+
+def _adds_up_whole_rows(table: Table, limits: Limits, column: int) -> bool:
+    """A column "Total" that adds the profit to the weights has a total of the limits too, which limits nothing."""
+    if kind_of(table.heading(column)) is not Kind.SUM:
+        return False
+    others = [table.profit, *(k for k in limits.by_column if k != column)]
+    own, *parts = np.nan_to_num(rough_numbers(table, limits.likely_items, [column, *others])).T
+    return len(parts) > 1 and np.allclose(own, np.sum(parts, axis=0))
+
+
+def _columns_for_list(table: Table, rows: Sequence[Row], limited: set[int], count: int) -> list[int]:
+    """The narrowest choice among the columns of numbers that has as many as the list has limits."""
+    free = [k for k in table.columns if k not in limited]
+    numeric = [k for k in free if any(is_plain_number(row.at(k)) for row in rows)]
+    plain = [k for k in numeric if not _has_label_heading(table, k)]
+    with_units = [k for k in free if k not in numeric and table.is_dense(k)]
+    weighty = [k for k in plain if not _is_decision(table, k, rows)]
+    after_profit = [k for k in numeric if k > table.profit and table.heading(k)]
+    choices = [sorted({*limited, *it}) for it in (weighty, weighty + with_units, plain, after_profit, [])]
+    if fitting := [columns for columns in choices if len(columns) == count]:
+        return fitting[0]
+    names = quoted([table.heading(k) for k in choices[1]])
+    raise InputError(f"expected {len(choices[1])} limits, for {names}; got {count}")
+
+
+def given_limits(table: Table, key: str, resources: list[int]) -> Mapping[int, float | None]:
+    """What `capacities=` or `minimums=` gives for each column."""
+    given = getattr(table.options, key)
+    if isinstance(given, dict):
+        by_column = {table.column(name): limit for name, limit in given.items()}
+        if strays := [k for k in by_column if k not in resources or k in (table.profit, table.names)]:
+            raise InputError(f"{key}= names {quoted([table.heading(k) for k in strays])}, which is no resource")
+        return by_column
+    if given is not None and len(given) != len(resources):
+        names = quoted([table.heading(k) for k in resources])
+        raise InputError(f"expected {len(resources)} {key}, for {names}; got {len(given)}")
+    return dict(zip(resources, given or (), strict=False))
+
+
+def account_for_columns(
+    table: Table, rows: Rows, items: list[Row], sums: list[Row], limits: Limits, resources: list[int]
+) -> None:
+    """Leaves out each column that can be shown to be no resource. One of plain numbers that cannot is refused."""
+    options, unexplained = table.options, []
+    is_chosen = options.resource_columns is not None or (isinstance(options.capacities, dict) and not limits.limit_rows)
+    for column in table.columns:
+        name, rule_key = table.column_name(column), _rule_key(table, column)
+        if column in resources:
+            is_question = table.heading(column).endswith("?")
+            if is_question and column in limits.by_column and _is_decision(table, column, items):
+                raise _limit_on_decisions(table, column)
+        elif not any(is_plain_number(row.at(column)) for row in items):
+            # Percentages, durations and dates usually only inform, unless no column has a limit.
+            has_amounts = table.is_dense(column) and not any(is_error(row.at(column)) for row in items)
+            if rule_key:
+                table.remark(f"left out {name}; if it holds a rule, give {rule_key}={table.key_name(column)}")
+            elif has_amounts and not (resources or is_chosen):
+                unexplained.append(column)
+            else:
+                table.leave_out(name, "no limit is given" if has_amounts else "text")
+        elif is_chosen or column in limits.unlimited:
+            table.leave_out(name, "no limit is given")
+        elif not rule_key and (reason := _why_no_resource(table, column, items, [*sums, *rows.figures], resources)):
+            table.leave_out(name, reason)
+        else:
+            unexplained.append(column)
+    if unexplained:
+        raise _no_limit(table, unexplained, rows, limits)
+
+
+def _has_label_heading(table: Table, column: int) -> bool:
+    return bare(table.heading(column)) in ITEM_HEADINGS + NUMBERING_HEADINGS
+
+
+def _rule_key(table: Table, column: int) -> str | None:
+    return next((key for key, words in RULE_WORDS.items() if mentions(table.heading(column), words)), None)
+
+
+def _is_decision(table: Table, column: int, items: Sequence[Row]) -> bool:
+    """The column that a spreadsheet's own solver fills in, perhaps with fractions."""
+    numbers = rough_numbers(table, items, [column])
+    return mentions(table.heading(column), DECISION_WORDS) and not (abs(numbers - 0.5) > 0.5 + _ROUNDING).any()
+
+
+def _why_no_resource(
+    table: Table, column: int, items: list[Row], summary_rows: list[Row], resources: list[int]
+) -> str | None:
+    numbers = rough_numbers(table, items, [column])[:, 0]
+    if _is_decision(table, column, items):
+        return "decisions"
+    if table.holds_flags(column, items):
+        summaries = Summaries(table, items, [table.profit, *resources])
+        if not table.heading(column) or any(summaries.decision_behind(row) == column for row in summary_rows):
+            return "decisions"
+    is_long = len(items) >= _SHORTEST_NUMBERING or column < (table.names or 0)
+    is_headed_so = _has_label_heading(table, column) and column < len(table.header.cells)
+    if is_headed_so or (resources and is_long and (np.diff(numbers) == 1).all()):
+        return "numbers of the items"
+    return "computed from other columns" if resources and _is_derived(table, column, items, resources) else None
+
+
+def _is_derived(table: Table, column: int, items: list[Row], resources: list[int]) -> bool:
+    """A sum across the row, a ratio of profit to weight, or a column times the decisions."""
+    if all(table.grid.sum_formulas.get((row.number, column)) == "across" for row in items):
+        return True
+    decisions = [k for k in table.columns if k != column and table.holds_flags(k, items)][:_MOST_OPERANDS]
+    own, profits, *others = np.nan_to_num(rough_numbers(table, items, [column, table.profit, *resources, *decisions])).T
+    weights, flags = others[: len(resources)], others[len(resources) :]
+    costs = [*weights[:_MOST_OPERANDS], np.sum(weights, axis=0)]
+    exact = (
+        [costs[-1]] * (len(weights) > 1) + [costs[-1] + profits] + [a * b for a, b in product([profits, *costs], flags)]
+    )
+    with np.errstate(all="ignore"):
+        ratios = [profits / cost for cost in costs]
+    is_ratio = len(items) > 2 and any(np.allclose(own, ratio, _ROUNDING, _ROUNDING) for ratio in ratios)
+    return own.any() and (is_ratio or any(np.allclose(own, numbers) for numbers in exact))
+
+
+def _limit_on_decisions(table: Table, column: int) -> InputError:
+    skip = table.advice("skip", [table.grid.column_reference(column)])
+    return InputError(
+        f"{table.column_name(column)} holds decisions, and has a limit; give {skip}, with count=[0,LIMIT] if that "
+        "limits the number of items; if it is a resource, name all that are with resource_columns="
+    )
+
+
+def _no_limit(table: Table, columns: list[int], rows: Rows, limits: Limits) -> InputError:
+    names = ", ".join(map(table.column_name, columns[:4])) + (", ..." if columns[4:] else "")
+    capacities = table.capacities_advice(columns)
+    if not limits.by_column:
+        rivals = (row for row in rows.figures if table.kind(row) is not Kind.AVERAGE)
+        choices = [capacities, *(f"capacity_row={table.grid.row_reference(row)}" for row in rivals)][:3]
+        return InputError(
+            f"expected a {table.grid.row_word} labelled 'capacity' for {names}, found none; give {' or '.join(choices)}"
+        )
+    where = f"{table.where(limits.limit_rows[0], columns[0])}: " if limits.limit_rows else ""
+    rule_key = _rule_key(table, columns[0])
+    rule = f"if it holds a rule, {rule_key}={table.key_name(columns[0])}; " if rule_key else ""
+    is_beyond = columns[0] >= len(table.header.cells) and any(is_figure(row.at(columns[0])) for row in table.body)
+    cause = "found numbers beyond the last heading" if is_beyond else "found none"
+    return InputError(
+        f"{where}expected a capacity for {names}, {cause}; give {capacities}; {rule}"
+        f"if it is no resource, {table.advice('skip', map(table.grid.column_reference, columns[:20]))}"
+    )
