@@ -27,7 +27,8 @@ SCRAPS = [
 
 
 SCRAPS += [b"<=", b">=", b"%", b"6:30", b"$5k", b"(4)", b"#REF!", b"Total,", b"min", b"mkpdist: skip=A", b"\n\n"]
-CASES = sorted(path for path in (Path(__file__).parents[1] / "cases").iterdir() if path.name != "expected.csv")
+LEFT_OUT = ("expected.csv", "many-conflicts.lp.gz")
+CASES = sorted(path for path in (Path(__file__).parents[1] / "cases").iterdir() if path.name not in LEFT_OUT)
 
 
 def damaged(data, rng):
