@@ -1,14 +1,15 @@
 """Python data as JSON data and back, for checkpoints.
 
 A result folder may come from anyone, so unlike a pickle, decoding imports nothing and calls no class's own code.
+Our own classes are stored under tags, so that they can be moved and renamed. A user's go by module and name.
 """
 
 import base64
 import dataclasses
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -17,28 +18,74 @@ _COLLECTIONS: dict[str, Any] = {kind.__name__: kind for kind in (list, tuple, se
 _BIT_GENERATORS = ("PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64")
 
 
+# What format 2 called the class of each tag.
+_FORMAT_2_NAMES = {
+    "checkpoint": "run.events.Checkpoint",
+    "relaxation": "relaxation.lp.Relaxation",
+    "ranking": "run.ranking._Progress",
+    "ranking.region": "run.ranking.Region",
+    "ilph.params": "algorithms.papers.ilph.params.IlphParams",
+    "ilph.problem": "algorithms.papers.ilph.subsolver.BoundedProblem",
+    "ilph.result": "algorithms.papers.ilph.subsolver.ReducedResult",
+    "lp_tabu.rounds": "algorithms.papers.lp_tabu.rounds.Rounds",
+    "lp_tabu.hyperplanes": "algorithms.papers.lp_tabu.hyperplanes.Hyperplanes",
+    "lp_tabu.side": "algorithms.papers.lp_tabu.hyperplanes.Side",
+    "lp_tabu.search": "algorithms.papers.lp_tabu.sphere.HyperplaneSearch",
+    "dp_tabu.round": "algorithms.papers.dp_tabu.tabu.Round",
+    "dp_tabu.paused": "algorithms.papers.dp_tabu.tabu.PausedSearch",
+    "dp_tabu.space": "algorithms.papers.dp_tabu.search_space.SpaceRecipe",
+    "dp_tabu.search": "kernels.dp_tabu.search.TabuSearch",
+    "dp_tabu.walk": "kernels.dp_tabu.moves.FlipWalk",
+    "dp_tabu.elite": "kernels.dp_tabu.elite.Elite",
+    "dp_tabu.complement": "kernels.dp_tabu.complement.Complement",
+    "dp_tabu.fit_index": "kernels.dp_tabu.first_fit.FitIndex",
+    "dp_tabu.fit_query": "kernels.dp_tabu.first_fit.FitQuery",
+}
+_FORMAT_2_TAGS = {f"mkpdist.{name}": tag for tag, name in _FORMAT_2_NAMES.items()}
+
+
 class NotPlainData(TypeError):
     """A value that cannot be encoded, or a code that stands for no value in this process."""
+
+
+class _Tagged(NamedTuple):
+    tag: str
+    kind: type
+    formerly: Mapping[str, str]
+
+
+_BY_TAG: dict[str, _Tagged] = {}
+_BY_CLASS: dict[type, _Tagged] = {}
+
+
+def checkpointed(kind: type, tag: str, formerly: Mapping[str, str] | None = None) -> None:
+    """Store a dataclass or named tuple under a tag that never changes. `formerly` has renamed fields' old names."""
+    _BY_TAG[tag] = _BY_CLASS[kind] = _Tagged(tag, kind, formerly or {})
 
 
 def _refuse(value: Any) -> NoReturn:
     raise NotPlainData(f"an object of the class {type(value).__qualname__} is not plain data")
 
 
-def encode(value: Any, otherwise: Callable[[Any], Any] = _refuse) -> Any:
+def encode(value: Any, otherwise: Callable[[Any], Any] = _refuse, first_names: bool = False) -> Any:
     """Takes numbers, text, collections, numpy's arrays and generators, and dataclasses and named tuples of these.
 
-    A scalar stands for itself. All else becomes a list whose first entry names its kind.
+    A scalar stands for itself. All else becomes a list whose first entry names its kind. With `first_names`, classes
+    and fields go by the names that they were first released with, so that a digest of the code stays the same.
     """
+
+    def inner(entry: Any) -> Any:
+        return encode(entry, otherwise, first_names)
+
     kind = type(value)
     if kind in _SCALARS:
         return value
     if kind in (list, tuple):
-        return [kind.__name__, *(encode(entry, otherwise) for entry in value)]
+        return [kind.__name__, *map(inner, value)]
     if kind in (set, frozenset):
-        return [kind.__name__, *sorted((encode(entry, otherwise) for entry in value), key=repr)]
+        return [kind.__name__, *sorted(map(inner, value), key=repr)]
     if kind is dict:
-        return ["dict", *(encode(pair, otherwise) for pair in value.items())]
+        return ["dict", *map(inner, value.items())]
     if kind is range:
         return ["range", value.start, value.stop, value.step]
     if kind is Fraction:
@@ -51,10 +98,17 @@ def encode(value: Any, otherwise: Callable[[Any], Any] = _refuse) -> Any:
         return ["numpy", layout, shape, value.dtype.isalignedstruct, encode(np.asarray(value).tobytes())]
     if kind is np.random.Generator and type(value.bit_generator).__name__ in _BIT_GENERATORS:
         return ["generator", encode(value.bit_generator.state)]
-    if (names := _field_names(kind)) is not None and _class_named(kind.__module__, kind.__qualname__) is kind:
-        fields = {name: encode(getattr(value, name), otherwise) for name in names}
+    names, tagged = _field_names(kind), _BY_CLASS.get(kind)
+    if names is None or not (tagged or _class_named(kind.__module__, kind.__qualname__) is kind):
+        return otherwise(value)
+    fields = {name: inner(getattr(value, name)) for name in names}
+    if tagged is None:
         return ["record", kind.__module__, kind.__qualname__, fields]
-    return otherwise(value)
+    if first_names:
+        fields = {tagged.formerly.get(name, name): entry for name, entry in fields.items()}
+    if first_names and tagged.tag in _FORMAT_2_NAMES:
+        return ["record", *f"mkpdist.{_FORMAT_2_NAMES[tagged.tag]}".rsplit(".", 1), fields]
+    return ["tagged", tagged.tag, fields]
 
 
 def decode(code: Any) -> Any:
@@ -75,8 +129,14 @@ def decode(code: Any) -> Any:
             return array[0] if shape is None else array.reshape(shape)
         case ["generator", state]:
             return _generator(decode(state))
+        case ["tagged", tag, fields] if tag in _BY_TAG:
+            _, kind, formerly = _BY_TAG[tag]
+            renamed = {old: new for new, old in formerly.items()}
+            return _record(kind, tag, {renamed.get(field, field): entry for field, entry in fields.items()})
+        case ["record", module, name, fields] if tag := _FORMAT_2_TAGS.get(f"{module}.{name}"):
+            return decode(["tagged", tag, fields])
         case ["record", module, name, fields]:
-            return _record(module, name, {field: decode(entry) for field, entry in fields.items()})
+            return _record(_class_named(module, name), f"{module}.{name}", fields)
         case list() | dict():
             raise NotPlainData(f"cannot decode {code!r:.60}")
     return code
@@ -95,10 +155,11 @@ def _generator(state: dict[str, Any]) -> np.random.Generator:
     return np.random.Generator(bits)
 
 
-def _record(module: str, name: str, fields: dict[str, Any]) -> Any:
-    kind = _class_named(module, name)
-    if kind is None or _field_names(kind) != list(fields):
-        raise NotPlainData(f"{module}.{name} is no dataclass or named tuple with the fields {list(fields)}")
+def _record(kind: type | None, name: str, codes: dict[str, Any]) -> Any:
+    names = _field_names(kind) if kind else None
+    if kind is None or names is None or set(names) != set(codes):
+        raise NotPlainData(f"{name} is no dataclass or named tuple with the fields {list(codes)}")
+    fields = {field: decode(codes[field]) for field in names}
     if issubclass(kind, tuple):
         return tuple.__new__(kind, fields.values())
     record: Any = object.__new__(kind)

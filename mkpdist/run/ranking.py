@@ -18,7 +18,7 @@ from mkpdist.relaxation.lp import relax
 from mkpdist.relaxation.probing import reduced_cost_bounds
 from mkpdist.run.events import OURS, Checkpoint
 from mkpdist.run.managed import RANKING, ManagedRun
-from mkpdist.run.plain_data import decode, encode
+from mkpdist.run.plain_data import checkpointed, decode, encode
 from mkpdist.run.result import Result, Solution
 
 _MOST_MISFITS = 1000  # selections that fit only the rounded weights can be countless
@@ -47,6 +47,11 @@ class _Progress:
     splitting: Region | None = None
     parts_left: int = 0
     part_checkpoint: Checkpoint | None = None
+
+
+checkpointed(Region, "ranking.region")
+checkpointed(_Progress, "ranking")
+checkpointed(Checkpoint, "checkpoint")
 
 
 def with_ranking(run: ManagedRun, count: int, solve: Callable[[ManagedRun], None]) -> Result:

@@ -79,7 +79,8 @@ class FinishedUnits:
 
 
 def _digest(order: Order, occasion: tuple[int, int]) -> str:
-    given = encode((order.function, order.argument, order.kind, order.label, occasion), otherwise=_fingerprint)
+    unit = order.function, order.argument, order.kind, order.label, occasion
+    given = encode(unit, otherwise=_fingerprint, first_names=True)
     return hashlib.sha256(json.dumps(given).encode()).hexdigest()[:_DIGEST_LENGTH]
 
 

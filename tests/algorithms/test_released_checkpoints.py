@@ -1,4 +1,4 @@
-"""Checkpoints as each format wrote them. Those of format 2 name classes, so moving one needs a migration."""
+"""Checkpoints as each format wrote them. Those of format 2 name classes by the modules that they were in."""
 
 import json
 from pathlib import Path

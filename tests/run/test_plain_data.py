@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from mkpdist.run.plain_data import NotPlainData, decode, encode
+from mkpdist.run.plain_data import NotPlainData, checkpointed, decode, encode
 
 
 class Pair(NamedTuple):
@@ -71,3 +71,19 @@ def test_decoding_builds_only_loaded_records_with_the_right_fields(module, name)
 
 def test_decoding_runs_none_of_a_classes_code():
     assert decode(["record", __name__, "Guarded", {"size": -1}]).size == -1
+
+
+def test_a_tagged_class_may_change_its_name_and_the_names_and_order_of_its_fields():
+    class Before(NamedTuple):
+        floor: int
+        size: int
+
+    @dataclass
+    class After:
+        size: int
+        cutoff: int
+
+    checkpointed(Before, "test.renamed")
+    stored = encode(Before(floor=1, size=2))
+    checkpointed(After, "test.renamed", formerly={"cutoff": "floor"})
+    assert decode(stored) == through_json(After(size=2, cutoff=1)) == After(size=2, cutoff=1)

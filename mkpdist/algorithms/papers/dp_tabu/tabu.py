@@ -9,13 +9,16 @@ import numpy as np
 
 from mkpdist.algorithms.papers.dp_tabu.params import PureTabuParams
 from mkpdist.algorithms.papers.dp_tabu.phase_log import PhaseLog
-from mkpdist.algorithms.papers.dp_tabu.search_space import SearchSpace, recipe_of, space_from
+from mkpdist.algorithms.papers.dp_tabu.search_space import SearchSpace, SpaceRecipe, recipe_of, space_from
+from mkpdist.kernels.dp_tabu.complement import Complement
+from mkpdist.kernels.dp_tabu.elite import Elite
+from mkpdist.kernels.dp_tabu.first_fit import FitIndex, FitQuery
 from mkpdist.kernels.dp_tabu.items import PricedItems
-from mkpdist.kernels.dp_tabu.moves import StateList
+from mkpdist.kernels.dp_tabu.moves import FlipWalk, StateList
 from mkpdist.kernels.dp_tabu.search import TabuSearch, TabuSettings, continue_search, new_search
 from mkpdist.problem.arrays import Mask
 from mkpdist.problem.instance import Instance
-from mkpdist.run.plain_data import decode, encode
+from mkpdist.run.plain_data import checkpointed, decode, encode
 from mkpdist.run.run import Run
 from mkpdist.run.units import Unit
 
@@ -47,6 +50,17 @@ class Round:
     @property
     def finished(self) -> bool:
         return self.started == self.searches and not self.paused
+
+
+checkpointed(Round, "dp_tabu.round")
+checkpointed(PausedSearch, "dp_tabu.paused")
+checkpointed(SpaceRecipe, "dp_tabu.space")
+checkpointed(TabuSearch, "dp_tabu.search")
+checkpointed(FlipWalk, "dp_tabu.walk")
+checkpointed(Elite, "dp_tabu.elite")
+checkpointed(Complement, "dp_tabu.complement")
+checkpointed(FitIndex, "dp_tabu.fit_index")
+checkpointed(FitQuery, "dp_tabu.fit_query")
 
 
 class TabuPhase:

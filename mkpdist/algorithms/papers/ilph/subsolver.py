@@ -12,6 +12,7 @@ from mkpdist.problem.arrays import Integers, Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.highs_model import highs_model, run_highs
 from mkpdist.relaxation.lp import relax
+from mkpdist.run.plain_data import checkpointed
 from mkpdist.run.units import Unit
 
 ReducedOutcome = Literal["solved", "pruned", "open"]
@@ -39,6 +40,11 @@ class ReducedResult:
     solution: Mask | None = None
     nodes: int = 0
     cpu_seconds: float = 0.0
+
+
+checkpointed(IlphParams, "ilph.params")
+checkpointed(BoundedProblem, "ilph.problem")
+checkpointed(ReducedResult, "ilph.result")
 
 
 def solve_reduced(instance: Instance, problem: BoundedProblem, unit: Unit) -> ReducedResult:

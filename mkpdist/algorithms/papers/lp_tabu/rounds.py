@@ -9,11 +9,13 @@ from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from mkpdist.algorithms.papers.lp_tabu.hyperplanes import Hyperplanes
+from mkpdist.algorithms.papers.lp_tabu.hyperplanes import Hyperplanes, Side
 from mkpdist.algorithms.papers.lp_tabu.params import LpTabuParams
 from mkpdist.algorithms.papers.lp_tabu.search import search_slice
 from mkpdist.algorithms.papers.lp_tabu.sphere import HyperplaneSearch, begin
 from mkpdist.problem.arrays import Integers
+from mkpdist.relaxation.lp import Relaxation
+from mkpdist.run.plain_data import checkpointed
 from mkpdist.run.run import Run
 
 FIRST_SLICE, LONGEST_SLICE = 20_000_000, 400_000_000  # in work, of about a nanosecond each
@@ -68,3 +70,10 @@ class Rounds:
 
     def _open_searches(self) -> list[HyperplaneSearch]:
         return [search for search in self.searches.values() if search.outcome == "open"]
+
+
+checkpointed(Rounds, "lp_tabu.rounds")
+checkpointed(Hyperplanes, "lp_tabu.hyperplanes")
+checkpointed(Side, "lp_tabu.side")
+checkpointed(HyperplaneSearch, "lp_tabu.search")
+checkpointed(Relaxation, "relaxation")
