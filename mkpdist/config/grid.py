@@ -40,7 +40,7 @@ class Grid:
                 algorithm.check_run(instance, params)
                 for budget in budgets:
                     key = instance.name, instance.digest, algorithm.name, algorithm.code_digest, spelled, budget
-                    yield key, RunSpec(instance, algorithm, params, *budget)
+                    yield key, RunSpec(instance, algorithm, params, **dict(zip(self.budget, budget, strict=True)))
 
     def as_config(self) -> dict[str, Any]:
         algorithms = [method.as_config() for method in self.methods]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from mkpdist.config.layers import GROUPS, Layer, Setting, plain
 from mkpdist.config.values import values_of
@@ -27,6 +27,10 @@ class SweepKeys:
     fail_fast: bool = parameter(False, "Stop the sweep at the first failed run.")
     dry_run: bool = parameter(False, "Print the grid and its worst-case CPU hours, and run nothing.")
     rerun: tuple[str, ...] = parameter((), "Algorithms whose stored results are replaced; true for all.")
+    on_change: Literal["keep", "beside", "rerun", "fail"] = parameter(
+        "keep", "What to do where stored runs came from other code."
+    )
+    certificate: str | None = parameter(None, "In `solve`, a file for the proof; in `run`, check or keep.")
 
 
 # These have no single type, so no dataclass declares them.
@@ -41,7 +45,7 @@ OTHER_KEYS = {
 }
 DECLARED = (Budget, SweepKeys, ReadOptions)  # and `Executor`, whose fields are the keys `executor.FIELD`
 SWEEP_WIDE = (*fields_of(SweepKeys), "executor", *(f"executor.{key}" for key in EXECUTOR_KEYS))
-SECTIONS = ("description", "title", "caption", "table", "published", "notes")  # for people; they change no run
+SECTIONS = ("description", "title", "caption", "table", "published", "notes", "report")  # they change no run
 STRUCTURE = ("grids", "scales", "label", "experiment", "scale")  # they arrange the other keys
 
 _OF_A_RUN = ("instances", "optional_instances", "algorithm", *fields_of(Budget), *fields_of(ReadOptions))

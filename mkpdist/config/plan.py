@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mkpdist.executors.settings import Executor
+from mkpdist.run.provenance import Provenance
 from mkpdist.run.spec import RunSpec
 
 _SECONDS_AN_HOUR = 3600
@@ -24,6 +25,13 @@ class Plan:
     config: dict[str, Any] = field(default_factory=dict)  # as resolved, to be kept beside the results
     grids: dict[str, list[int]] = field(default_factory=dict)  # for each label, its positions in `runs`
     missing: dict[str, str] = field(default_factory=dict)  # optional instances that were not found, and why
+    on_change: str = "keep"
+    certificate: str | None = None
+    provenances: dict[tuple[str, str], Provenance] = field(default_factory=dict)  # by name and digest of the code
+
+    def provenance(self, spec: RunSpec) -> Provenance:
+        name, digest = spec.algorithm.name, spec.algorithm.code_digest
+        return self.provenances.get((name, digest)) or Provenance(digest, name, digest)
 
 
 def worst_case_cpu_hours(specs: Iterable[RunSpec]) -> float:

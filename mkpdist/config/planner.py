@@ -89,6 +89,8 @@ def _sweep_wide_keys(config: GridConfig, algorithms: list[str]) -> dict[str, Any
         "memory_limit": memory_limit,
         "fail_fast": chosen.fail_fast,
         "dry_run": chosen.dry_run,
+        "on_change": chosen.on_change,
+        "certificate": chosen.certificate,
         "rerun": tuple(dict.fromkeys(name for text in chosen.rerun for name in _to_rerun(text, algorithms))),
     }
 

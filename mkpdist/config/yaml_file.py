@@ -37,6 +37,11 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"{path}: nested too deeply, or an alias contains itself") from None
 
 
+def read_data(path: Path) -> Any:
+    """The file's content as any YAML reader would give it."""
+    return with_yaml_types(read_yaml(path))
+
+
 def with_yaml_types(value: Any) -> Any:
     """A setting's value as any YAML reader would give it, for the sections that no type declares."""
     if isinstance(value, dict):
