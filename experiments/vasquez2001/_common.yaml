@@ -1,15 +1,14 @@
 # @package _global_
 defaults: [/config, _self_]
 
-# The radius as the paper prints it, beside our best setting.
+# The radius as the paper prints it, beside a setting of ours.
 seed: range(0,10)
 grids:
   method:
     algorithm: {name: lp_tabu, widen: false}
   tuned:
     algorithm: lp_tabu
-    algorithm.radius_factor:  # from `python benchmarks/lp_tabu.py radii`
-      per_instance: {cb5.500: [1.5, 2], cb10.500: [0.8, 1.5], default: 0.6}
+    algorithm.radius_factor: 0.6  # from `python benchmarks/lp_tabu.py radii`
 
 _radius: >-
   The paper gives the radius as "about" 2(u + q - k), depending on the instance. The first columns of ours have

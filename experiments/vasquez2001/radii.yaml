@@ -2,6 +2,7 @@
 defaults: [/config, _self_]
 
 # For each m, the ten tries of Tables 2 to 5 span the octave of factors, from f to 2f, whose mean gap is least here.
+# The gap is to the best value of any factor, and f came out as 1.2, 0.84 and 0.6 for m = 5, 10 and 30.
 description: The radii of lp_tabu on generated instances, from which those of Tables 2 to 5 were fixed.
 instances:
   - gen:cb:n500:m5:t0.25:s1

@@ -1,12 +1,11 @@
 # @package _global_
-defaults: [_common, _self_]
+defaults: [_ten_tries, _self_]
 
 description: LP and tabu search on cb30.500.
 title: Vasquez and Hao (2001), Table 2
 caption: >-
   The best value z* has k* items, and took iter* moves and sec* CPU seconds in its hyperplane. GA is the genetic
-  algorithm of Chu and Beasley, as the paper quotes it. ${_radius} 0.6 times the printed one, chosen on cb30.500_0,
-  _10 and _20. ${_seeds}
+  algorithm of Chu and Beasley, as the paper quotes it. ${_tries}
 
 instances: cb30.500
 algorithm.running_list: 100000
@@ -19,7 +18,7 @@ scales:
     notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 60,000 moves each.
   complete:
     table:
-      cost: Expect about 5 CPU minutes.
+      cost: Expect about 25 CPU minutes.
   full:
     table:
       cost: Expect about one CPU hour.
@@ -29,14 +28,14 @@ table:
   columns:
     ga: {heading: GA}
     z: {heading: z*, ours: method.value, better: higher}
-    tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z}
+    tuned: {heading: "z*, ten radii", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}
     moves: {heading: iter*, ours: method.moves_to_best}
     seconds: {heading: sec*, ours: method.search_seconds_to_best, decimals: 1}
   conclusions:
     - claim: The method improves on the genetic algorithm on every instance (with the printed radius).
       test: method.value > ga
-    - claim: The method improves on the genetic algorithm on every instance (with our radius).
+    - claim: The method improves on the genetic algorithm on every instance (with our ten radii).
       test: tuned.value > ga
 
 published: |

@@ -1,13 +1,11 @@
 # @package _global_
-defaults: [_common, _self_]
+defaults: [_ten_tries, _self_]
 
 description: Averages of LP and tabu search on the 90 instances with 500 items.
 title: Vasquez and Hao (2001), Table 3
 caption: >-
   Means over the ten instances of each tightness; the gap is to the LP bound. GA (Chu and Beasley), Fix+Cuts and CPLEX
-  6.5.2 (Osorio, Glover and Hammer) are quoted from the paper, not rerun. ${_radius} the better of 1.5 and 2 times the
-  printed one for m = 5, the better of 0.8 and 1.5 times for m = 10, and 0.6 times for m = 30, chosen on problems 0,
-  10 and 20 of each set. ${_seeds}
+  6.5.2 (Osorio, Glover and Hammer) are quoted from the paper, not rerun. ${_tries}
 
 instances: [cb5.500, cb10.500, cb30.500]
 algorithm.running_list: 300000
@@ -19,8 +17,12 @@ scales:
     algorithm.iterations: 15000
     notes: Only the 2 hyperplanes with the best LP bounds are searched, for at most 15,000 moves each.
   complete:
+    algorithm.running_list: {per_instance: {cb30.500: 100000, default: 300000}}
+    notes: >-
+      ${_savings} For m = 30 the running list is that of Table 2, a third of this table's. The paper's own means
+      here are those of its Table 2 too, but for one instance.
     table:
-      cost: Expect about 30 CPU minutes, a third of them shared with Tables 4 and 5.
+      cost: Expect about one CPU hour, all of it shared with Tables 2, 4 and 5.
   full:
     table:
       cost: Expect about 8 CPU hours.
@@ -33,13 +35,13 @@ table:
     fix_cuts: {heading: Fix+Cuts}
     cplex: {heading: CPLEX}
     z: {heading: z*, ours: method.value, better: higher, decimals: 1, whole_row: true}
-    tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z, decimals: 1, whole_row: true}
+    tuned: {heading: "z*, ten radii", ours: tuned.value, better: higher, against: z, decimals: 1, whole_row: true}
     gap: {heading: gap %, ours: method.lp_gap_percent, decimals: 2}
   conclusions:
     - claim: The method beats the other three in all rows but one (with the printed radius).
       test: method.value > ga and method.value > fix_cuts and method.value > cplex
       share: 0.89
-    - claim: The method beats the other three in all rows but one (with our radius).
+    - claim: The method beats the other three in all rows but one (with our ten radii).
       test: tuned.value > ga and tuned.value > fix_cuts and tuned.value > cplex
       share: 0.89
 

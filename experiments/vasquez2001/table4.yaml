@@ -1,12 +1,11 @@
 # @package _global_
-defaults: [_common, _self_]
+defaults: [_ten_tries, _self_]
 
 description: LP and tabu search on cb5.500.
 title: Vasquez and Hao (2001), Table 4
 caption: >-
   The best value z* and its number of items k*. GA is the genetic algorithm of Chu and Beasley, of which the paper
-  gives only means; these values are from the OR-Library. ${_radius} the better of 1.5 and 2 times the printed one,
-  chosen on cb5.500_0, _10 and _20. ${_seeds}
+  gives only means; these values are from the OR-Library. ${_tries}
 
 instances: cb5.500
 algorithm.running_list: 300000
@@ -19,7 +18,7 @@ scales:
     notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 70,000 moves each.
   complete:
     table:
-      cost: Expect about 5 CPU minutes.
+      cost: Expect about 15 CPU minutes.
   full:
     table:
       cost: Expect about one CPU hour.
@@ -29,12 +28,12 @@ table:
   columns:
     ga: {heading: GA}
     z: {heading: z*, ours: method.value, better: higher}
-    tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z}
+    tuned: {heading: "z*, ten radii", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}
   conclusions:
     - claim: Its values are never below the genetic algorithm's (with the printed radius).
       test: method.value >= ga
-    - claim: Its values are never below the genetic algorithm's (with our radius).
+    - claim: Its values are never below the genetic algorithm's (with our ten radii).
       test: tuned.value >= ga
 
 published: |

@@ -1,12 +1,11 @@
 # @package _global_
-defaults: [_common, _self_]
+defaults: [_ten_tries, _self_]
 
 description: LP and tabu search on cb10.500.
 title: Vasquez and Hao (2001), Table 5
 caption: >-
   The best value z* and its number of items k*. GA is the genetic algorithm of Chu and Beasley, of which the paper
-  gives only means; these values are from the OR-Library. ${_radius} the better of 0.8 and 1.5 times the printed one,
-  chosen on cb10.500_0, _10 and _20. ${_seeds}
+  gives only means; these values are from the OR-Library. ${_tries}
 
 instances: cb10.500
 algorithm.running_list: 300000
@@ -19,7 +18,7 @@ scales:
     notes: Only the 3 hyperplanes with the best LP bounds are searched, for at most 100,000 moves each.
   complete:
     table:
-      cost: Expect about 6 CPU minutes.
+      cost: Expect about 20 CPU minutes.
   full:
     table:
       cost: Expect about 2 CPU hours.
@@ -29,12 +28,12 @@ table:
   columns:
     ga: {heading: GA}
     z: {heading: z*, ours: method.value, better: higher}
-    tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z}
+    tuned: {heading: "z*, ten radii", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}
   conclusions:
     - claim: Its values are never below the genetic algorithm's (with the printed radius).
       test: method.value >= ga
-    - claim: Its values are never below the genetic algorithm's (with our radius).
+    - claim: Its values are never below the genetic algorithm's (with our ten radii).
       test: tuned.value >= ga
 
 published: |
