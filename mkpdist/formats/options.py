@@ -119,6 +119,9 @@ class ReadOptions:
     conflicts_column: str | None = _option("Heading of a column that names the items that each item rules out.")
     include_column: str | None = _option("Heading of a column that marks the items that must be chosen.")
     exclude_column: str | None = _option("Heading of a column that marks the items that must not be chosen.")
+    objective: str | None = _option("What to maximise or minimise in a plain table: 'max Price * Return'.")
+    rules: tuple[str, ...] | None = _option("Rules on a table: 'Price <= 500', 'count <= 2 per Club'.", _texts)
+    quantity: str | None = _option("The most copies of an item: the heading of a column, or a number.")
 
     def __post_init__(self) -> None:
         for option in fields(self):
