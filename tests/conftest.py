@@ -4,8 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from mkpdist.algorithms.registry import find_algorithm
-
 
 @pytest.fixture(scope="session")
 def public_data():
@@ -14,14 +12,6 @@ def public_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("the public instance files are absent: set MKPDIST_DATA to their folder")
     return Path(folder).resolve()
-
-
-@pytest.fixture(scope="session", autouse=True)
-def compiled_kernels():
-    """Otherwise `solve` would answer small problems without the search that tests mean to try."""
-    if not os.environ.get("MKPDIST_TESTBED"):
-        auto = find_algorithm("auto")
-        auto.warm_up(auto.parameters({}))
 
 
 @pytest.fixture(autouse=True, scope="session")

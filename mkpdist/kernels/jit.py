@@ -1,16 +1,13 @@
-"""The decorators that mark compiled code. docs/kernels.md has the rules for kernels, and the design.
-
-Only a child process runs numba. There, these names stand for numba's decorators: see `compiler/translation.py`.
-"""
+"""The decorators that mark compiled code. docs/kernels.md has the rules for kernels, and the design."""
 
 import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from mkpdist.kernels.native.building import machine_code
-from mkpdist.kernels.native.loading import Entry, load
+from mkpdist.kernels.native.building import entry_for
+from mkpdist.kernels.native.loading import Entry
 from mkpdist.kernels.native.signatures import Signature, signature_of
-from mkpdist.kernels.native.sources import Source
+from mkpdist.kernels.native.sources import MARKED, Marked, Source
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -30,7 +27,7 @@ def kernel(function: F) -> F:
         if len(arguments) != function.__code__.co_argcount:
             raise TypeError(f"{source.name} takes {function.__code__.co_argcount} arguments, not {len(arguments)}")
         signature = signature_of(arguments)
-        entry = load(machine_code(source, signature))
+        entry = entry_for(function, source, signature)
         entries.append(entry)
         signatures.add(signature)
         result = entry(arguments)
@@ -38,14 +35,17 @@ def kernel(function: F) -> F:
         return result
 
     vars(call)["signatures"] = signatures  # shows a test whether a warm-up had the types of the real calls
+    MARKED.append(Marked(call, function))
     return cast(F, call)
 
 
 def routine(function: F) -> F:
     """A function that kernels call, and that may allocate. Called from Python, it is interpreted."""
+    MARKED.append(Marked(function, function))
     return function
 
 
 def step(function: F) -> F:
     """A small piece of a hot loop: like a routine, but inlined, and with no allocation or reference counting."""
+    MARKED.append(Marked(function, function, is_step=True))
     return function

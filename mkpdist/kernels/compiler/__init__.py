@@ -1,1 +1,1 @@
-"""The compiler of kernels. It runs only as a child process, since it bends numba to its own ends."""
+"""The compiler of kernels. All but `plain.py` runs only in a child process, since it bends numba to its own ends."""

@@ -7,7 +7,6 @@ import queue
 import signal
 import sys
 import threading
-import traceback
 from importlib import import_module
 from typing import Any
 
@@ -26,8 +25,8 @@ def main() -> None:
         module, function = job.split(".")
         try:
             answer = getattr(import_module(f"{__package__}.{module}"), function)(*arguments)
-        except Exception:
-            answer = traceback.format_exc()
+        except Exception as error:
+            answer = f"{type(error).__name__}: {error}".partition("\n")[0]
         pickle.dump(answer, answers)
         answers.flush()
 

@@ -8,11 +8,9 @@ import llvmlite.binding as llvm
 import numba
 from numba.core import codegen
 from numba.core.registry import cpu_target
-from numba.extending import register_jitable
 
-from mkpdist.kernels import jit, vectors
-from mkpdist.kernels.compiler import primitives
 from mkpdist.kernels.compiler.entry import EntryWriter, numba_type
+from mkpdist.kernels.compiler.plain import register_marked
 from mkpdist.kernels.native.loading import Code
 from mkpdist.kernels.native.sources import Source
 
@@ -60,30 +58,19 @@ def _parsed(module: Any) -> Any:
     return parsed
 
 
-def _take_over() -> None:
-    """Give the names of `jit` and `vectors` their meaning. No kernel's module has been imported yet."""
-    cpu_target.target_context._internal_codegen = _Codegen("mkpdist")
-    # Unlike njit, register_jitable does not compile a function again for each constant it is called with.
-    decorators = {
-        "kernel": numba.njit(**_OPTIONS),
-        "routine": register_jitable(**_OPTIONS),
-        "step": register_jitable(forceinline=True, _nrt=False, **_OPTIONS),
-    }
-    vars(jit).update(decorators)
-    vars(vectors).update({name: getattr(primitives, name) for name in vectors.PRIMITIVES})
-
-
-_take_over()
+cpu_target.target_context._internal_codegen = _Codegen("mkpdist")
 
 
 def translate(source: Source, pickled_signature: bytes, checks_bounds: bool) -> bytes:
-    """A pickled `Code`. The signature names classes in the kernels' modules, so it could not be unpickled sooner."""
+    """A pickled `Code`. The signature names classes that are found only on the path that came with it."""
     if source.module == "__main__" or not source.name.isidentifier():
         raise TypeError(f"the kernel {source.name} is not at the top level of a module that can be imported")
-    dispatcher = getattr(import_module(source.module), source.name)
-    if Source.of(dispatcher.py_func) != source:
+    function = getattr(import_module(source.module), source.name).__wrapped__
+    if Source.of(function) != source:
         raise RuntimeError(f"the source of {source.module} has changed since it was imported; start Python again")
     numba.config.BOUNDSCHECK = checks_bounds
+    register_marked(_OPTIONS, {"forceinline": True, "_nrt": False})
+    dispatcher = numba.njit(function, **_OPTIONS)
     signature = pickle.loads(pickled_signature)
     argument_types = tuple(map(numba_type, signature.fields))
     dispatcher.compile(argument_types)

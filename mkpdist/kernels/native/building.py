@@ -1,4 +1,7 @@
-"""From a kernel's source to its machine code, in two cached stages: portable LLVM bitcode, then code for this CPU."""
+"""From a kernel's source to its machine code, in two cached stages: portable LLVM bitcode, then code for this CPU.
+
+Where that cannot be done, plain numba compiles the kernel in this process.
+"""
 
 import importlib.util
 import os
@@ -9,22 +12,47 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from mkpdist.errors import unknown
 from mkpdist.kernels.native import cache as disk
-from mkpdist.kernels.native.loading import Code, Cpu
+from mkpdist.kernels.native.loading import Code, Cpu, Entry, load
 from mkpdist.kernels.native.signatures import Signature
 from mkpdist.kernels.native.sources import Source, digest_of
 
+# The compiler uses private parts of numba, and the layout of numpy's arrays. Run the tests before you widen these.
+_TRIED = {"numba": ((0, 61), (0, 68)), "numpy": ((2, 0), (2, 999))}
 _may_compile = ContextVar("may_compile", default=True)
+
+
+class CompilerError(RuntimeError):
+    """A kernel could not be compiled."""
 
 
 class _NotCompiled(Exception):
     pass
 
 
-def machine_code(source: Source, signature: Signature) -> Code:
+def entry_for(function: Callable[..., Any], source: Source, signature: Signature) -> Entry:
+    choice = os.environ.get("MKPDIST_KERNELS") or "mkpdist"
+    if choice not in ("mkpdist", "numba"):
+        raise unknown("MKPDIST_KERNELS", choice, ["mkpdist", "numba"])
+    if choice == "mkpdist":
+        try:
+            return load(_machine_code(source, signature))
+        except _NotCompiled:
+            raise
+        except Exception as error:
+            disk.say_once(f"Plain numba compiles the kernels, so they start more slowly: {error}")
+
+    from mkpdist.kernels.compiler.plain import plain_entry
+
+    return plain_entry(function, source)
+
+
+def _machine_code(source: Source, signature: Signature) -> Code:
     cpu = Cpu.here()
     checks_bounds = os.environ.get("NUMBA_BOUNDSCHECK") == "1"
     portable_key = digest_of(source, signature, checks_bounds, _toolchain())
@@ -34,6 +62,7 @@ def machine_code(source: Source, signature: Signature) -> Code:
         return pickle.loads(found)
     if not _may_compile.get():
         raise _NotCompiled
+    _require_tried_versions()
 
     from mkpdist.kernels.native.children import in_child
 
@@ -45,6 +74,15 @@ def machine_code(source: Source, signature: Signature) -> Code:
 
     disk.say_once("Compiling kernels for this machine; this happens once and is not timed.")
     return pickle.loads(disk.read_or_make(native_name, optimised))
+
+
+def _require_tried_versions() -> None:
+    from importlib.metadata import version
+
+    for package, (oldest, newest) in _TRIED.items():
+        major, minor = version(package).split(".")[:2]
+        if not oldest <= (int(major), int(minor)) <= newest:
+            raise CompilerError(f"our own compiler has not been tried with {package} {major}.{minor}")
 
 
 @cache

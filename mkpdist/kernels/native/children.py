@@ -6,15 +6,10 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
-from importlib.metadata import version
 
 from mkpdist.interpreter import python_running
 
 _IDLE_SECONDS = 2.0
-
-
-class CompilerError(RuntimeError):
-    """A kernel could not be compiled."""
 
 
 class _Child:
@@ -39,10 +34,7 @@ class _Child:
         except (OSError, EOFError, pickle.UnpicklingError):
             answer = f"The compiler ended with code {self._process.wait()}. It needs about 500 MB of memory."
         if isinstance(answer, str):
-            raise CompilerError(
-                f"a kernel could not be compiled with numba {version('numba')}; if you have not edited it, "
-                f"`pip check` tells whether mkpdist supports that version.\n{answer}"
-            )
+            raise RuntimeError(answer)
         return answer
 
     def end(self) -> None:

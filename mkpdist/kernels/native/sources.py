@@ -1,4 +1,4 @@
-"""Which source text a kernel is made from. Its place on disk and its date do not count."""
+"""Which functions are compiled, and from which source text. Its place on disk and its date do not count."""
 
 import hashlib
 import re
@@ -8,8 +8,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 KERNELS = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^\s*(?:from|import) mkpdist\.kernels([\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
-_DECORATORS = KERNELS / "jit.py"  # the compiler replaces them, so they shape no code
+_IMPORT = re.compile(
+    r"^\s*(?:from|import) (mkpdist\.kernels|(?=\.))(\.*)([\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE
+)
+_DECORATORS = KERNELS / "jit.py"  # they shape no code
+
+
+class Marked(NamedTuple):
+    called: Callable[..., Any]  # what other kernels know it as
+    function: Callable[..., Any]
+    is_step: bool = False
+
+
+MARKED: list[Marked] = []  # by the decorators, and not yet shown to numba
 
 
 class Source(NamedTuple):
@@ -47,8 +58,9 @@ def _read(path: Path, _modified: int) -> tuple[bytes, list[Path]]:
     """A file's digest, and the kernels' files that it imports."""
     text = path.read_bytes()
     imported = []
-    for module, names in _IMPORT.findall(text.decode()):
-        place = KERNELS.joinpath(*module.split("."))
+    for is_absolute, dots, module, names in _IMPORT.findall(text.decode()):
+        package = KERNELS if is_absolute else path.parents[len(dots) - 1]
+        place = package.joinpath(*module.split("."))
         if place.is_dir():  # the names may be modules of a package
             imported += [place / f"{name}.py" for name in ["__init__", *re.findall(r"\w+", names)]]
         else:

@@ -172,8 +172,7 @@ def test_writers_that_cannot_lock_never_show_half_an_entry(sample):
 
 def test_an_edit_after_the_import_is_never_cached_as_the_old_source(sample):
     Path(sample.__file__).write_text(SOURCE.format(factor=30))
-    with pytest.raises(children.CompilerError, match="has changed since it was imported"):
-        sample.double(1)
+    assert sample.double(1) == 2 and not list(cache.folder().glob("*.portable"))
     assert importlib.reload(sample).double(1) == 30
 
 
@@ -183,18 +182,55 @@ def test_an_edit_after_the_import_is_never_cached_as_the_old_source(sample):
         "from mkpdist.kernels.inner.near import x",
         "from mkpdist.kernels.inner import (\n    other,\n    near,\n)",
         "import mkpdist.kernels.inner.near as near",
+        "from .inner.near import x",
+        "from .inner import near",
     ],
 )
 def test_the_digest_follows_imports_through_other_files(tmp_path, monkeypatch, line):
     monkeypatch.setattr(sources, "KERNELS", tmp_path)
     (tmp_path / "inner").mkdir()
     (tmp_path / "first.py").write_text(line)
-    (tmp_path / "inner/near.py").write_text("from mkpdist.kernels.far import y")
+    (tmp_path / "inner/near.py").write_text("from ..far import y")
     (tmp_path / "far.py").write_text("y = 1")
     before = sources._with_imports(tmp_path / "first.py")
     (tmp_path / "far.py").write_text("y = 2")
     os.utime(tmp_path / "far.py", (1, 1))
     assert sources._with_imports(tmp_path / "first.py") != before
+
+
+@pytest.mark.parametrize(
+    ("before", "note"),
+    [
+        ("import os; os.environ['MKPDIST_KERNELS'] = 'numba'", ""),
+        (
+            "import importlib.metadata as m; m.version = lambda package: '0.99'",
+            "0.99",
+        ),
+        ("from mkpdist.kernels.native import loading; loading.ENTRY_NAME = None", "Plain numba"),
+    ],
+    ids=["asked for", "an untried numba", "code that will not load"],
+)
+def test_plain_numba_is_the_way_out(sample, before, note):
+    output, errors = start(sample, before, "import sys; print('numba' in sys.modules)").communicate()
+    assert output == "42\nTrue\n"
+    assert note in errors if note else not errors
+
+
+def test_plain_numba_outlives_its_torn_cache_and_sees_an_edit_to_an_imported_file(sample, tmp_path, monkeypatch):
+    monkeypatch.setenv("MKPDIST_KERNELS", "numba")
+    (tmp_path / "pack").mkdir()
+    (tmp_path / "pack/kernels.py").write_text("from .factor import FACTOR" + SOURCE.format(factor="FACTOR"))
+
+    def doubled(factor):
+        (tmp_path / "pack/factor.py").write_text(f"FACTOR = {factor}")
+        program = "from pack.kernels import double; print(double(21))"
+        return int(subprocess.check_output([sys.executable, "-B", "-c", program], cwd=tmp_path))
+
+    assert (doubled(2), doubled(3)) == (42, 63)
+    indexes = list((tmp_path / "cache").rglob("*.nbi"))
+    for index in indexes:
+        index.write_bytes(index.read_bytes()[:30])
+    assert indexes and doubled(3) == 63
 
 
 def test_warm_ups_compile_together_and_tell_whether_they_must(sample, jobs):
@@ -204,7 +240,7 @@ def test_warm_ups_compile_together_and_tell_whether_they_must(sample, jobs):
     assert not is_compiled(warm_up) and not jobs
     warm_up()
     assert is_compiled(warm_up) and sorted(jobs) == sorted(2 * BOTH_STAGES)
-    with pytest.raises(children.CompilerError, match="TypingError"):
+    with pytest.raises(building.CompilerError, match="could not compile"):
         warm_up_together(lambda: sample.double(None))
 
 

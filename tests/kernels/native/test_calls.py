@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from mkpdist.kernels.jit import kernel, routine, step
-from mkpdist.kernels.native.children import CompilerError
+from mkpdist.kernels.native.building import CompilerError
 
 RECORD = np.dtype([("count", np.int64), ("share", np.float64)])
 LARGE = np.arange(1_000_000)
@@ -168,9 +168,10 @@ def test_a_generator_goes_on_where_the_kernel_left_it():
     assert [*draw(rng), rng.random()] == np.random.default_rng(7).random(3).tolist()
 
 
-def test_an_address_in_the_compilers_process_is_never_cached():
-    with pytest.raises(CompilerError, match="pass it as an argument"):
-        look_up(3)
+@pytest.mark.filterwarnings("ignore:.*Cannot cache")
+def test_an_address_in_the_compilers_process_is_never_cached(capsys):
+    assert look_up(3) == 3
+    assert "pass it as an argument" in capsys.readouterr().err
 
 
 def test_calls_leak_neither_memory_nor_references():
