@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from mkpdist.algorithms.auto.uncompiled import sparing_the_compiler
 from mkpdist.algorithms.external.own.seeding import CLASH, CLASH_WARNING
+from mkpdist.algorithms.perform import perform
 from mkpdist.algorithms.registry import DEFAULT, find_algorithm
 from mkpdist.errors import InputError
 from mkpdist.executors.cores import all_cores
 from mkpdist.executors.threads import local_pool
 from mkpdist.problem.instance import Instance
 from mkpdist.run.parameters import build
-from mkpdist.run.perform import perform
 from mkpdist.run.result import Result
 from mkpdist.run.spec import Budget, RunSpec
 

@@ -18,9 +18,9 @@ from omegaconf import OmegaConf
 
 import mkpdist
 from mkpdist import InputError
+from mkpdist.algorithms.perform import perform
 from mkpdist.algorithms.registry import find_algorithm
 from mkpdist.config.compose import plan_sweep
-from mkpdist.run.perform import perform
 from mkpdist.run.pool import InlinePool
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.identity import run_id

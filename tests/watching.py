@@ -3,10 +3,10 @@
 import itertools
 import threading
 
+from mkpdist.algorithms.perform import perform
 from mkpdist.algorithms.registry import find_algorithm
 from mkpdist.executors.threads import local_pool
 from mkpdist.run.events import UnitRecord
-from mkpdist.run.perform import perform
 from mkpdist.run.run import Run
 from mkpdist.run.spec import RunSpec
 

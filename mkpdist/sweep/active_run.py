@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
+from mkpdist.algorithms.perform import perform
 from mkpdist.executors.jobs import Began, Delay, Failure, Job
 from mkpdist.problem.instance import Instance
 from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.events import Checkpoint, Improvement, Listener, UnitRecord
-from mkpdist.run.perform import perform
 from mkpdist.run.pool import Pool
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec

@@ -7,8 +7,8 @@ import pytest
 from mkpdist import Instance
 from mkpdist.algorithms.auto import uncompiled
 from mkpdist.algorithms.auto.uncompiled import enumerate_states, sparing_the_compiler
+from mkpdist.algorithms.perform import perform
 from mkpdist.algorithms.registry import find_algorithm
-from mkpdist.run.perform import perform
 from mkpdist.run.pool import InlinePool
 from mkpdist.run.spec import RunSpec
 from tests.oracles import brute_force, side_constrained_instance, true_optimum

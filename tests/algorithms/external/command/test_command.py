@@ -11,9 +11,9 @@ import pytest
 import mkpdist
 from mkpdist import InputError
 from mkpdist.algorithms.external.command import ProgramFailed
+from mkpdist.algorithms.perform import perform
 from mkpdist.config.compose import plan_sweep
 from mkpdist.run.answer import WrongAnswer
-from mkpdist.run.perform import perform
 from mkpdist.run.pool import InlinePool
 from tests.sweep.harness import is_alive, wait_for
 

@@ -11,9 +11,9 @@ import pytest
 
 import mkpdist
 from mkpdist import InputError
+from mkpdist.algorithms.perform import perform
 from mkpdist.algorithms.registry import find_algorithm
 from mkpdist.run.answer import WrongAnswer
-from mkpdist.run.perform import perform
 from mkpdist.run.pool import InlinePool
 from mkpdist.run.spec import RunSpec
 from tests.oracles import awkward_instance, brute_force

@@ -9,9 +9,9 @@ from mkpdist import InputError, Instance
 from mkpdist.algorithms.papers.ilph import ALGORITHM, IlphParams
 from mkpdist.algorithms.papers.ilph.reduction import Reduction
 from mkpdist.algorithms.papers.ilph.subsolver import BoundedProblem, solve_reduced
+from mkpdist.algorithms.perform import perform
 from mkpdist.relaxation.lp import relax
 from mkpdist.run.events import UnitRecord
-from mkpdist.run.perform import perform
 from mkpdist.run.pool import InlinePool
 from mkpdist.run.spec import RunSpec
 from mkpdist.run.units import Task, Unit

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mkpdist import Instance, solve
-from mkpdist.run import conflict
+from mkpdist.algorithms import conflict
 from tests.oracles import selections, side_constrained_instance
 
 

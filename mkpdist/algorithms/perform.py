@@ -4,8 +4,8 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from mkpdist.algorithms.conflict import with_conflict
 from mkpdist.problem.rounding import restricted, with_cut
-from mkpdist.run.conflict import with_conflict
 from mkpdist.run.events import OURS, Checkpoint, Listener
 from mkpdist.run.managed import RANKING, ManagedRun
 from mkpdist.run.parameters import for_parts
@@ -63,7 +63,7 @@ def _result(spec: RunSpec, run: ManagedRun) -> Result:
     if run.answer.proved and not run.answer.has_solution:
         return with_conflict(run, _solver(spec, for_parts(spec.params)))
     if count > 1 and run.answer.has_solution:
-        from mkpdist.run.ranking import with_ranking  # it loads compiled code, which other runs may not need
+        from mkpdist.algorithms.ranking import with_ranking  # it loads compiled code, which other runs may not need
 
         return with_ranking(run, count, _solver(spec, for_parts(spec.params)))
     return run.result()
