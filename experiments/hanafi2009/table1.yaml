@@ -6,7 +6,8 @@ title: Hanafi and Wilbaut (2009), Table 1
 caption: >-
   The LP value, the best solution of the reduced problem and its number of free items at some iterations of Algorithm
   1; the paper's last iteration is its proof. cb5.100_3 is its OR-100-5.3. Each cut depends on all earlier LP
-  solutions, so two runs that part once stay apart. ${_solver}
+  solutions, so two runs that part once stay apart; every figure is judged all the same, and a cx0 that differs shows
+  no more than that. ${_solver}
 
 instances: cb5.100_3
 optional_instances: [gk9]
@@ -27,13 +28,9 @@ table:
     lp: {heading: LP value, ours: "method.history[iteration - 1].lp_value", better: lower, decimals: 1}
     cx0: {heading: cx0, ours: "method.history[iteration - 1].value", better: higher}
     free: {heading: free items, ours: "method.history[iteration - 1].free"}
-    optimum: {heading: optimum, ours: method.optimum}
-    proof: {heading: proof at, ours: method.iterations}
+    optimum: {heading: optimum, ours: method.optimum, better: higher}
+    proof: {heading: proof at, ours: method.iterations, better: lower}
   cost: Expect about 10 CPU seconds.
-  not_comparable:
-    - rows: cb5.100_3
-      where: iteration > 4
-      reason: Iterations after our series of LPs has left the paper's
   conclusions:
     - claim: The method proves the optimum, but finds it long before.
       where: proof > 0

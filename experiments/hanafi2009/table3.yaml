@@ -6,7 +6,8 @@ title: Hanafi and Wilbaut (2009), Table 3
 caption: >-
   The mean share of reduced problems (%R) and of CPU time (%CPU) that Propositions 3 (dominance) and 4 (merging) save
   against plain ILPH, over all m. The paper does not say which problems it merges; ours join the earlier one with
-  which they free the fewest items. ${_solver}
+  which they free the fewest items. ${_solver} Here %CPU rests on single runs, most of them too short to time;
+  hanafi2009/table3_timed repeats a sample of them, and tests what the paper concludes about time.
 
 grids:
   plain_25: {algorithm: "${_plain}", algorithm.iterations: 25}
@@ -44,9 +45,6 @@ table:
   conclusions:
     - claim: Both propositions leave fewer reduced problems, and lose no value.
       test: run.solved < base.solved and run.value >= base.value
-    - claim: They also save time, in 14 of the 18 rows.
-      test: 1 - run.cpu_seconds / base.cpu_seconds > 0
-      share: 0.78
 
 published: |
   instances        run       base  proposition  iterations  problems_saved  cpu_saved

@@ -1,6 +1,7 @@
 """Controls at equal time: runs whose time limit is the CPU time that another method took on the same instance."""
 
 from dataclasses import replace
+from itertools import zip_longest
 
 from mkpdist.config.plan import Plan
 from mkpdist.reproduce.layout import Layout
@@ -11,9 +12,13 @@ _SHORTEST_LIMIT = 0.01  # seconds; limits are rounded to this too, so that they 
 
 
 def without_controls(plan: Plan, layout: Layout) -> list[RunSpec]:
-    """The runs that can start at once."""
-    leading = {position for grid in plan.grids.keys() - layout.equal_time.keys() for position in plan.grids[grid]}
-    return [plan.runs[position] for position in sorted(leading)]
+    """The runs that can start at once. On each instance the grids take turns, so that all meet the same machine."""
+    turns: dict[str, dict[str, list[RunSpec]]] = {}
+    for grid, positions in plan.grids.items():
+        if grid not in layout.equal_time:
+            for spec in (plan.runs[position] for position in positions):
+                turns.setdefault(spec.instance.name, {}).setdefault(grid, []).append(spec)
+    return [spec for by_grid in turns.values() for turn in zip_longest(*by_grid.values()) for spec in turn if spec]
 
 
 def timed_controls(plan: Plan, layout: Layout) -> dict[int, RunSpec]:

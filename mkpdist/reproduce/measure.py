@@ -134,7 +134,7 @@ def _best(planned: list[StoredRun | None]) -> StoredRun | None:
     stored = [run for run in planned if run]
     if len(stored) < len(planned):
         return None
-    return max(stored, key=_rank)
+    return max(stored, key=_rank) | {"mean_cpu_seconds": fmean(run["cpu_seconds"] for run in stored)}
 
 
 def _rank(run: StoredRun) -> tuple[bool, float, bool, int]:

@@ -203,6 +203,12 @@ def test_a_control_gets_the_cpu_time_that_its_method_took_and_is_not_run_again(r
     assert written().z_ours["a"] == 4
 
 
+def test_the_grids_take_turns_on_each_instance(reproduce):
+    reproduce(changes=[("scales:", '  - {label: rival, algorithm: "methods.py:prove"}\nscales:')])
+    runs = pd.read_parquet("out/runs").sort_values("started_at")
+    assert " ".join(runs.instance + runs.algorithm.str[-1] + runs.seed.astype(str)) == "ad0 ae0 ad1 ae1 bd0 be0 bd1 be1"
+
+
 def test_a_run_that_waited_out_its_time_limit_is_not_judged(reproduce):
     result = reproduce("instances=a.txt", "seed=0", "time_limit=0.2", changes=[("by_seed", "wait")])
     assert written().verdict["a"] == "not comparable"
@@ -218,6 +224,6 @@ def test_without_a_name_it_lists_the_tables():
     result = CliRunner().invoke(app, ["reproduce"], catch_exceptions=False)
     names = [line.split()[0] for line in result.stdout.splitlines() if "/" in line]
     assert result.exit_code == 0
-    assert sum("/table" in name for name in names) == 17
+    assert sum(name[:-1].endswith("/table") for name in names) == 17
     assert "vasquez2001/classical" in names
     assert "peers/proofs" not in names
