@@ -1,4 +1,4 @@
-"""Where unfinished runs keep tother_id state.
+"""Where unfinished runs keep their state.
 
 `checkpoints/RUN_ID.json` is replaced as a whole. It names a journal, which takes the run's units and trace, and
 says how much of that journal belongs to it.

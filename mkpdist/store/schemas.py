@@ -30,6 +30,10 @@ _IDENTITY = {
     "workers": _WHOLE,
     "time_limit": _REAL,
     "code_digest": _TEXT,
+    "clock": _TEXT,
+    "sources": _TEXT,
+    "commit": _TEXT,
+    "dirty": pa.bool_(),
 }
 _RESULT = {
     "status": _TEXT,
@@ -60,6 +64,8 @@ _CIRCUMSTANCES = {
     "started_at": _MOMENT,
     "faults": _TEXT,
 }
+_ATTEMPT = {"environment": _TEXT, "peak_memory": _WHOLE, "output": _TEXT}  # of a failed one too
+_FAILURE = {"kind": _TEXT, "error": _TEXT, "traceback": _TEXT, "node": _TEXT, "failed_at": _MOMENT}
 _UNIT = {
     "run_id": _TEXT,
     "kind": _TEXT,
@@ -75,12 +81,10 @@ _UNIT = {
 }
 
 SCHEMAS = {
-    "runs": pa.schema(_IDENTITY | _RESULT | _CIRCUMSTANCES),
+    "runs": pa.schema(_IDENTITY | _RESULT | _CIRCUMSTANCES | _ATTEMPT),
     "units": pa.schema(_UNIT),
     "trace": pa.schema({"run_id": _TEXT, "seconds": _REAL, "value": _REAL, "upper_bound": _REAL, "lower_bound": _REAL}),
-    "failures": pa.schema(
-        _IDENTITY | {"kind": _TEXT, "error": _TEXT, "traceback": _TEXT, "node": _TEXT, "failed_at": _MOMENT}
-    ),
+    "failures": pa.schema(_IDENTITY | _FAILURE | _ATTEMPT),
     "planned": pa.schema(_IDENTITY),
 }
 RESULT_COLUMNS = tuple(_RESULT)
