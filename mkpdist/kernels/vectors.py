@@ -134,7 +134,7 @@ def where(mask: Mask, chosen: Any, other: Any) -> Vector:
 
 
 @_primitive
-def raised(vector: Vector, least: Any) -> Vector:
+def maximum(vector: Vector, least: Any) -> Vector:
     """The larger in each lane; NaN in `vector` gives `least`."""
 
 

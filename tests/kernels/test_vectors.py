@@ -13,7 +13,7 @@ def on_floats(a, b, out):
     x, y = v.wide(cell(a, 0)), v.wide(cell(b, 0))
     store(cell(out, 0), (x + y) / 2.0 - y * np.float32(4))
     store(cell(out, WIDE), v.where((x < y) & (x != 0.0) | (x >= 7.0), v.magnitude(x), -1.0))
-    store(cell(out, 2 * WIDE), v.with_lane(v.raised(x, y), 3, 99))
+    store(cell(out, 2 * WIDE), v.with_lane(v.maximum(x, y), 3, 99))
     store(cell(out, 3 * WIDE), v.totals(x, y, x * y, v.wide_of(1)) + v.quad_of(1, 2, 3, 4) * v.quad(cell(a, 4)))
     return v.total(x), v.tag_of(v.largest(v.tagged(v.magnitude(x) + 1.0, 32))), v.bits(x > y)
 

@@ -14,9 +14,9 @@ _LARGEST_EXPONENT = 100.0  # any more is as hopeless, and would overflow
 
 
 class FinishedPass(NamedTuple):
-    """It took `work` pivots to show that nothing is worth more than `floor`."""
+    """It took `work` pivots to show that nothing is worth more than `cutoff`."""
 
-    floor: float
+    cutoff: float
     work: int
     nodes: int = 0  # older checkpoints have none
 
@@ -36,13 +36,13 @@ class Trend:
     last: FinishedPass
     slope: float
 
-    def work_at(self, floor: int) -> float:
-        further = _curved(self.lp_bound - floor) - _curved(self.lp_bound - self.last.floor)
+    def work_at(self, cutoff: int) -> float:
+        further = _curved(self.lp_bound - cutoff) - _curved(self.lp_bound - self.last.cutoff)
         return self.last.work * math.exp(min(_LARGEST_EXPONENT, self.slope * further))
 
     def depth_for(self, growth: float) -> float:
         """How far below the LP bound a pass may look if it is to cost `growth` times the last."""
-        return (_curved(self.lp_bound - self.last.floor) + math.log(growth) / self.slope) ** (1 / _CURVE)
+        return (_curved(self.lp_bound - self.last.cutoff) + math.log(growth) / self.slope) ** (1 / _CURVE)
 
 
 def trend_of(passes: Sequence[FinishedPass], lp_bound: float) -> Trend | None:
@@ -54,7 +54,7 @@ def trend_of(passes: Sequence[FinishedPass], lp_bound: float) -> Trend | None:
     growth = last.work / max(earlier.work, 1)
     if growth < _FLAT_GROWTH and earlier.nodes:
         growth = max(growth, last.nodes / earlier.nodes)
-    further = _curved(lp_bound - last.floor) - _curved(lp_bound - earlier.floor)
+    further = _curved(lp_bound - last.cutoff) - _curved(lp_bound - earlier.cutoff)
     return Trend(lp_bound, last, math.log(max(growth, _LEAST_GROWTH)) / max(further, 1e-9))
 
 

@@ -1,7 +1,7 @@
 """The exact search, in passes.
 
-A pass searches for a value above a floor. If it finds none, the floor is a new upper bound. Each has a lower floor
-than the one before, and their growth foretells the cost of the final pass, whose floor is the best value found.
+A pass searches for a value above a cutoff. If it finds none, the cutoff is a new upper bound. Each has a lower cutoff
+than the one before, and their growth foretells the cost of the final pass, whose cutoff is the best value found.
 """
 
 import math
@@ -9,14 +9,14 @@ from typing import Any
 
 from mkpdist.algorithms.auto.forecast import TELLING_WORK, FinishedPass, Forecast, trend_of
 from mkpdist.algorithms.auto.goal import goal_for
-from mkpdist.algorithms.tree.frontier import Frontier, Part, Slice
+from mkpdist.algorithms.tree.frontier import Frontier, Region, Slice
 from mkpdist.algorithms.tree.hyperplanes import describe, proof_by_hyperplanes
-from mkpdist.algorithms.tree.subtree import Rule, whole, work_in
+from mkpdist.algorithms.tree.subtree import Strategy, whole, work_in
 from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.run import Run
 
-_STEPS = (0.02, 0.04, 0.08, 0.12)  # the most that the floor falls from pass to pass, as a share of the gap
-_GROWTH = 6  # of the work from pass to pass, which the floor is chosen to give
+_STEPS = (0.02, 0.04, 0.08, 0.12)  # the most that the cutoff falls from pass to pass, as a share of the gap
+_GROWTH = 6  # of the work from pass to pass, which the cutoff is chosen to give
 _OVERRUN = 2 * _GROWTH  # a pass that has outgrown the last by this much tells more than the trend does
 _FINAL_GROWTH = 40  # the final pass begins when it should cost at most this many times the last
 _FALSE_START = 5_000_000  # pivots; a final pass that was begun at once and takes longer makes way for the others
@@ -47,10 +47,10 @@ class Proof:
             self.is_final, self._gave_way = False, True
             self._put_away(frontier)
         elif frontier and frontier.finished and not frontier.running:
-            self._passes.append(FinishedPass(frontier.floor, frontier.work, frontier.nodes))
+            self._passes.append(FinishedPass(frontier.cutoff, frontier.work, frontier.nodes))
             self._put_away(frontier)
         self._frontier = frontier = self._frontier or self._next_pass()
-        frontier.least_floor = max(frontier.least_floor, self.goal)
+        frontier.least_cutoff = max(frontier.least_cutoff, self.goal)
         frontier.announce_bound()
         return frontier.submit(_SLICE_FACTOR * seconds)
 
@@ -64,7 +64,7 @@ class Proof:
         if frontier and self.is_final:
             done = frontier.work
         elif frontier and frontier.work > (_OVERRUN * passes[-1].work if passes else 0):
-            passes = [*passes, FinishedPass(frontier.floor, frontier.work, frontier.nodes)]  # at least
+            passes = [*passes, FinishedPass(frontier.cutoff, frontier.work, frontier.nodes)]  # at least
         trend = trend_of(passes, self._root.bound)
         if trend is None and done < _TELLING_FINAL_WORK:
             return None
@@ -96,14 +96,14 @@ class Proof:
 
     def _next_pass(self) -> Frontier:
         run, lp_bound, goal = self._run, self._root.bound, self.goal
-        last_depth = lp_bound - self._passes[-1].floor if self._passes else 0.0
+        last_depth = lp_bound - self._passes[-1].cutoff if self._passes else 0.0
         depth = last_depth + _STEPS[min(len(self._passes), len(_STEPS) - 1)] * (lp_bound - goal)
         if trend := trend_of(self._passes, lp_bound):
             depth = min(depth, trend.depth_for(_GROWTH))
             self.is_final |= trend.work_at(goal) <= _FINAL_GROWTH * trend.last.work
-        floor = min(math.floor(lp_bound - depth), run.upper_bound - 1)
-        self.is_final |= floor <= goal
+        cutoff = min(math.floor(lp_bound - depth), run.upper_bound - 1)
+        self.is_final |= cutoff <= goal
         if self.is_final:
-            return proof_by_hyperplanes(run, self._root, Rule(), goal)
-        part = Part(f"above={floor}", 0, run.instance.n, lp_bound)
-        return Frontier(run, [part], [[whole(run.instance.n, run.upper_bound)]], Rule(), floor)
+            return proof_by_hyperplanes(run, self._root, Strategy(), goal)
+        region = Region(f"above={cutoff}", 0, run.instance.n, lp_bound)
+        return Frontier(run, [region], [[whole(run.instance.n, run.upper_bound)]], Strategy(), cutoff)

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkpdist.algorithms.tree.subtree import Explored, OpenNode, Rule, explore, work_in
+from mkpdist.algorithms.tree.subtree import Explored, OpenNode, Strategy, explore, work_in
 from mkpdist.problem.instance import Instance
 from mkpdist.run.run import Run
 from mkpdist.run.units import Unit
 
-NO_FLOOR = -(2**60)  # below the value of any solution
+NO_CUTOFF = -(2**60)  # below the value of any solution
 
 # Slices grow with the search, so that both their overhead and the wait for the last one stay small.
 _SHORTEST_SLICE, _LONGEST_SLICE = 0.003, 0.5  # seconds
@@ -23,7 +23,7 @@ _SLICES_IN_WORK_SO_FAR = 8  # for each worker
 
 
 @dataclass
-class Part:
+class Region:
     """A hyperplane, a range of them, or a scouting pass, and what it has cost so far."""
 
     label: str
@@ -41,13 +41,13 @@ class _Assignment(NamedTuple):
     """What a unit is given: the arguments of `explore`."""
 
     stack: list[OpenNode]
-    floor: int
-    rule: Rule
+    cutoff: int
+    strategy: Strategy
     allowed: int
 
 
 class Subtree(NamedTuple):
-    part: int  # lower numbers go first
+    region: int  # lower numbers go first
     stack: list[OpenNode]
     bound: int
 
@@ -59,30 +59,30 @@ class Slice(NamedTuple):
     cpu_seconds: float
 
 
-def _subtree(part: int, stack: list[OpenNode]) -> Subtree:
-    return Subtree(part, stack, max(node.bound for node in stack))
+def _subtree(region: int, stack: list[OpenNode]) -> Subtree:
+    return Subtree(region, stack, max(node.bound for node in stack))
 
 
 class Frontier:
-    """Seeks solutions above the run's value and above `floor`.
+    """Seeks solutions above the run's value and above `cutoff`.
 
-    Every such solution not yet offered lies in a waiting or running subtree, provided that the rule is a proof.
+    Every such solution not yet offered lies in a waiting or running subtree, if the strategy is that of a proof.
     """
 
     def __init__(
-        self, run: Run, parts: list[Part], roots: list[list[OpenNode]], rule: Rule, floor: int = NO_FLOOR
+        self, run: Run, regions: list[Region], roots: list[list[OpenNode]], strategy: Strategy, cutoff: int = NO_CUTOFF
     ) -> None:
-        self.run, self.parts, self.rule, self.least_floor = run, parts, rule, floor
-        self.waiting = [_subtree(part, stack) for part, stack in enumerate(roots) if stack]
+        self.run, self.regions, self.strategy, self.least_cutoff = run, regions, strategy, cutoff
+        self.waiting = [_subtree(region, stack) for region, stack in enumerate(roots) if stack]
         self.running: dict[int, Subtree] = {}
         self.work = 0
         self._profit_step = int(np.gcd.reduce(run.instance.c)) or 1
 
     @property
-    def floor(self) -> int:
+    def cutoff(self) -> int:
         """The greatest value that is of no interest. All values are multiples of the profit step."""
         next_better = (self.run.value // self._profit_step + 1) * self._profit_step
-        return max(self.least_floor, next_better - 1)
+        return max(self.least_cutoff, next_better - 1)
 
     @property
     def finished(self) -> bool:
@@ -90,26 +90,26 @@ class Frontier:
 
     @property
     def nodes(self) -> int:
-        return sum(part.nodes for part in self.parts)
+        return sum(region.nodes for region in self.regions)
 
     def open_subtrees(self) -> list[Subtree]:
-        floor = self.floor
-        return [subtree for subtree in (*self.waiting, *self.running.values()) if subtree.bound > floor]
+        cutoff = self.cutoff
+        return [subtree for subtree in (*self.waiting, *self.running.values()) if subtree.bound > cutoff]
 
     def submit(self, longest: float = _LONGEST_SLICE) -> int | None:
         """Start a slice of the most urgent subtree, if one is waiting; returns its ticket."""
-        floor, run = self.floor, self.run
-        self.waiting = sorted((tree for tree in self.waiting if tree.bound > floor), key=lambda tree: tree.part)
+        cutoff, run = self.cutoff, self.run
+        self.waiting = sorted((tree for tree in self.waiting if tree.bound > cutoff), key=lambda tree: tree.region)
         if not self.waiting:
             return None
         subtree = self.waiting.pop(0)
-        part = self.parts[subtree.part]
-        kind = "subtree" if part.slices else "hyperplane"
-        if self.rule.reach < 1:
+        region = self.regions[subtree.region]
+        kind = "subtree" if region.slices else "hyperplane"
+        if self.strategy.gap_share < 1:
             kind = "scouting"
-        label = f"{part.label}/{part.slices}" if part.slices else part.label
-        part.slices += 1
-        assignment = _Assignment(subtree.stack, floor, self.rule, self._work_of_slice(longest))
+        label = f"{region.label}/{region.slices}" if region.slices else region.label
+        region.slices += 1
+        assignment = _Assignment(subtree.stack, cutoff, self.strategy, self._work_of_slice(longest))
         ticket = run.submit(_slice, assignment, kind=kind, label=label)
         self.running[ticket] = subtree
         return ticket
@@ -122,42 +122,44 @@ class Frontier:
 
     def absorb(self, ticket: int, result: Slice) -> None:
         """Take in a finished slice: its solution, its open nodes and its bound."""
-        explored, number = result.explored, self.running.pop(ticket).part
-        part = self.parts[number]
-        part.nodes += explored.nodes
-        part.seconds += result.cpu_seconds
+        explored, number = result.explored, self.running.pop(ticket).region
+        region = self.regions[number]
+        region.nodes += explored.nodes
+        region.seconds += result.cpu_seconds
         self.work += explored.work
         if explored.x is not None and self.run.offer(explored.x):
-            part.best = self.run.items.tolist()
+            region.best = self.run.items.tolist()
         self._deal_out(number, explored.left)
         self.announce_bound()
 
-    def _deal_out(self, part: int, nodes: list[OpenNode]) -> None:
+    def _deal_out(self, region: int, nodes: list[OpenNode]) -> None:
         """Keep a subtree in reserve for each worker. Dealt in turn, every share has deep nodes and shallow ones."""
         workers = self.run.workers
         wanted = 1 if workers == 1 else 2 * workers - len(self.running) - len(self.waiting)
         shares = min(len(nodes), max(1, wanted))
-        self.waiting += [_subtree(part, nodes[share::shares]) for share in reversed(range(shares))]
+        self.waiting += [_subtree(region, nodes[share::shares]) for share in reversed(range(shares))]
 
     def announce_bound(self) -> None:
-        if self.rule.reach == 1:
-            bound = max([self.floor, *(subtree.bound for subtree in self.open_subtrees())])
+        if self.strategy.gap_share == 1:
+            bound = max([self.cutoff, *(subtree.bound for subtree in self.open_subtrees())])
             self.run.bound(bound - bound % self._profit_step)
 
     def saved(self) -> dict[str, Any]:
         """As JSON data. A running slice counts as not begun."""
         return {
-            "parts": [asdict(part) for part in self.parts],
-            "subtrees": [[subtree.part, *_packed(subtree.stack)] for subtree in self.open_subtrees()],
-            "rule": list(self.rule),
-            "floor": self.least_floor,
+            "parts": [asdict(region) for region in self.regions],
+            "subtrees": [[subtree.region, *_packed(subtree.stack)] for subtree in self.open_subtrees()],
+            "rule": list(self.strategy),
+            "floor": self.least_cutoff,
             "work": self.work,
         }
 
     @classmethod
     def restored(cls, run: Run, saved: dict[str, Any]) -> "Frontier":
-        frontier = cls(run, [Part(**part) for part in saved["parts"]], [], Rule(*saved["rule"]), saved["floor"])
-        frontier.waiting = [_subtree(part, _unpacked(*packed)) for part, *packed in saved["subtrees"]]
+        frontier = cls(
+            run, [Region(**region) for region in saved["parts"]], [], Strategy(*saved["rule"]), saved["floor"]
+        )
+        frontier.waiting = [_subtree(region, _unpacked(*packed)) for region, *packed in saved["subtrees"]]
         frontier.work = saved["work"]
         return frontier
 

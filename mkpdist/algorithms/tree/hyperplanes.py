@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mkpdist.algorithms.tree.frontier import NO_FLOOR, Frontier, Part
-from mkpdist.algorithms.tree.subtree import OpenNode, Rule, whole
+from mkpdist.algorithms.tree.frontier import NO_CUTOFF, Frontier, Region
+from mkpdist.algorithms.tree.subtree import OpenNode, Strategy, whole
 from mkpdist.kernels.tree.exact import FREE, Fixings
 from mkpdist.kernels.tree.paper_search import LOCAL
 from mkpdist.problem.instance import Instance
@@ -19,13 +19,13 @@ _CELLS_FOR_PLANE_LPS = 2_000_000
 
 
 def proof_by_hyperplanes(
-    run: Run, root: Relaxation, rule: Rule, floor: int = NO_FLOOR, outside_in: bool = False
+    run: Run, root: Relaxation, strategy: Strategy, cutoff: int = NO_CUTOFF, outside_in: bool = False
 ) -> Frontier:
-    """The frontier of a proof that nothing is better than both the run's value and `floor`."""
-    instance, to_beat = run.instance, max(run.value, floor)
+    """The frontier of a proof that nothing is better than both the run's value and `cutoff`."""
+    instance, to_beat = run.instance, max(run.value, cutoff)
     counts = item_counts(instance.c, instance.A, instance.b, to_beat, run.should_stop)
-    may_fix = rule.propagations is None or rule.propagations & LOCAL
-    parts, roots = [], {}
+    may_fix = strategy.propagations is None or strategy.propagations & LOCAL
+    regions, roots = [], {}
     for fewest, most in _ranges(counts, round(root.x.sum()), _CELLS_FOR_PLANE_LPS // instance.A.size):
         relaxation: Relaxation | None = root
         if fewest == most and not run.should_stop():
@@ -35,13 +35,13 @@ def proof_by_hyperplanes(
         bound = min(relaxation.bound, root.bound)
         fixings = fixed_by_reduced_cost(relaxation, to_beat) if may_fix else whole(instance.n).fixings
         label = f"k={fewest}" if fewest == most else f"k={fewest}..{most}"
-        parts.append(Part(label, fewest, most, bound, fixed=int((fixings != FREE).sum())))
+        regions.append(Region(label, fewest, most, bound, fixed=int((fixings != FREE).sum())))
         roots[fewest] = [OpenNode(fixings, fewest, most, math.floor(bound))]
     if outside_in:  # k_min, k_max, k_min + 1, ...
-        parts.sort(key=lambda part: min(part.fewest - counts[0], counts[-1] - part.most))
+        regions.sort(key=lambda region: min(region.fewest - counts[0], counts[-1] - region.most))
     else:
-        parts.sort(key=lambda part: (part.fewest < part.most, -part.lp_bound))
-    frontier = Frontier(run, parts, [roots[part.fewest] for part in parts], rule, floor)
+        regions.sort(key=lambda region: (region.fewest < region.most, -region.lp_bound))
+    frontier = Frontier(run, regions, [roots[region.fewest] for region in regions], strategy, cutoff)
     frontier.announce_bound()
     return frontier
 
@@ -58,40 +58,40 @@ def _ranges(counts: range, centre: int, affordable: int) -> list[tuple[int, int]
     return [(fewest, most) for fewest, most in ranges if fewest <= most]
 
 
-def fixed_by_reduced_cost(relaxation: Relaxation, floor: int, reach: float = 1.0) -> Fixings:
-    """The items that keep their LP values in all solutions above `floor`; with a `reach` below 1, in most."""
-    gap = relaxation.bound - (floor + 1)
-    is_fixed = np.abs(relaxation.reduced_costs) > gap * reach
+def fixed_by_reduced_cost(relaxation: Relaxation, cutoff: int, gap_share: float = 1.0) -> Fixings:
+    """The items that keep their LP values in all solutions above `cutoff`; with a `gap_share` below 1, in most."""
+    gap = relaxation.bound - (cutoff + 1)
+    is_fixed = np.abs(relaxation.reduced_costs) > gap * gap_share
     return np.where(is_fixed, relaxation.reduced_costs > 0, FREE).astype(np.int8)
 
 
 def describe(frontier: Frontier) -> dict[str, Any]:
     """The range of k, what is left of it, and each hyperplane. Fixings hold for every solution still sought."""
-    open_nodes: list[list[OpenNode]] = [[] for _ in frontier.parts]
+    open_nodes: list[list[OpenNode]] = [[] for _ in frontier.regions]
     if not frontier.run.proved:
-        floor = frontier.floor
+        cutoff = frontier.cutoff
         for subtree in frontier.open_subtrees():
-            open_nodes[subtree.part] += [node for node in subtree.stack if node.bound > floor]
-    by_count = sorted(zip(frontier.parts, open_nodes, strict=True), key=lambda pair: pair[0].fewest)
+            open_nodes[subtree.region] += [node for node in subtree.stack if node.bound > cutoff]
+    by_count = sorted(zip(frontier.regions, open_nodes, strict=True), key=lambda pair: pair[0].fewest)
     left = [k for nodes in open_nodes for node in nodes for k in (node.fewest, node.most)]
     return {
-        "k_min": min((part.fewest for part in frontier.parts), default=None),
-        "k_max": max((part.most for part in frontier.parts), default=None),
+        "k_min": min((region.fewest for region in frontier.regions), default=None),
+        "k_max": max((region.most for region in frontier.regions), default=None),
         "k_left": [min(left), max(left)] if left else None,
-        "hyperplanes": [_describe_part(frontier.run.instance, part, nodes) for part, nodes in by_count],
+        "hyperplanes": [_describe_region(frontier.run.instance, region, nodes) for region, nodes in by_count],
     }
 
 
-def _describe_part(instance: Instance, part: Part, open_nodes: list[OpenNode]) -> dict[str, Any]:
+def _describe_region(instance: Instance, region: Region, open_nodes: list[OpenNode]) -> dict[str, Any]:
     plane: dict[str, Any] = {
-        "k": part.fewest,
-        **({"k_last": part.most} if part.most > part.fewest else {}),
-        "lp_bound": instance.bound_in_user_units(part.lp_bound),
+        "k": region.fewest,
+        **({"k_last": region.most} if region.most > region.fewest else {}),
+        "lp_bound": instance.bound_in_user_units(region.lp_bound),
         "outcome": "open" if open_nodes else "closed",
-        "nodes": part.nodes,
-        "seconds": part.seconds,
-        "best": None if part.best is None else instance.value_of(part.best),
-        "fixed": part.fixed,
+        "nodes": region.nodes,
+        "seconds": region.seconds,
+        "best": None if region.best is None else instance.value_of(region.best),
+        "fixed": region.fixed,
     }
     if open_nodes:
         fixings = np.array([node.fixings for node in open_nodes])

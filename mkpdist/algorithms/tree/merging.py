@@ -34,7 +34,7 @@ _STRIDES = np.array([pow(48271, i, 2**31 - 1) | 1 for i in range(2, MOST_ROWS + 
 
 class Merged(NamedTuple):
     is_complete: bool
-    x: Mask | None  # the best solution above the floor, if one was found
+    x: Mask | None  # the best solution above the cutoff, if one was found
     cost: float
 
 
@@ -84,11 +84,11 @@ def _filing_cost(filed: Any) -> Any:
     return _COST_OF_LISTS + _COST_OF_FILING * 2.0**filed
 
 
-def plan_merge(c: Integers, A: Integers, b: Integers, fixings: Fixings, k: int, floor: int) -> Plan | None:
-    """For the solutions above `floor` with these fixings and k items. None if their LP leaves no gap."""
+def plan_merge(c: Integers, A: Integers, b: Integers, fixings: Fixings, k: int, cutoff: int) -> Plan | None:
+    """For the solutions above `cutoff` with these fixings and k items. None if their LP leaves no gap."""
     free, x = np.flatnonzero(fixings == FREE), fixings == 1
     lp = relax(c[free], A[:, free], b - A @ x, k - int(x.sum()))
-    gap = -math.inf if lp is None else lp.bound - (floor + 1 - int(c @ x))
+    gap = -math.inf if lp is None else lp.bound - (cutoff + 1 - int(c @ x))
     if lp is None or not 0 < gap < math.inf:
         return None
     x[free] = lp.reduced_costs > 0
@@ -102,7 +102,7 @@ def plan_merge(c: Integers, A: Integers, b: Integers, fixings: Fixings, k: int, 
     prices = np.append(math.inf, lp.duals[by_price] * scale)
     prices = prices[prices * 2.0**_WIDEST_SHIFT >= GAP]
     rows = np.vstack([np.ones_like(c), A[by_price], -c])
-    spare = np.concatenate([[k], b[by_price], [-floor - 1]]) - rows @ x
+    spare = np.concatenate([[k], b[by_price], [-cutoff - 1]]) - rows @ x
     # Weights go with the count, which would make cells crowded; on a hyperplane, their means can be taken out.
     means = rows[:, items].sum(axis=1) // max(1, len(items))
     means[0] = 0

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkpdist.algorithms.tree.frontier import Frontier, Part, Slice
+from mkpdist.algorithms.tree.frontier import Frontier, Region, Slice
 from mkpdist.algorithms.tree.hyperplanes import fixed_by_reduced_cost
-from mkpdist.algorithms.tree.subtree import OpenNode, Rule
+from mkpdist.algorithms.tree.subtree import OpenNode, Strategy
 from mkpdist.relaxation.lp import Relaxation, implied_count
 from mkpdist.run.run import Run
 
-# Where reduced costs tie, no reach fixes anything. So a pass is given up after this many pivots,
+# Where reduced costs tie, no share of the gap fixes anything. So a pass is given up after this many pivots,
 # plus this many times the pivots of all earlier passes.
 _PIVOTS_FOR_ANY_PASS = 2_000_000
 _GROWTH_ALLOWED = 30
@@ -25,20 +25,20 @@ _GROWTH_ALLOWED = 30
 
 class Pass(NamedTuple):
     core: int  # non-basic items left free, those with the smallest reduced costs
-    reach: float  # an item that costs more than this share of a node's gap is fixed there
+    gap_share: float  # an item that costs more than this share of a node's gap is fixed there
 
     @property
-    def rule(self) -> Rule:
-        return Rule(self.reach)
+    def strategy(self) -> Strategy:
+        return Strategy(self.gap_share)
 
-    def root(self, relaxation: Relaxation, floor: int, count: int | None = None) -> OpenNode:
+    def root(self, relaxation: Relaxation, cutoff: int, count: int | None = None) -> OpenNode:
         """The node in which all items outside the core keep their LP values, for solutions of `count` items or any."""
         n = len(relaxation.x)
         size = min(n, self.core + int(relaxation.basic.sum()))
         costs = np.where(relaxation.basic, -1.0, np.abs(relaxation.reduced_costs))
         core = np.argpartition(costs, size - 1)[:size]
         fixings = (relaxation.x > 0.5).astype(np.int8)
-        fixings[core] = fixed_by_reduced_cost(relaxation, floor, self.reach)[core]
+        fixings[core] = fixed_by_reduced_cost(relaxation, cutoff, self.gap_share)[core]
         fewest, most = (0, n) if count is None else (count, count)
         return OpenNode(fixings, fewest, most, math.floor(relaxation.bound))
 
@@ -54,7 +54,7 @@ def passes_before_proof(items: int) -> tuple[Pass, ...]:
 
 
 @dataclass
-class Ladder:
+class Schedule:
     """How far the passes have got, and what the finished ones have cost."""
 
     begun: int = 0
@@ -79,28 +79,28 @@ class Ladder:
 
 
 class Scouting:
-    """The ladder on a run's workers: all at once with `search`, or a slice at a time with `submit` and `absorb`."""
+    """The schedule on a run's workers: all at once with `search`, or a slice at a time with `submit` and `absorb`."""
 
     def __init__(self, run: Run, root: Relaxation, saved: dict[str, Any] | None = None) -> None:
         self._run, self._root = run, root
         self._count = implied_count(run.instance.A, run.instance.b)
-        self.ladder = Ladder(saved["begun"], saved["work"], saved.get("nodes", 0)) if saved else Ladder()
+        self.schedule = Schedule(saved["begun"], saved["work"], saved.get("nodes", 0)) if saved else Schedule()
         self._frontier = Frontier.restored(run, saved["frontier"]) if saved and saved["frontier"] else None
 
     @property
     def nodes(self) -> int:
-        return self.ladder.nodes + (self._frontier.nodes if self._frontier else 0)
+        return self.schedule.nodes + (self._frontier.nodes if self._frontier else 0)
 
     def search(self, after_each_slice: Callable[[], None] = lambda: None, most_work: float = math.inf) -> bool:
         """Give every worker to the usual passes. True if they all ended within the time and `most_work` pivots."""
         while not self._run.should_stop():
             frontier = self._current_pass(deeper=False)
             if frontier is None:
-                return self.ladder.work < most_work
-            work_left = most_work - self.ladder.work
+                return self.schedule.work < most_work
+            work_left = most_work - self.schedule.work
             if frontier.work >= work_left:
                 break
-            frontier.search(after_each_slice, min(self.ladder.allowance, work_left))
+            frontier.search(after_each_slice, min(self.schedule.allowance, work_left))
         return False
 
     def submit(self, seconds: float) -> int | None:
@@ -113,18 +113,18 @@ class Scouting:
         self._frontier.absorb(ticket, result)
 
     def saved(self) -> dict[str, Any]:
-        return {**vars(self.ladder), "frontier": self._frontier and self._frontier.saved()}
+        return {**vars(self.schedule), "frontier": self._frontier and self._frontier.saved()}
 
     def _is_over(self, frontier: Frontier) -> bool:
-        return frontier.finished or frontier.work >= self.ladder.allowance
+        return frontier.finished or frontier.work >= self.schedule.allowance
 
     def _current_pass(self, deeper: bool) -> Frontier | None:
         frontier = self._frontier
         if frontier and self._is_over(frontier) and not frontier.running:
-            self.ladder.charge(frontier.work, frontier.nodes)
+            self.schedule.charge(frontier.work, frontier.nodes)
             self._frontier = None
-        if self._frontier is None and (scout := self.ladder.next_pass(deeper)):
-            part = Part(f"core={scout.core},reach={scout.reach:.3g}", 0, self._run.instance.n, self._root.bound)
+        if self._frontier is None and (scout := self.schedule.next_pass(deeper)):
+            region = Region(f"core={scout.core},share={scout.gap_share:.3g}", 0, self._run.instance.n, self._root.bound)
             node = scout.root(self._root, self._run.value, self._count)
-            self._frontier = Frontier(self._run, [part], [[node]], scout.rule)
+            self._frontier = Frontier(self._run, [region], [[node]], scout.strategy)
         return self._frontier

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from mkpdist.algorithms.tree import subtree
-from mkpdist.algorithms.tree.scouting import PASSES, Ladder, passes_before_proof
-from mkpdist.algorithms.tree.subtree import Rule, explore, whole
+from mkpdist.algorithms.tree.scouting import PASSES, Schedule, passes_before_proof
+from mkpdist.algorithms.tree.subtree import Strategy, explore, whole
 from mkpdist.problem.arrays import Integers, Mask
 from mkpdist.relaxation import lp
 
@@ -14,9 +14,9 @@ _NO_LIMIT = 2**62
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Best:
     x: Mask | None
-    proved: bool  # nothing is better than `x`, or than the floor
+    proved: bool  # nothing is better than `x`, or than the cutoff
     nodes: int
 
 
@@ -24,25 +24,29 @@ def best_above(
     c: Integers,
     A: Integers,
     b: Integers,
-    floor: int,
+    cutoff: int,
     should_stop: Callable[[], bool] = lambda: False,
     pivot_limit: int = _NO_LIMIT,
-) -> Outcome:
-    """The best solution of A x <= b worth more than `floor`. Entries may have any sign."""
-    first_try = explore(c, A, b, [whole(len(c))], int(floor), Rule(), min(pivot_limit, _FIRST_TRY), should_stop)
-    steps, ladder = [first_try], Ladder(work=first_try.work)
+) -> Best:
+    """The best solution of A x <= b worth more than `cutoff`. Entries may have any sign."""
+    first_try = explore(c, A, b, [whole(len(c))], int(cutoff), Strategy(), min(pivot_limit, _FIRST_TRY), should_stop)
+    steps, schedule = [first_try], Schedule(work=first_try.work)
     passes = passes_before_proof(len(c)) if pivot_limit == _NO_LIMIT else PASSES
     if first_try.left and (relaxation := lp.relax(c, A, b, should_stop=should_stop)):
         for scout in passes:
-            if ladder.work >= pivot_limit or should_stop():
+            if schedule.work >= pivot_limit or should_stop():
                 break
-            allowed = min(pivot_limit - ladder.work, ladder.allowance)
-            floor = steps[-1].floor
-            steps.append(explore(c, A, b, [scout.root(relaxation, floor)], floor, scout.rule, allowed, should_stop))
-            ladder.charge(steps[-1].work, steps[-1].nodes)
-    steps.append(explore(c, A, b, first_try.left, steps[-1].floor, Rule(), pivot_limit - ladder.work, should_stop))
+            allowed = min(pivot_limit - schedule.work, schedule.allowance)
+            cutoff = steps[-1].cutoff
+            steps.append(
+                explore(c, A, b, [scout.root(relaxation, cutoff)], cutoff, scout.strategy, allowed, should_stop)
+            )
+            schedule.charge(steps[-1].work, steps[-1].nodes)
+    steps.append(
+        explore(c, A, b, first_try.left, steps[-1].cutoff, Strategy(), pivot_limit - schedule.work, should_stop)
+    )
     found = [step.x for step in steps if step.x is not None]
-    return Outcome(found[-1] if found else None, not steps[-1].left, sum(step.nodes for step in steps))
+    return Best(found[-1] if found else None, not steps[-1].left, sum(step.nodes for step in steps))
 
 
 def warm_up() -> None:

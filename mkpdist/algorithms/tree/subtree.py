@@ -37,18 +37,18 @@ class OpenNode(NamedTuple):
     bound: int
 
 
-class Rule(NamedTuple):
-    """How to search. Only a `reach` of 1 proves anything."""
+class Strategy(NamedTuple):
+    """How to search. Only a `gap_share` of 1 proves anything."""
 
-    reach: float = 1.0  # an item that costs more than this share of a node's gap is fixed there
+    gap_share: float = 1.0  # an item that costs more than this share of a node's gap is fixed there
     propagations: int | None = None  # the paper's search with these propagations, or None for the default search
 
 
 @dataclass(frozen=True)
 class Explored:
     left: list[OpenNode]
-    x: Mask | None  # the best solution found above the floor
-    floor: int
+    x: Mask | None  # the best solution found above the cutoff
+    cutoff: int
     nodes: int
     work: int
 
@@ -67,41 +67,43 @@ def explore(
     A: Integers,
     b: Integers,
     stack: list[OpenNode],
-    floor: int,
-    rule: Rule,
+    cutoff: int,
+    strategy: Strategy,
     allowed: int,
     should_stop: Callable[[], bool],
 ) -> Explored:
-    """Search depth first for solutions worth more than `floor`, for about `allowed` pivots."""
-    search, stack = _Search(c, A, b, floor, rule, allowed), list(stack)
+    """Search depth first for solutions worth more than `cutoff`, for about `allowed` pivots."""
+    search, stack = _Search(c, A, b, cutoff, strategy, allowed), list(stack)
     while stack and search.work < allowed and not should_stop():
         node = stack.pop()
-        if node.bound > search.floor:
+        if node.bound > search.cutoff:
             stack += search.children_of(node)
-    left = [node for node in stack if node.bound > search.floor]
-    return Explored(left, search.best == 1 if search.floor > floor else None, search.floor, search.nodes, search.work)
+    left = [node for node in stack if node.bound > search.cutoff]
+    return Explored(
+        left, search.best == 1 if search.cutoff > cutoff else None, search.cutoff, search.nodes, search.work
+    )
 
 
 class _Search:
     """Works on one node at a time, by the tree or by a merge."""
 
-    def __init__(self, c: Integers, A: Integers, b: Integers, floor: int, rule: Rule, allowed: int) -> None:
-        self.floor, self.best, self.nodes, self.work = floor, np.empty(len(c), np.int8), 0, 0
-        self._problem, self._rule, m = (frozen(c), frozen(A), frozen(b)), rule, len(b)
+    def __init__(self, c: Integers, A: Integers, b: Integers, cutoff: int, strategy: Strategy, allowed: int) -> None:
+        self.cutoff, self.best, self.nodes, self.work = cutoff, np.empty(len(c), np.int8), 0, 0
+        self._problem, self._strategy, m = (frozen(c), frozen(A), frozen(b)), strategy, len(b)
         self._pivot_cost = pivot_cost(m)
         self._in_one_frame = min(allowed, work_in(_SECONDS_IN_ONE_FRAME, m))
         self._in_one_merge = min(allowed * _SLICES_IN_ONE_MERGE, work_in(_SECONDS_IN_ONE_MERGE, m))
         self._before_merge = work_in(_SECONDS_BEFORE_MERGE if len(c) > _FEW_ITEMS else _SECONDS_BEFORE_MERGE_OF_FEW, m)
-        self._may_merge = rule == Rule() and m <= merging.MOST_ROWS and allowed >= self._before_merge
+        self._may_merge = strategy == Strategy() and m <= merging.MOST_ROWS and allowed >= self._before_merge
 
     def children_of(self, node: OpenNode) -> list[OpenNode]:
-        """Open nodes that hold all of the node's solutions that are above the floor afterwards."""
+        """Open nodes that hold all of the node's solutions that are above the cutoff afterwards."""
         if not self._may_merge or node.fewest < node.most:
             return self._expand(node, self._in_one_frame)
         work_before = self.work
         children = self._expand(node, self._before_merge)
         was_cut_short = len(children) > 1 and self.work - work_before >= self._before_merge
-        plan = merging.plan_merge(*self._problem, node.fixings, node.most, self.floor) if was_cut_short else None
+        plan = merging.plan_merge(*self._problem, node.fixings, node.most, self.cutoff) if was_cut_short else None
         if plan is None:
             return children
         merge_work = plan.cost / self._pivot_cost
@@ -115,9 +117,16 @@ class _Search:
 
     def _expand(self, node: OpenNode, allowed: int) -> list[OpenNode]:
         expansion = expand(
-            *self._problem, frozen(node.fixings), node.fewest, node.most, self.floor, *self._rule, allowed, self.best
+            *self._problem,
+            frozen(node.fixings),
+            node.fewest,
+            node.most,
+            self.cutoff,
+            *self._strategy,
+            allowed,
+            self.best,
         )
-        self.floor = expansion.floor
+        self.cutoff = expansion.cutoff
         self.nodes += expansion.nodes
         self.work += expansion.work
         fixings, limits = expansion.children
@@ -131,8 +140,8 @@ class _Search:
         """False if it was given up. The next would be too, so the rest of this slice is the tree's."""
         outcome, c = plan.carry_out(), self._problem[0]
         self.work += math.ceil(outcome.cost / self._pivot_cost)
-        if outcome.x is not None and c @ outcome.x > self.floor:
-            self.floor, self.best[:] = int(c @ outcome.x), outcome.x
+        if outcome.x is not None and c @ outcome.x > self.cutoff:
+            self.cutoff, self.best[:] = int(c @ outcome.x), outcome.x
         self._may_merge = outcome.is_complete
         return outcome.is_complete
 
@@ -140,11 +149,11 @@ class _Search:
 @cache
 def warm_up(papers_search: bool = False) -> None:
     if papers_search:
-        _warm_up_tree(Rule(propagations=0))
+        _warm_up_tree(Strategy(propagations=0))
     else:
-        warm_up_together(partial(_warm_up_tree, Rule()), merging.warm_up)
+        warm_up_together(partial(_warm_up_tree, Strategy()), merging.warm_up)
 
 
-def _warm_up_tree(rule: Rule) -> None:
+def _warm_up_tree(strategy: Strategy) -> None:
     one = np.ones(1, np.int64)
-    explore(one, one[None], one, [whole(1)], 0, rule, 2, lambda: False)
+    explore(one, one[None], one, [whole(1)], 0, strategy, 2, lambda: False)

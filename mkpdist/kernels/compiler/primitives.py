@@ -274,7 +274,7 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
 
 @intrinsic
-def raised(_: Any, vector: Any, least: Any) -> Any:
+def maximum(_: Any, vector: Any, least: Any) -> Any:
     return _lanewise(
         vector, (vector, least), lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b)
     )

@@ -15,7 +15,7 @@ FREE = -1
 _MOST_ROUNDS = 8  # of propagation; a longer chain of rules is left to the LP and to the node's children
 
 
-class Rest(NamedTuple):
+class Subproblem(NamedTuple):
     """The problem that fixings leave, and the best solution found in it."""
 
     c: Integers
@@ -24,7 +24,7 @@ class Rest(NamedTuple):
     items: Integers  # their numbers in the whole problem
     profit: int  # of the items fixed at 1
     taken: int  # how many those are
-    floor: Integers  # in cell 0: only a solution of the rest that is worth more is of interest
+    cutoff: Integers  # in cell 0: only a solution of the subproblem that is worth more is of interest
     best: Fixings
     trial: Fixings
 
@@ -53,7 +53,7 @@ def propagate(A: Integers, b: Integers, fixed: Fixings) -> bool:
 
 
 @routine
-def rest_of(c: Integers, A: Integers, b: Integers, fixed: Fixings, floor: int) -> Rest:
+def subproblem_of(c: Integers, A: Integers, b: Integers, fixed: Fixings, cutoff: int) -> Subproblem:
     """Constraints that can no longer be violated are left out, and limits fall to what weights can sum to."""
     m, n = A.shape
     items, profits = np.empty(n, np.int64), np.empty(n, np.int64)
@@ -75,10 +75,10 @@ def rest_of(c: Integers, A: Integers, b: Integers, fixed: Fixings, floor: int) -
         if most_use > limit:
             limits[kept] = limit - limit % _common_divisor(rows[kept])
             kept += 1
-    own_floor = np.empty(1, np.int64)
-    own_floor[0] = floor - profit
+    own_cutoff = np.empty(1, np.int64)
+    own_cutoff[0] = cutoff - profit
     best, trial = np.empty(free, np.int8), np.empty(free, np.int8)
-    return Rest(profits[:free], rows[:kept], limits[:kept], items[:free], profit, taken, own_floor, best, trial)
+    return Subproblem(profits[:free], rows[:kept], limits[:kept], items[:free], profit, taken, own_cutoff, best, trial)
 
 
 @step
@@ -92,20 +92,20 @@ def _common_divisor(numbers: Integers) -> int:
 
 
 @routine
-def check_trial(rest: Rest) -> bool:
-    """Keep `rest.trial` if it is feasible and the best so far, which the result tells."""
+def check_trial(problem: Subproblem) -> bool:
+    """Keep `problem.trial` if it is feasible and the best so far, which the result tells."""
     value = 0
-    for j in range(len(rest.c)):
-        value += rest.c[j] * rest.trial[j]
-    if value <= rest.floor[0]:
+    for j in range(len(problem.c)):
+        value += problem.c[j] * problem.trial[j]
+    if value <= problem.cutoff[0]:
         return False
-    for i in range(len(rest.b)):
+    for i in range(len(problem.b)):
         used = 0
-        for j in range(len(rest.c)):
-            used += rest.A[i, j] * rest.trial[j]
-        if used > rest.b[i]:
+        for j in range(len(problem.c)):
+            used += problem.A[i, j] * problem.trial[j]
+        if used > problem.b[i]:
             return False
-    rest.floor[0] = value
-    for j in range(len(rest.c)):
-        rest.best[j] = rest.trial[j]
+    problem.cutoff[0] = value
+    for j in range(len(problem.c)):
+        problem.best[j] = problem.trial[j]
     return True

@@ -14,8 +14,8 @@ from mkpdist.kernels.simplex.dual_bound import Floats
 from mkpdist.kernels.simplex.method import FEASIBLE, OPTIMAL, certify, optimise
 from mkpdist.kernels.simplex.program import Integers, program_of
 from mkpdist.kernels.tree.certificate import certified_bound
-from mkpdist.kernels.tree.exact import FREE, Fixings, Rest, check_trial, propagate, rest_of
-from mkpdist.kernels.tree.framing import Memory, Scale, bound_in_rest, fits_frame, new_frame, read_fixings, scale_of
+from mkpdist.kernels.tree.exact import FREE, Fixings, Subproblem, check_trial, propagate, subproblem_of
+from mkpdist.kernels.tree.framing import Memory, Scale, fits_frame, new_frame, read_fixings, scale_of, unscaled_bound
 from mkpdist.kernels.tree.layout import Frame, node_at
 from mkpdist.kernels.tree.paper_search import LOCAL, paper_search
 from mkpdist.kernels.tree.search import search
@@ -42,7 +42,7 @@ class Children(NamedTuple):
 
 class Expansion(NamedTuple):
     children: Children
-    floor: int
+    cutoff: int
     nodes: int
     work: int
 
@@ -55,83 +55,85 @@ def pivot_cost(rows: int) -> float:
 
 @kernel
 def expand(
-    c: Integers, A: Integers, b: Integers, fixings: Fixings, fewest: int, most: int, floor: int,
-    reach: float, propagations: int | None, allowed: int, best: Fixings,
+    c: Integers, A: Integers, b: Integers, fixings: Fixings, fewest: int, most: int, cutoff: int,
+    gap_share: float, propagations: int | None, allowed: int, best: Fixings,
 ) -> Expansion:  # fmt: skip
-    """Seek solutions above `floor` for about `allowed` pivots. If the floor rises, its solution is put in `best`.
+    """Seek solutions above `cutoff` for about `allowed` pivots. If the cutoff rises, its solution is put in `best`.
 
-    With `propagations`, the search is the paper's. A `reach` below 1 fixes too much: it finds, but proves nothing.
+    With `propagations`, the search is the paper's. A `gap_share` below 1 fixes too much: it finds, but proves nothing.
     """
     fixed = np.empty(len(c), np.int8)
     for j in range(len(c)):
         fixed[j] = fixings[j]
     is_feasible = propagate(A, b, fixed)
-    rest = rest_of(c, A, b, fixed, floor)
-    fewest, most = max(0, fewest - rest.taken), min(len(rest.c), most - rest.taken)
-    children, nodes, cost = _children(0, rest, 0, 0, 0), 1, 0.0
+    problem = subproblem_of(c, A, b, fixed, cutoff)
+    fewest, most = max(0, fewest - problem.taken), min(len(problem.c), most - problem.taken)
+    children, nodes, cost = _children(0, problem, 0, 0, 0), 1, 0.0
     if is_feasible and fewest <= most:
-        children, nodes, cost = _expand_rest(rest, fewest, most, reach, propagations, allowed * pivot_cost(len(b)))
+        children, nodes, cost = _expand_subproblem(
+            problem, fewest, most, gap_share, propagations, allowed * pivot_cost(len(b))
+        )
 
-    new_floor = rest.floor[0] + rest.profit
-    if new_floor > floor:
-        _in_whole_problem(fixed, rest, rest.best, best)
+    new_cutoff = problem.cutoff[0] + problem.profit
+    if new_cutoff > cutoff:
+        _in_whole_problem(fixed, problem, problem.best, best)
     whole, limits = np.empty((len(children.limits), len(c)), np.int8), children.limits
     for child in range(len(limits)):
-        _in_whole_problem(fixed, rest, children.fixings[child], whole[child])
-        limits[child, FEWEST] += rest.taken
-        limits[child, MOST] += rest.taken
-        limits[child, BOUND] += rest.profit
+        _in_whole_problem(fixed, problem, children.fixings[child], whole[child])
+        limits[child, FEWEST] += problem.taken
+        limits[child, MOST] += problem.taken
+        limits[child, BOUND] += problem.profit
     cost += _COST_OF_CALL + A.size * _COST_OF_PRESOLVED_CELL
-    return Expansion(Children(whole, limits), new_floor, nodes, math.ceil(cost / pivot_cost(len(b))))
+    return Expansion(Children(whole, limits), new_cutoff, nodes, math.ceil(cost / pivot_cost(len(b))))
 
 
 @step
-def _in_whole_problem(fixed: Fixings, rest: Rest, of_rest: Fixings, whole: Fixings) -> None:
+def _in_whole_problem(fixed: Fixings, problem: Subproblem, of_problem: Fixings, whole: Fixings) -> None:
     for j in range(len(fixed)):
         whole[j] = fixed[j]
-    for j in range(len(of_rest)):
-        whole[rest.items[j]] = of_rest[j]
+    for j in range(len(of_problem)):
+        whole[problem.items[j]] = of_problem[j]
 
 
 @routine
-def _children(count: int, rest: Rest, fewest: int, most: int, bound: int) -> Children:
-    fixings, limits = np.empty((count, len(rest.c)), np.int8), np.empty((count, 3), np.int64)
+def _children(count: int, problem: Subproblem, fewest: int, most: int, bound: int) -> Children:
+    fixings, limits = np.empty((count, len(problem.c)), np.int8), np.empty((count, 3), np.int64)
     for child in range(count):
         limits[child, FEWEST], limits[child, MOST], limits[child, BOUND] = fewest, most, bound
-        for j in range(len(rest.c)):
+        for j in range(len(problem.c)):
             fixings[child, j] = FREE
     return Children(fixings, limits)
 
 
 @routine
-def _expand_rest(
-    rest: Rest, fewest: int, most: int, reach: float, propagations: int | None, budget: float
+def _expand_subproblem(
+    problem: Subproblem, fewest: int, most: int, gap_share: float, propagations: int | None, budget: float
 ) -> tuple[Children, int, float]:
     """Returns the children, the nodes visited and the cost."""
-    n = len(rest.c)
-    program = program_of(rest.c, rest.A, rest.b, fewest, most)
+    n = len(problem.c)
+    program = program_of(problem.c, problem.A, problem.b, fewest, most)
     basis = slack_basis(program)
     status = optimise(program, basis, _MOST_LP_CELLS)
     lp_bound, _, reduced = certify(program, basis, status)
     nodes, cost = 1, basis.counts[CELLS] * _COST_OF_LP_CELL
     for j in range(n):
-        rest.trial[j] = basis.x[j] > _NEARLY_ONE
-    check_trial(rest)
-    gap = lp_bound - (rest.floor[0] + 1)
+        problem.trial[j] = basis.x[j] > _NEARLY_ONE
+    check_trial(problem)
+    gap = lp_bound - (problem.cutoff[0] + 1)
     if gap < 0 or n == 0:
-        return _children(0, rest, 0, 0, 0), nodes, cost
+        return _children(0, problem, 0, 0, 0), nodes, cost
     bound = math.floor(lp_bound if lp_bound < _LARGEST_BOUND else _LARGEST_BOUND)
 
     if _fixes_by_reduced_cost(propagations):
-        smaller, fixed = _children(1, rest, fewest, most, bound), 0
+        smaller, fixed = _children(1, problem, fewest, most, bound), 0
         for j in range(n):
-            if abs(reduced[j]) > gap * reach:
+            if abs(reduced[j]) > gap * gap_share:
                 smaller.fixings[0, j] = reduced[j] > 0
                 fixed += 1
         if fixed > n * _SHARE_WORTH_AN_LP:
             return smaller, nodes, cost
     if fewest < most:
-        return _split_count(rest, basis.x, fewest, most, bound), nodes, cost
+        return _split_count(problem, basis.x, fewest, most, bound), nodes, cost
     if status == OPTIMAL and fits_frame(program, basis):
         # If a vertex breaks a row that stays out, the search hands its nodes back, and they get frames of their own.
         bring_in_rows(program, basis, FEASIBLE, _HEIGHT_FOR_TIGHT_ROWS)
@@ -139,11 +141,13 @@ def _expand_rest(
         frame, memory = new_frame(program, basis, scale)
         each = pivot_cost(frame.shape.rows - 1)  # the count is not one of the problem's rows
         allowed = math.ceil(budget / each)
-        children, nodes, pivots = _search_frame(frame, memory, rest, scale, most, bound, reach, propagations, allowed)
+        children, nodes, pivots = _search_frame(
+            frame, memory, problem, scale, most, bound, gap_share, propagations, allowed
+        )
         cost += pivots * each
         if len(children.limits) != 1 or nodes > 1:  # else the frame got nowhere
             return children, nodes, cost
-    return _split_item(rest, basis.x, most, bound), nodes, cost
+    return _split_item(problem, basis.x, most, bound), nodes, cost
 
 
 @step
@@ -154,13 +158,13 @@ def _fixes_by_reduced_cost(propagations: int | None) -> bool:
 
 
 @routine
-def _split_count(rest: Rest, x: Floats, fewest: int, most: int, bound: int) -> Children:
+def _split_count(problem: Subproblem, x: Floats, fewest: int, most: int, bound: int) -> Children:
     """Into the hyperplanes below the one nearest to the vertex, those above it, and that one itself."""
     count = 0.5
-    for j in range(len(rest.c)):
+    for j in range(len(problem.c)):
         count += x[j]
     k = int(min(count, most)) if count >= fewest else fewest
-    children = _children(3, rest, fewest, most, bound)
+    children = _children(3, problem, fewest, most, bound)
     children.limits[0, MOST] = k - 1
     children.limits[1, FEWEST] = k + 1
     children.limits[2, FEWEST] = children.limits[2, MOST] = k
@@ -168,30 +172,30 @@ def _split_count(rest: Rest, x: Floats, fewest: int, most: int, bound: int) -> C
 
 
 @routine
-def _split_item(rest: Rest, x: Floats, k: int, bound: int) -> Children:
+def _split_item(problem: Subproblem, x: Floats, k: int, bound: int) -> Children:
     """The last resort, which always makes progress: branch on the most fractional item."""
     item = 0
-    for j in range(len(rest.c)):
+    for j in range(len(problem.c)):
         if abs(x[j] - 0.5) < abs(x[item] - 0.5):
             item = j
-    children = _children(2, rest, k, k, bound)
+    children = _children(2, problem, k, k, bound)
     children.fixings[0, item], children.fixings[1, item] = not x[item] > 0.5, x[item] > 0.5
     return children
 
 
 @routine
 def _search_frame(
-    frame: Frame, memory: Memory, rest: Rest, scale: Scale, k: int, bound: int,
-    reach: float, propagations: int | None, allowed: int,
+    frame: Frame, memory: Memory, problem: Subproblem, scale: Scale, k: int, bound: int,
+    gap_share: float, propagations: int | None, allowed: int,
 ) -> tuple[Children, int, int]:  # fmt: skip
     """Being an argument keeps `memory` alive until this returns."""
     if propagations is None:
-        searched = search(frame, rest, scale, np.float32(reach), 0, allowed)
+        searched = search(frame, problem, scale, np.float32(gap_share), 0, allowed)
     else:
-        searched = paper_search(frame, rest, scale, propagations, allowed)
-    children = _children(searched.open_nodes, rest, k, k, bound)
+        searched = paper_search(frame, problem, scale, propagations, allowed)
+    children = _children(searched.open_nodes, problem, k, k, bound)
     for depth in range(searched.open_nodes):
         node = node_at(frame, depth)
         read_fixings(node, children.fixings[depth])
-        children.limits[depth, BOUND] = bound_in_rest(certified_bound(frame, node), scale, bound)
+        children.limits[depth, BOUND] = unscaled_bound(certified_bound(frame, node), scale, bound)
     return children, searched.nodes, searched.work

@@ -40,7 +40,7 @@ _PARTS_BY_CONSTRAINT = 5  # from `sizes` to `dual_labels`
 
 
 class Scale(NamedTuple):
-    """A profit p of the rest is (p - offset) * factor in the frame, and no solution has as little as `least` there."""
+    """A profit p of the subproblem is (p - offset) * factor in the frame, where no solution falls to `least`."""
 
     offset: int
     factor: float
@@ -61,15 +61,15 @@ def scale_of(program: LinearProgram) -> Scale:
 
 
 @step
-def target_above(floor: int, scale: Scale) -> np.float32:
+def target_above(cutoff: int, scale: Scale) -> np.float32:
     """The next better value in the frame's units, rounded down."""
-    target = max((floor + 1 - scale.offset) * scale.factor, scale.least)
+    target = max((cutoff + 1 - scale.offset) * scale.factor, scale.least)
     return np.float32(target - rounding_margin(SINGLE_ROUNDOFF, 1, abs(target)))
 
 
 @step
-def bound_in_rest(bound: np.float32, scale: Scale, known: int) -> int:
-    """A bound of the frame as a profit of the rest, or the `known` bound if that is tighter."""
+def unscaled_bound(bound: np.float32, scale: Scale, known: int) -> int:
+    """A bound of the frame as a profit of the subproblem, or the `known` bound if that is tighter."""
     unscaled = np.float64(bound) / scale.factor
     if not unscaled < known - scale.offset:
         return known

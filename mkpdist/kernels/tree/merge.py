@@ -61,7 +61,7 @@ class Best(NamedTuple):
     outer: NDArray[np.bool_]
 
 
-RISE, FILED, MIDDLE = range(3)  # how far the floor has risen, and the subsets of the solution that raised it
+RISE, FILED, MIDDLE = range(3)  # how far the cutoff has risen, and the subsets of the solution that maximum it
 
 
 class _Table(NamedTuple):

@@ -4,13 +4,13 @@ import numpy as np
 
 from mkpdist.kernels.jit import routine, step
 from mkpdist.kernels.tree.certificate import bound_by_reduced_costs, certified_bound
-from mkpdist.kernels.tree.exact import Rest
+from mkpdist.kernels.tree.exact import Subproblem
 from mkpdist.kernels.tree.fixing import drop_fixed_columns, fix_by_reduced_cost, fix_flipped, fix_in_place
 from mkpdist.kernels.tree.framing import Scale, target_above
 from mkpdist.kernels.tree.layout import ONE, TINY, ZERO, Frame, Node, inherit, node_at, width_of
 from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, apply_pivots, reoptimise
 from mkpdist.kernels.tree.search import Searched, search
-from mkpdist.kernels.vectors import WIDE, largest, magnitude, opaque, raised, tag_of, tagged, where, wide, wide_of
+from mkpdist.kernels.vectors import WIDE, largest, magnitude, maximum, opaque, tag_of, tagged, where, wide, wide_of
 
 LOCAL, SECOND, GLOBAL = 1, 2, 4  # the propagations, as bits
 
@@ -18,9 +18,9 @@ _SMALLEST_COST = np.float32(1e-9)  # so that an item without a reduced cost is s
 
 
 @routine
-def paper_search(frame: Frame, rest: Rest, scale: Scale, propagations: int, allowed: int) -> Searched:
+def paper_search(frame: Frame, problem: Subproblem, scale: Scale, propagations: int, allowed: int) -> Searched:
     """Algorithms 1 and 2. A node stays on the stack until its last child, with one more item fixed after each."""
-    target = target_above(rest.floor[0], scale)
+    target = target_above(problem.cutoff[0], scale)
     depth, nodes, work = 0, 1, 0
     is_solved = False  # the top node; all below it are
     while depth >= 0 and work < allowed:
@@ -44,11 +44,11 @@ def paper_search(frame: Frame, rest: Rest, scale: Scale, propagations: int, allo
         column = _largest_reduced_cost(frame, node)
         if column < 0:
             # Section 4: a depth-first search of the basic items is the last child. The paper counts no nodes in it.
-            basic = search(frame, rest, scale, ONE, depth, allowed - work)
+            basic = search(frame, problem, scale, ONE, depth, allowed - work)
             work += basic.work
             if basic.open_nodes > depth:
                 return Searched(basic.open_nodes, nodes, work)
-            depth, target = depth - 1, target_above(rest.floor[0], scale)
+            depth, target = depth - 1, target_above(problem.cutoff[0], scale)
             continue
 
         child = node_at(frame, depth + 1)
@@ -83,7 +83,7 @@ def _largest_reduced_cost(frame: Frame, node: Node) -> int:
     while j < width:
         is_item = wide(node.label + j) > np.float32(frame.shape.rows)
         cost = (magnitude(wide(node.cost + j)) + _SMALLEST_COST) * magnitude(wide(node.direction + j))
-        best = raised(tagged(where(is_item, cost, ZERO), j), best)
+        best = maximum(tagged(where(is_item, cost, ZERO), j), best)
         j += opaque(WIDE)
     cost = largest(best)
     return -1 if cost == TINY else tag_of(cost)

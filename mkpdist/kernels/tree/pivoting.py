@@ -18,8 +18,8 @@ from mkpdist.kernels.vectors import (
     Vector,
     largest,
     magnitude,
+    maximum,
     opaque,
-    raised,
     store,
     tag_of,
     tagged,
@@ -72,8 +72,8 @@ def reoptimise(frame: Frame, node: Node, tableau: Cells, target: np.float32, pro
 @step
 def _with_violations(violations: Vector, node: Node, first: int, values: Vector) -> Vector:
     """The largest so far in each lane, tagged with its row."""
-    outside = raised(wide(node.low + first) - values, values - wide(node.high + first))
-    return raised(tagged(outside, first), violations)
+    outside = maximum(wide(node.low + first) - values, values - wide(node.high + first))
+    return maximum(tagged(outside, first), violations)
 
 
 @step
@@ -94,7 +94,7 @@ def _ratio_test(
         store(term + j, cells)
         per_cost = ONE / (magnitude(wide(node.cost + j)) + _SMALLEST_COST)
         mends = cells * (wide(node.direction + j) * sign) - _SMALLEST_PIVOT
-        best = raised(tagged(mends * per_cost, j), best)
+        best = maximum(tagged(mends * per_cost, j), best)
         j += opaque(WIDE)
     return largest(best)
 

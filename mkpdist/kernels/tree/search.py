@@ -6,7 +6,7 @@ import numpy as np
 
 from mkpdist.kernels.jit import routine, step
 from mkpdist.kernels.tree.certificate import certified_bound
-from mkpdist.kernels.tree.exact import Rest, check_trial
+from mkpdist.kernels.tree.exact import Subproblem, check_trial
 from mkpdist.kernels.tree.fixing import drop_fixed_columns, fix_basic, fix_by_reduced_cost
 from mkpdist.kernels.tree.framing import Scale, read_rounded, target_above
 from mkpdist.kernels.tree.layout import (
@@ -27,10 +27,10 @@ from mkpdist.kernels.vectors import (
     WIDE,
     largest,
     magnitude,
+    maximum,
     opaque,
     quad,
     quad_of,
-    raised,
     store,
     tag_of,
     tagged,
@@ -53,9 +53,11 @@ class Searched(NamedTuple):
 
 
 @routine
-def search(frame: Frame, rest: Rest, scale: Scale, reach: np.float32, bottom: int, allowed: int) -> Searched:
-    """Search below the node at depth `bottom`. A `reach` below 1 fixes items that cost just that share of the gap."""
-    proving, target = reach == 1, target_above(rest.floor[0], scale)
+def search(
+    frame: Frame, problem: Subproblem, scale: Scale, gap_share: np.float32, bottom: int, allowed: int
+) -> Searched:
+    """Search below the node at depth `bottom`. Items that cost more than `gap_share` of a gap are fixed."""
+    proving, target = gap_share == 1, target_above(problem.cutoff[0], scale)
     depth, nodes, work = bottom, 0, 0
     owner = depth  # of the tableau that the top node reads
     while depth >= bottom and work < allowed:
@@ -70,15 +72,15 @@ def search(frame: Frame, rest: Rest, scale: Scale, reach: np.float32, bottom: in
         if gap < 0:
             owner = depth = depth - 1
             continue
-        fix_by_reduced_cost(frame, node, node.reduced, gap * reach, proving)
+        fix_by_reduced_cost(frame, node, node.reduced, gap * gap_share, proving)
         apply_pivots(frame, node, tableau, pivots)
         drop_fixed_columns(frame, node)
         owner = depth
 
-        row = _stiffest_row(frame, node, target)
+        row = stiffest_row(frame, node, target)
         value = node.value[max(row, 0)]
-        if (row < 0 or not value * (ONE - value) > _FRACTIONAL) and _vertex_improves(frame, node, rest):
-            target = target_above(rest.floor[0], scale)
+        if (row < 0 or not value * (ONE - value) > _FRACTIONAL) and _vertex_improves(frame, node, problem):
+            target = target_above(problem.cutoff[0], scale)
             continue
         if row < 0 or depth == frame.deepest:
             break
@@ -91,7 +93,7 @@ def search(frame: Frame, rest: Rest, scale: Scale, reach: np.float32, bottom: in
 
 
 @step
-def _stiffest_row(frame: Frame, node: Node, target: np.float32) -> int:
+def stiffest_row(frame: Frame, node: Node, target: np.float32) -> int:
     """The free basic item that is costliest to move, or -1. That matters more than how near its value is to 1/2.
 
     A row is the more pliable, the larger its cells are for the cost of their columns.
@@ -117,13 +119,13 @@ def _stiffest_row(frame: Frame, node: Node, target: np.float32) -> int:
         spread = quad(node.value + i) * (ONE - quad(node.value + i))
         merit = where(spread > _FRACTIONAL, spread + ONE, _MERIT_IF_INTEGRAL)
         is_free_item = quad(node.high + i) - quad(node.low + i) == ONE
-        best = raised(tagged(where(is_free_item, merit, ZERO) / pliability, i), best)
+        best = maximum(tagged(where(is_free_item, merit, ZERO) / pliability, i), best)
         i += opaque(BAND)
     score = largest(best)
     return -1 if score == TINY else tag_of(score)
 
 
 @routine
-def _vertex_improves(frame: Frame, node: Node, rest: Rest) -> bool:
-    read_rounded(frame, node, rest.trial)
-    return check_trial(rest)
+def _vertex_improves(frame: Frame, node: Node, problem: Subproblem) -> bool:
+    read_rounded(frame, node, problem.trial)
+    return check_trial(problem)

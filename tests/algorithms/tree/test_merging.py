@@ -5,7 +5,7 @@ import pytest
 
 from mkpdist.algorithms.tree import merging, subtree
 from mkpdist.algorithms.tree.merging import plan_merge
-from mkpdist.algorithms.tree.subtree import Rule, explore, whole
+from mkpdist.algorithms.tree.subtree import Strategy, explore, whole
 from mkpdist.kernels.tree.exact import FREE
 from tests.kernels.tree.problems import signed_problem, solutions_of
 from tests.oracles import FAMILIES, awkward_instance
@@ -23,17 +23,17 @@ def test_any_division_and_any_grid_find_the_best_of_a_hyperplane(family, monkeyp
         member = x[rng.integers(len(x))]
         fixings, k = np.where(rng.random(len(c)) < 0.15, member, FREE).astype(np.int8), int(member.sum())
         best = int(values[((x == fixings) | (fixings == FREE)).all(axis=1) & (x.sum(axis=1) == k)].max())
-        for floor in (best, best - 1, int(c @ member) - 1):
-            plan = plan_merge(c, A, b, fixings, k, floor)
+        for cutoff in (best, best - 1, int(c @ member) - 1):
+            plan = plan_merge(c, A, b, fixings, k, cutoff)
             if plan is None:
-                assert floor == best
+                assert cutoff == best
                 continue
             monkeypatch.setattr(merging, "_MIDDLE", int(rng.choice([0, 2, 8])))
             grid = plan.grid._replace(shifts=plan.grid.shifts + rng.integers(0, 3, len(plan.grid.shifts)))
             merged = replace(plan, filed=min(len(plan.items), seed % 7), grid=grid, steps=1e9).carry_out()
             merges += 1
             assert merged.is_complete
-            if floor == best:
+            if cutoff == best:
                 assert merged.x is None
             else:
                 assert (c @ merged.x, merged.x.sum()) == (best, k) and (A @ merged.x <= b).all()
@@ -59,7 +59,7 @@ def test_the_search_gives_the_same_with_merges_as_without(family, monkeypatch):
         for most_rows in (0, merging.MOST_ROWS):
             monkeypatch.setattr(merging, "MOST_ROWS", most_rows)
             problem = instance.c, instance.A, instance.b
-            found.append(explore(*problem, [whole(instance.n)], -1, Rule(), 2**60, lambda: False))
-        assert found[0].floor == found[1].floor == instance.c @ found[1].x
+            found.append(explore(*problem, [whole(instance.n)], -1, Strategy(), 2**60, lambda: False))
+        assert found[0].cutoff == found[1].cutoff == instance.c @ found[1].x
         assert instance.fits(found[1].x)
     assert plans

@@ -9,10 +9,10 @@ def test_subproblems_may_have_any_sign():
     x = (np.arange(2**11)[:, None] >> np.arange(11)) & 1
     for _ in range(150):
         c, A, b = rng.integers(-20, 50, 11), rng.integers(-30, 40, (4, 11)), rng.integers(-30, 60, 4)
-        values, floor = (x @ c)[(x @ A.T <= b).all(axis=1)], int(rng.integers(-100, 150))
-        outcome = best_above(c, A, b, floor)
+        values, cutoff = (x @ c)[(x @ A.T <= b).all(axis=1)], int(rng.integers(-100, 150))
+        outcome = best_above(c, A, b, cutoff)
         assert outcome.proved
-        if (values > floor).any():
+        if (values > cutoff).any():
             assert c @ outcome.x == values.max() and (A @ outcome.x <= b).all()
         else:
             assert outcome.x is None

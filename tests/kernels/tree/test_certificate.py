@@ -7,7 +7,7 @@ from mkpdist.kernels.simplex.program import program_of
 from mkpdist.kernels.tree.certificate import certified_bound
 from mkpdist.kernels.tree.exact import FREE
 from mkpdist.kernels.tree.fixing import fix_by_reduced_cost
-from mkpdist.kernels.tree.framing import bound_in_rest, new_frame, read_fixings, scale_of, target_above
+from mkpdist.kernels.tree.framing import new_frame, read_fixings, scale_of, target_above, unscaled_bound
 from mkpdist.kernels.tree.layout import node_at, slot_of
 from mkpdist.relaxation.lp import frozen
 from tests.kernels.tree.problems import signed_problem, solutions_of
@@ -15,7 +15,7 @@ from tests.oracles import FAMILIES
 
 
 @kernel
-def fix_after_drift(program, basis, drift, floor, fixings, is_frozen):
+def fix_after_drift(program, basis, drift, cutoff, fixings, is_frozen):
     """The root's bound and fixings, once the tableau's costs have been multiplied by `drift`."""
     scale = scale_of(program)
     frame, memory = new_frame(program, basis, scale)
@@ -23,7 +23,7 @@ def fix_after_drift(program, basis, drift, floor, fixings, is_frozen):
     for column in range(len(drift)):
         root.cost[column] = root.cost[column] * drift[column]
     bound = certified_bound(frame, root)
-    gap = bound - target_above(floor, scale)
+    gap = bound - target_above(cutoff, scale)
     if gap >= 0:
         fix_by_reduced_cost(frame, root, root.reduced, gap, True)
     read_fixings(root, fixings)
@@ -31,7 +31,7 @@ def fix_after_drift(program, basis, drift, floor, fixings, is_frozen):
         slot = slot_of(frame, root.label[column])
         if slot > 0:
             is_frozen[slot - 1] = root.direction[column] == 0
-    return bound_in_rest(bound, scale, 2**60), memory
+    return unscaled_bound(bound, scale, 2**60), memory
 
 
 def test_a_drifted_tableau_bounds_and_fixes_rightly_and_no_fixed_item_can_move():

@@ -21,15 +21,15 @@ def test_children_hold_each_better_solution_once_and_bound_it(family, propagatio
         c, A, b = map(frozen, signed_problem(family, seed))
         x, values = solutions_of(c, A, b)
         n, best = len(c), np.empty(len(c), np.int8)
-        floor = int(values.max()) - 1 if seed % 3 == 0 and len(x) else int(c[c < 0].sum()) - 1
+        cutoff = int(values.max()) - 1 if seed % 3 == 0 and len(x) else int(c[c < 0].sum()) - 1
         stack = [(np.full(n, FREE, np.int8), 0, n)]
         while stack:
             node = fixings, fewest, most = stack.pop()
-            found = expand(c, A, b, frozen(fixings), fewest, most, floor, 1.0, propagations, 2 + 3 * seed, best)
-            if found.floor > floor:
-                assert c @ best == found.floor and (A @ best <= b).all()
-            floor = found.floor
-            sought = members(x, *node) & (values > floor)
+            found = expand(c, A, b, frozen(fixings), fewest, most, cutoff, 1.0, propagations, 2 + 3 * seed, best)
+            if found.cutoff > cutoff:
+                assert c @ best == found.cutoff and (A @ best <= b).all()
+            cutoff = found.cutoff
+            sought = members(x, *node) & (values > cutoff)
             holders = np.zeros(sought.sum(), int)
             for child, (low, high, bound) in zip(found.children.fixings, found.children.limits.tolist(), strict=True):
                 if low <= high:
@@ -39,7 +39,7 @@ def test_children_hold_each_better_solution_once_and_bound_it(family, propagatio
                     holders += held
                     stack.append((child, low, high))
             assert (holders == 1).all()
-        assert not (values > floor).any()
+        assert not (values > cutoff).any()
 
 
 def test_rules_are_propagated_through_a_chain_without_a_search():
@@ -48,4 +48,4 @@ def test_rules_are_propagated_through_a_chain_without_a_search():
     A, b, c = frozen(needs_next[::-1]), frozen(np.zeros(n - 1, np.int64)), frozen(-np.ones(n, np.int64))
     first_taken, best = np.array([1] + [FREE] * (n - 1), np.int8), np.empty(n, np.int8)
     found = expand(c, A, b, frozen(first_taken), 0, n, -99, 1.0, None, 2, best)
-    assert (found.floor, found.nodes, len(found.children.limits)) == (-n, 1, 0)
+    assert (found.cutoff, found.nodes, len(found.children.limits)) == (-n, 1, 0)

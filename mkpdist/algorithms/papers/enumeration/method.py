@@ -2,9 +2,9 @@
 
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.papers.enumeration.parameters import EnumerationParams
-from mkpdist.algorithms.papers.enumeration.progress import STATS_WITHOUT_SEARCH, Progress
+from mkpdist.algorithms.papers.enumeration.phases import STATS_WITHOUT_SEARCH, Phases
 from mkpdist.algorithms.tree import subtree
-from mkpdist.algorithms.tree.frontier import NO_FLOOR, Frontier
+from mkpdist.algorithms.tree.frontier import NO_CUTOFF, Frontier
 from mkpdist.algorithms.tree.hyperplanes import proof_by_hyperplanes
 from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
@@ -19,30 +19,30 @@ def enumeration(instance: Instance, params: EnumerationParams, run: Run) -> None
     if root is None:  # even the LP has no solution
         run.stats.update(STATS_WITHOUT_SEARCH)
         return
-    progress = Progress(run, root)
+    phases = Phases(run, root)
 
-    if not progress.has_started:
+    if not phases.has_started:
         with run.limited(run.seconds_left * _SHARE_FOR_START[params.order]):
-            _find_lower_bound(instance, params, run, progress)
-        progress.end_start()
+            _find_lower_bound(instance, params, run, phases)
+        phases.end_start()
 
-    def hyperplanes_above(floor: int) -> Frontier:
-        return proof_by_hyperplanes(run, root, params.rule, floor, outside_in=params.order == "outside_in")
+    def hyperplanes_above(cutoff: int) -> Frontier:
+        return proof_by_hyperplanes(run, root, params.strategy, cutoff, outside_in=params.order == "outside_in")
 
-    hyperplanes = progress.hyperplanes or hyperplanes_above(_given_floor(instance, params, run))
-    progress.enumerate(hyperplanes)
+    hyperplanes = phases.hyperplanes or hyperplanes_above(_given_cutoff(instance, params, run))
+    phases.enumerate(hyperplanes)
     if hyperplanes.finished and not run.proved:
         run.notify(f"no solution reaches lower_bound={params.lower_bound:.15g}; searching on without it")
-        progress.enumerate(hyperplanes_above(NO_FLOOR))
-    run.stats.update(progress.stats())
+        phases.enumerate(hyperplanes_above(NO_CUTOFF))
+    run.stats.update(phases.stats())
 
 
-def _find_lower_bound(instance: Instance, params: EnumerationParams, run: Run, progress: Progress) -> None:
+def _find_lower_bound(instance: Instance, params: EnumerationParams, run: Run, phases: Phases) -> None:
     """Section 6.1."""
     if params.start_items is not None and instance.fits(params.start_items):  # with weights rounded up, it may not
         run.offer(params.start_items)
     if params.start == "scouting":
-        progress.scout()
+        phases.scout()
     elif params.start == "lp_tabu" and instance.is_pure:
         from mkpdist.algorithms.papers.lp_tabu import tabu_start
 
@@ -55,10 +55,10 @@ def _papers_tabu_iterations(n: int) -> int:
     return 100_000 if n <= 250 else 200_000
 
 
-def _given_floor(instance: Instance, params: EnumerationParams, run: Run) -> int:
+def _given_cutoff(instance: Instance, params: EnumerationParams, run: Run) -> int:
     """The value just below the user's `lower_bound`."""
     if params.lower_bound is None:
-        return NO_FLOOR
+        return NO_CUTOFF
     return min(instance.attainable(params.lower_bound) - 1, run.upper_bound)
 
 

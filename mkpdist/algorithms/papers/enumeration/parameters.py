@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from mkpdist.algorithms.tree.subtree import Rule
+from mkpdist.algorithms.tree.subtree import Strategy
 from mkpdist.kernels.tree.paper_search import GLOBAL, LOCAL, SECOND
 from mkpdist.run.parameters import parameter, solutions_parameter
 
@@ -32,8 +32,8 @@ class EnumerationParams:
     solutions: int = solutions_parameter()
 
     @property
-    def rule(self) -> Rule:
+    def strategy(self) -> Strategy:
         if self.branching == "basic":
-            return Rule()
+            return Strategy()
         switches = LOCAL * self.local_propagation | SECOND * self.second_propagation | GLOBAL * self.global_propagation
-        return Rule(1.0, switches)
+        return Strategy(1.0, switches)

@@ -11,7 +11,7 @@ from mkpdist.run.run import Run
 STATS_WITHOUT_SEARCH = {"nodes": 0, "k_min": None, "k_max": None, "k_left": None, "hyperplanes": ()}
 
 
-class Progress:
+class Phases:
     """Runs the two searches, saving as they go. A resumed run finds them as they were."""
 
     def __init__(self, run: Run, root: Relaxation) -> None:
@@ -59,7 +59,7 @@ def _from_first_release(saved: dict[str, Any]) -> dict[str, Any]:
     """Its checkpoints have one frontier, which is a scouting pass until the start has a value."""
     progress, frontier = saved["progress"], saved["frontier"]
     if progress["start_value"] is None:
-        ladder = {"begun": progress["passes"] + 1, "work": progress["start_work"], "nodes": progress["start_nodes"]}
-        return {"scouting": {**ladder, "frontier": frontier}}
+        schedule = {"begun": progress["passes"] + 1, "work": progress["start_work"], "nodes": progress["start_nodes"]}
+        return {"scouting": {**schedule, "frontier": frontier}}
     start = {name: progress[name] for name in ("start_value", "start_seconds", "start_nodes")}
     return {"start": start, "earlier_nodes": progress["nodes_below_bound"], "hyperplanes": frontier}
