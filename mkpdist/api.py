@@ -1,24 +1,23 @@
 """The door for Python: `solve` for one instance, and `run_sweep` for a whole experiment."""
 
 import os
-import signal
-import threading
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from mkpdist.algorithms.auto.uncompiled import sparing_the_compiler
 from mkpdist.algorithms.external.own.seeding import CLASH, CLASH_WARNING
-from mkpdist.algorithms.perform import perform
 from mkpdist.algorithms.registry import DEFAULT, find_algorithm
 from mkpdist.errors import InputError
 from mkpdist.executors.cores import all_cores
-from mkpdist.executors.threads import local_pool
+from mkpdist.executors.jobs import Failure
 from mkpdist.problem.instance import Instance
+from mkpdist.run.answer import WrongAnswer
 from mkpdist.run.parameters import build
 from mkpdist.run.result import Result
 from mkpdist.run.spec import Budget, RunSpec
+from mkpdist.sweep.driver import run_in_caller
+from mkpdist.sweep.watcher import Watcher
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,17 +68,31 @@ def solve(
     given = {"seed": seed, "time_limit": time_limit, "workers": all_cores() if workers is None else workers}
     budget = build(Budget, given, "")
     method = find_algorithm(algorithm, digest=False)
-    spec = RunSpec(instance, method, method.parameters(parameters), budget.seed, budget.time_limit, budget.workers)
+    spec = RunSpec(instance, method, method.parameters(parameters), **vars(budget))
     method.check_run(instance, spec.params)
-    spec = sparing_the_compiler(spec)
-    stop = threading.Event()
-    with _ctrl_c_sets(stop):
-        result = perform(spec, local_pool(instance, stop, spec.workers), stop)
-    if CLASH in result.stats:
+    answer = _Answer()
+    run_in_caller(sparing_the_compiler(spec), answer)
+    if answer.result is None:
+        raise KeyboardInterrupt
+    if CLASH in answer.result.stats:
         warnings.warn(f"{method.name} {CLASH_WARNING}", RuntimeWarning, stacklevel=2)
-    if stop.is_set():
-        raise Interrupted(result)
-    return result
+    if answer.was_interrupted:
+        raise Interrupted(answer.result)
+    return answer.result
+
+
+class _Answer(Watcher):
+    result: Result | None = None
+    was_interrupted = False
+
+    def finished(self, spec: RunSpec, result: Result) -> None:
+        self.result = result
+
+    def interrupted(self, spec: RunSpec, result: Result) -> None:
+        self.result, self.was_interrupted = result, True
+
+    def failed(self, spec: RunSpec, failure: Failure) -> None:
+        raise WrongAnswer(failure.error)  # any other failure has raised by itself
 
 
 def run_sweep(
@@ -110,10 +123,10 @@ def run_sweep(
         KeyboardInterrupt: The sweep was stopped. What had finished is stored.
         RuntimeError: A run failed, and `fail_fast` is true.
     """
-    from mkpdist.cli.dry_run import describe
-    from mkpdist.cli.sweep_display import run_with_progress, show_missing
     from mkpdist.config.compose import plan_study
     from mkpdist.config.from_python import study_of
+    from mkpdist.display.dry_run import describe
+    from mkpdist.display.progress import run_with_progress, show_missing
 
     plan = plan_study(study_of(config, keys, config_dir))
     show_missing(plan)
@@ -142,22 +155,3 @@ def _stored_rows(plan: "Plan") -> "pd.DataFrame":
     positions = {run_id(spec): position for position, spec in enumerate(plan.runs)}
     rows = read_table(plan.output, "runs", run_ids=positions)
     return rows.sort_values("run_id", key=lambda ids: ids.map(positions), ignore_index=True)
-
-
-@contextmanager
-def _ctrl_c_sets(stop: threading.Event) -> Iterator[None]:
-    """Only where Ctrl-C has its usual meaning. A second one does not wait."""
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        stop.set()
-
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,11 +1,13 @@
 """One run from start to end, the same for `solve` and for a sweep."""
 
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
 from mkpdist.algorithms.conflict import with_conflict
 from mkpdist.problem.rounding import restricted, with_cut
+from mkpdist.run.clock import CpuClock
 from mkpdist.run.events import OURS, Checkpoint, Listener
 from mkpdist.run.managed import RANKING, ManagedRun
 from mkpdist.run.parameters import for_parts
@@ -28,8 +30,7 @@ def perform(
     """Setting `stop`, which the pool shares, ends the run early with the best it has. Closes the pool."""
     algorithm = spec.algorithm
     try:
-        if algorithm.warm_up:
-            algorithm.warm_up(spec.params)
+        spec.warm_up()
         run = ManagedRun(
             spec.instance,
             pool,
@@ -39,6 +40,7 @@ def perform(
             listener=listener,
             resume=resume,
             author=OURS if algorithm.built_in else f"algorithm {algorithm.name}",
+            clock=CpuClock() if spec.clock == "cpu" else time.perf_counter,
         )
         return _result(spec, run)
     except BaseException:

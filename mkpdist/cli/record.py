@@ -69,8 +69,8 @@ def _record_tables(name: str, overrides: list[str], into: Path, machine: str, st
 
 
 def _record_study(name: str, overrides: list[str], into: Path, stored: bool) -> int:
-    from mkpdist.cli.sweep_display import run_with_progress
     from mkpdist.config.compose import plan_sweep
+    from mkpdist.display.progress import run_with_progress
     from mkpdist.reproduce.measure import stored_runs
     from mkpdist.reproduce.rebuild import experiment_of
     from mkpdist.reproduce.recording import record_study

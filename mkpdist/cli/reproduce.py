@@ -66,7 +66,7 @@ def say_costs(reproductions: "list[Reproduction]") -> None:
 
 def run_missing(group: "list[Reproduction]") -> bool:
     """Run what tables that share a result folder still need; False if a run failed. Ctrl-C ends the command."""
-    from mkpdist.cli.sweep_display import run_with_progress
+    from mkpdist.display.progress import run_with_progress
     from mkpdist.reproduce.rebuild import sweeps
 
     all_ran = True

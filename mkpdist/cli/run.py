@@ -44,10 +44,10 @@ def run(
 
     # The signals are counted, because an extension module that is being imported may swallow a KeyboardInterrupt.
     with StopSignals() as signals, signals.breaking_in():
-        from mkpdist.cli.dry_run import describe
-        from mkpdist.cli.sweep_display import run_with_progress, show_missing
         from mkpdist.cli.sweep_summary import summary_lines
         from mkpdist.config.compose import plan_sweep
+        from mkpdist.display.dry_run import describe
+        from mkpdist.display.progress import run_with_progress, show_missing
 
         plan = plan_sweep(overrides or [], config_dir, config_name)
     if signals.count:

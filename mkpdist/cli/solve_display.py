@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from mkpdist.cli.answer import as_json, as_text, progress_line
 from mkpdist.config.plan import Plan
+from mkpdist.display.answer import as_json, as_text, progress_line
 from mkpdist.executors.jobs import Failure
 from mkpdist.problem.messages import printable
 from mkpdist.run.events import Improvement

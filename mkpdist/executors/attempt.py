@@ -9,8 +9,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from mkpdist.executors.jobs import Ending, Failure, Job, JobEvent, Report, Returned, Work
-from mkpdist.problem.instance import Instance
+from mkpdist.algorithms.perform import perform
+from mkpdist.executors.jobs import Ending, Failure, Job, JobEvent, Report, Returned
 from mkpdist.run.answer import WrongAnswer
 from mkpdist.run.events import Checkpoint, UnitRecord
 from mkpdist.run.pool import Pool
@@ -47,22 +47,20 @@ def memory_watch(job: Job) -> "MemoryWatch | None":
 class Attempt:
     """Its events gather in `events`, to which others may add their own."""
 
-    def __init__(
-        self, job: Job, work: Work, instance: Instance, pool: Pool, stop: threading.Event, events: deque[JobEvent]
-    ) -> None:
+    def __init__(self, job: Job, pool: Pool, stop: threading.Event, events: deque[JobEvent]) -> None:
         self.job, self.stop, self.events = job, stop, events
         self.began = False
         self.ended = threading.Event()
-        self._work, self._instance, self._pool = work, instance, pool
+        self._pool = pool
         self._ending: Ending | None = None
         self._memory: MemoryWatch | None = None
 
     def perform(self, then: Callable[[], None] = lambda: None) -> None:
         try:
-            self._work.warm_up()
+            self.job.spec.warm_up()
             self._memory = memory_watch(self.job)
             self.began = True
-            result = self._work.perform(self.job, self._instance, self._pool, self.stop, self._listen)
+            result = perform(self.job.spec, self._pool, self.stop, self._listen, self.job.resume)
             interrupted = self.stop.is_set() and result.status not in ("optimal", "infeasible")
             self._ending = Returned(replace(result, stats=plain(result.stats)), interrupted)
         except BaseException as error:  # also a user's sys.exit()

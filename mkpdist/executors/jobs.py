@@ -1,42 +1,32 @@
 """What the driver of a sweep and the place where its runs execute say to each other."""
 
-import threading
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from mkpdist.errors import InputError
-from mkpdist.problem.instance import Instance
-from mkpdist.run.events import Checkpoint, Event, Listener
+from mkpdist.run.events import Checkpoint, Event
 from mkpdist.run.machine import Machine
-from mkpdist.run.pool import Pool
 from mkpdist.run.result import Result
+from mkpdist.run.spec import RunSpec
 
 DEATHS_ALLOWED = 3  # a run or a unit whose process dies this often counts as crashed
+# A run counts as hung when it is this far past its time limit.
+GRACE_SECONDS, GRACE_SHARE = 10.0, 0.05
 
 
 @dataclass(frozen=True)
 class Job:
-    """One attempt at a run. Its `Work` and its instance are shared with other runs, so they travel apart, once."""
+    """One attempt at a run."""
 
     key: int
-    seed: int
-    time_limit: float | None
-    workers: int
-    grace: float  # the seconds past its time limit after which it counts as hung
-    one_node: bool = False  # as in `Algorithm`
+    spec: RunSpec
     resume: Checkpoint | None = None
     memory_limit: int | None = None
     records_units: bool = True
 
 
-class Work(Protocol):
-    """An algorithm with its parameters."""
-
-    def warm_up(self) -> None: ...
-
-    def perform(
-        self, job: Job, instance: Instance, pool: Pool, stop: threading.Event, listener: Listener
-    ) -> Result: ...
+def grace_of(spec: RunSpec) -> float:
+    return GRACE_SECONDS + GRACE_SHARE * (spec.time_limit or 0.0)
 
 
 @dataclass(frozen=True)
@@ -60,7 +50,15 @@ class Delay:
     stalled_seconds: float = 0.0  # for which the run waited in vain for a unit
 
 
-JobEvent = Event | Placed | Began | Delay
+@dataclass(frozen=True)
+class Usage:
+    """What a run has printed so far, and the most bytes of memory that it has held. Each replaces the one before."""
+
+    output: str
+    peak_memory: int | None
+
+
+JobEvent = Event | Placed | Began | Delay | Usage
 
 
 @dataclass(frozen=True)
@@ -74,6 +72,7 @@ class Failure:
     kind: Literal["raised", "wrong_answer", "crashed", "hung", "memory"]
     error: str
     traceback: str = ""
+    node: str | None = None  # where it happened, if that is not where the run began
 
 
 @dataclass(frozen=True)
@@ -110,7 +109,7 @@ class Backend(Protocol):
 
     def has_room(self, workers: int) -> bool: ...
 
-    def start(self, job: Job, work: Work, instance: Instance) -> None:
+    def start(self, job: Job) -> None:
         """Only straight after `has_room` said yes."""
 
     def wait(self, seconds: float) -> list[Report]:

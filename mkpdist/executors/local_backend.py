@@ -6,10 +6,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 
+from mkpdist.algorithms.perform import perform
 from mkpdist.executors.attempt import Attempt
-from mkpdist.executors.jobs import Began, Failure, Job, Placed, Report, Work
+from mkpdist.executors.jobs import Began, Failure, Job, Placed, Report, Returned
 from mkpdist.executors.threads import local_pool
-from mkpdist.problem.instance import Instance
 from mkpdist.run.machine import this_machine
 
 
@@ -21,39 +21,39 @@ class LocalBackend:
     def __init__(self, cores: int, notify: Callable[[str], None], *, inline: bool, one_by_one: bool) -> None:
         self._cores, self._notify, self._inline = cores, notify, inline
         self._one_by_one = inline or one_by_one
-        self._machine = this_machine()
         self._attempts: dict[int, Attempt] = {}
         self._announced: set[int] = set()
-        self._timed_out: list[Report] = []
+        self._unsent: list[Report] = []
         self._endings: SimpleQueue[None] = SimpleQueue()
 
     def expect(self, cores: int, next_workers: int) -> None:
         pass
 
     def has_room(self, workers: int) -> bool:
-        busy = sum(attempt.job.workers for attempt in self._attempts.values())
+        busy = sum(attempt.job.spec.workers for attempt in self._attempts.values())
         return not busy or (not self._one_by_one and busy + workers <= self._cores)
 
-    def start(self, job: Job, work: Work, instance: Instance) -> None:
-        if job.workers > 1 and self._inline:
-            self._notify(f"workers={job.workers} was asked for, but executor=inline uses one core")
-        elif job.workers > self._cores:
-            self._notify(f"workers={job.workers} is more than there are cores ({self._cores}); the threads share them")
+    def start(self, job: Job) -> None:
+        workers = job.spec.workers
+        if workers > 1 and self._inline:
+            self._notify(f"workers={workers} was asked for, but executor=inline uses one core")
+        elif workers > self._cores:
+            self._notify(f"workers={workers} is more than there are cores ({self._cores}); the threads share them")
         stop = threading.Event()
-        pool = local_pool(instance, stop, 1 if self._inline else job.workers)
-        self._attempts[job.key] = attempt = Attempt(job, work, instance, pool, stop, deque([Placed()]))
+        pool = local_pool(job.spec.instance, stop, 1 if self._inline else workers)
+        self._attempts[job.key] = attempt = Attempt(job, pool, stop, deque([Placed()]))
         threading.Thread(target=attempt.perform, args=[lambda: self._endings.put(None)], daemon=True).start()
 
     def wait(self, seconds: float) -> list[Report]:
         with suppress(Empty):
             self._endings.get(timeout=seconds)
-        reports, self._timed_out = self._timed_out, []
+        reports, self._unsent = self._unsent, []
         for key, attempt in list(self._attempts.items()):
             report = attempt.report()
             if attempt.began and key not in self._announced:
                 self._announced.add(key)
-                cores = 1 if self._inline else min(attempt.job.workers, self._cores)
-                report.events.insert(0, Began(self._machine, cores))
+                cores = 1 if self._inline else min(attempt.job.spec.workers, self._cores)
+                report.events.insert(0, Began(this_machine(), cores))
             if report.ending:
                 self.abandon(key)
             reports.append(report)
@@ -65,7 +65,7 @@ class LocalBackend:
 
     def time_out(self, key: int, failure: Failure) -> None:
         self.abandon(key)
-        self._timed_out.append(Report(key, [], failure))
+        self._unsent.append(Report(key, [], failure))
 
     def abandon(self, key: int) -> None:
         """A thread cannot be killed; one that ignores this lingers until the process ends."""
@@ -74,3 +74,19 @@ class LocalBackend:
 
     def close(self) -> None:
         self.interrupt()
+
+
+class CallerBackend(LocalBackend):
+    """For `mkpdist.solve`: the run has the caller's own thread, so that it raises and is debugged like any call."""
+
+    def __init__(self) -> None:
+        super().__init__(1, print, inline=False, one_by_one=True)
+        self._stop = threading.Event()
+
+    def start(self, job: Job) -> None:
+        result = perform(job.spec, local_pool(job.spec.instance, self._stop, job.spec.workers), self._stop)
+        self._unsent.append(Report(job.key, [], Returned(result, self._stop.is_set())))
+        self._endings.put(None)
+
+    def interrupt(self) -> None:
+        self._stop.set()

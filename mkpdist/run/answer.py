@@ -10,7 +10,7 @@ from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.rounding import repaired
 from mkpdist.problem.validation import as_mask
-from mkpdist.run.events import OURS, Improvement
+from mkpdist.run.events import OURS, Improvement, is_optimal
 
 NO_ITEMS: Integers = np.empty(0, np.int64)
 NO_ITEMS.flags.writeable = False
@@ -38,20 +38,23 @@ class Incumbent:
         self.bound = instance.greatest_value
         self.bound_by: str | None = OURS
 
-    def seek_only_above(self, floor: int) -> None:
-        """Count nothing as a solution that is worth `floor` or less."""
-        if floor >= self.value:
-            self.value, self.has_solution = floor - floor % self.profit_step, False
+    def seek_only_above(self, cutoff: int) -> None:
+        """Count nothing as a solution that is worth `cutoff` or less."""
+        if cutoff >= self.value:
+            self.value, self.has_solution = cutoff - cutoff % self.profit_step, False
             self.bound = max(self.bound, self.value)
 
     @property
     def proved(self) -> bool:
-        return self.value + self.has_solution * self.instance.profit_noise >= self.bound
+        """The solution is optimal or, without one, there is none."""
+        if self.has_solution:
+            return is_optimal(self.instance, self.value, self.bound)
+        return self.bound <= self.value
 
     def improve(self, items: Integers, value: int) -> bool:
         """Keep a solution if it is the best so far."""
         if value > self.bound:
-            raise WrongAnswer(_refutation(self.instance, value, self.bound))
+            raise WrongAnswer(refutation(self.instance, value, self.bound))
         if value <= self.value:
             return False
         self.items, self.value, self.has_solution = items, value, True
@@ -80,17 +83,14 @@ def really_fitting(instance: Instance, items: Integers) -> Integers | None:
     return repaired(instance, items) if instance.is_pure else None
 
 
-def believable_bound(bound: float, best: Incumbent) -> float:
-    """A user's bound, with the noise of floats forgiven. Raises if the best solution refutes it."""
-    forgiven = bound
+def with_noise_forgiven(bound: float) -> float:
+    """A user's bound, raised by what the floats of an LP solver may have taken from it."""
     if math.isfinite(bound) and bound % 1:
-        forgiven += min(0.5, _LP_NOISE + _RELATIVE_LP_NOISE * abs(bound))
-    if best.has_solution and forgiven < best.value:
-        raise WrongAnswer(_refutation(best.instance, best.value, bound))
-    return forgiven
+        return bound + min(0.5, _LP_NOISE + _RELATIVE_LP_NOISE * abs(bound))
+    return bound
 
 
-def _refutation(instance: Instance, value: int, bound: float) -> str:
+def refutation(instance: Instance, value: int, bound: float) -> str:
     """Says that a solution lies above a bound, and names the usual cause."""
     text = f"a solution of value {value} lies above the claimed bound {bound:.16g}"
     in_user_units = instance.bound_in_user_units(value)

@@ -1,5 +1,6 @@
 """The way of a run's units to its pool and back."""
 
+import os
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -8,7 +9,9 @@ from itertools import count
 from typing import Any
 
 from mkpdist.problem.instance import Instance
+from mkpdist.run.clock import ClockName, CpuClock
 from mkpdist.run.events import UnitRecord
+from mkpdist.run.machine import node_name
 from mkpdist.run.pool import Pool
 from mkpdist.run.replay import FinishedUnits
 from mkpdist.run.units import Order, Task, Unit, UnitFunction
@@ -26,11 +29,13 @@ class Dispatcher:
         seed: int,
         timing: Callable[[], tuple[float, float]],
         on_record: Callable[[UnitRecord], None] | None,
+        cpu_clock: CpuClock | None,
     ) -> None:
         self.pool = pool
         self.finished: FinishedUnits | None = None
         self.cpu_seconds = 0.0  # of units in other threads
         self._seed, self._timing, self._on_record = seed, timing, on_record
+        self._cpu_clock = cpu_clock
         self._thread = threading.get_native_id()
         self._tickets = count()
         self._queued: deque[Order] = deque()
@@ -60,6 +65,8 @@ class Dispatcher:
         self._in_pool -= 1
         if done.record.thread != self._thread:
             self.cpu_seconds += done.record.cpu_seconds
+        if self._cpu_clock and (done.record.node, done.record.pid) != (node_name(), os.getpid()):
+            self._cpu_clock.elsewhere += done.record.cpu_seconds
         if self._on_record:
             self._on_record(done.record)
         self._feed_pool()
@@ -73,8 +80,9 @@ class Dispatcher:
             self.next_result()
 
     def _feed_pool(self) -> None:
+        clock: ClockName = "cpu" if self._cpu_clock else "wall"
         while self._queued and self._in_pool < self.pool.workers:
-            self.pool.submit(Task(*self._queued.popleft(), self._seed, *self._timing()))
+            self.pool.submit(Task(*self._queued.popleft(), self._seed, *self._timing(), clock))
             self._in_pool += 1
 
 

@@ -11,6 +11,11 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 OURS = "mkpdist"
 
 
+def is_optimal(instance: Instance, value: int, bound: int) -> bool:
+    """No selection can beat this value, unless by the rounding of the profits, which for exact profits is zero."""
+    return bound <= value + instance.profit_noise
+
+
 @dataclass(frozen=True)
 class Improvement:
     """Where a run stands, told when its solution or its bound got better.
@@ -49,8 +54,7 @@ class Improvement:
         status: Status
         if items is not None:
             value = instance.value_of(items)
-            is_optimal = int(instance.c[list(items)].sum()) + instance.profit_noise >= bound
-            status = "optimal" if is_optimal else "feasible"
+            status = "optimal" if is_optimal(instance, int(instance.c[list(items)].sum()), bound) else "feasible"
         elif bound >= instance.least_value:
             status, value, items = "unknown", None, ()
         else:
@@ -125,5 +129,14 @@ class Notice:
     text: str
 
 
-Event = Improvement | UnitRecord | Checkpoint | Notice
+@dataclass(frozen=True)
+class ProofChunk:
+    """Bytes of a certificate, to be written at `offset` of its file. The file is whole once the last has come."""
+
+    offset: int
+    data: bytes
+    is_last: bool = False
+
+
+Event = Improvement | UnitRecord | Checkpoint | Notice | ProofChunk
 Listener = Callable[[Event], None]

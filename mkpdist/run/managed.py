@@ -22,6 +22,18 @@ class ManagedRun(Run):
         algorithm(self)
         self._save_finished_units()  # an interruption may have come after the last of them
 
+    def send(self, event: Event) -> None:
+        if self._listener:
+            self._listener(event)
+
+    def allow(self, seconds: float) -> None:
+        """Go on for this long from now, whatever the time limit."""
+        self._deadline = self.seconds + seconds
+
+    @property
+    def is_interrupted(self) -> bool:
+        return self._stop.is_set()
+
     def adopt(self, items: Integers) -> None:
         """Take a solution that was found in a part."""
         self._adopt(items)
@@ -59,7 +71,15 @@ class ManagedRun(Run):
         listener = listen if self._listener else None
         pool = InlineAtFirst(self._units.pool, self._instance_of_pool, self._stop)
         part = ManagedRun(
-            instance, pool, self._stop, seed=self.seed, time_limit=limit, listener=listener, resume=resume
+            instance,
+            pool,
+            self._stop,
+            seed=self.seed,
+            time_limit=limit,
+            listener=listener,
+            resume=resume,
+            author=self._author,
+            clock=self._clock,
         )
         part._instance_of_pool, part._units.finished = self._instance_of_pool, None
         if floor is not None:

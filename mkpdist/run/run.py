@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance
-from mkpdist.run.answer import Incumbent, WrongAnswer, believable_bound, item_numbers, really_fitting
+from mkpdist.run.answer import Incumbent, WrongAnswer, item_numbers, really_fitting, refutation, with_noise_forgiven
+from mkpdist.run.clock import CpuClock
 from mkpdist.run.dispatch import Dispatcher, on_instance
 from mkpdist.run.events import OURS, Checkpoint, Listener, Notice
 from mkpdist.run.pool import Pool
@@ -65,7 +66,8 @@ class Run:
         self._seconds_to_best = 0.0
         self._checkpointed_at = self.seconds
         self._instance_of_pool = instance
-        self._units = Dispatcher(pool, seed, lambda: (self.seconds, self.seconds_left), listener)
+        self._cpu_clock = clock if isinstance(clock, CpuClock) else None
+        self._units = Dispatcher(pool, seed, lambda: (self.seconds, self.seconds_left), listener, self._cpu_clock)
         if resume:
             self._resume(resume)
         elif listener:
@@ -117,13 +119,19 @@ class Run:
     def bound(self, upper_bound: float, *, by: str | None = None) -> None:
         """State that no solution is worth more than this, in the units of `instance.c`; `-math.inf` if there is none.
 
-        A bound that a solution refutes fails the run. Built-in algorithms alone may bound just what they have yet to
-        search. `by` names the general solver whose word the bound is.
+        A bound that a solution refutes fails the run. `by` names the general solver whose word the bound is.
         """
-        if self._author != OURS:
-            upper_bound = believable_bound(upper_bound, self._best)
-        if upper_bound < self.upper_bound:
-            self._tighten(math.floor(max(upper_bound, self.value)), by or self._author)
+        forgiven = upper_bound if self._author == OURS else with_noise_forgiven(upper_bound)
+        if self.has_solution and forgiven < self.value:
+            raise WrongAnswer(refutation(self.instance, self.value, upper_bound))
+        if by is None or OURS in by.lower():  # only our own code certifies
+            by = self._author
+        if forgiven < self.upper_bound:
+            self._tighten(math.floor(max(forgiven, self.value)), by)
+
+    def bound_remaining(self, upper_bound: float, *, by: str | None = None) -> None:
+        """As `bound`, for only what is left to search. All else must be worth `value` at most."""
+        self.bound(max(upper_bound, self.value), by=by)
 
     def rng(self, label: str = "") -> np.random.Generator:
         """Random numbers that depend on the seed and the label alone. Each call begins the same sequence anew."""
@@ -138,7 +146,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        """Since the run began, with the kept part of any earlier stretch."""
+        """Since the run began, with the kept part of any earlier stretch. With `clock=cpu`, these are CPU seconds."""
         return self._clock() - self._began
 
     @property
@@ -242,9 +250,16 @@ class Run:
         """Count work done outside the run's thread and its units, such as in a child process."""
         self._cpu_elsewhere += seconds
 
+    def watch_child(self, pid: int) -> None:
+        """Have a limit of CPU time count this child process while it works."""
+        if self._cpu_clock:
+            self._cpu_clock.watch(pid)
+
     @property
     def cpu_seconds(self) -> float:
         """The processor time so far, of the run's own thread and of its finished units."""
+        if self._cpu_clock:
+            return self.seconds
         return time.thread_time() - self._cpu_began + self._cpu_elsewhere + self._units.cpu_seconds
 
     def result(self) -> Result:

@@ -13,6 +13,7 @@ import numpy as np
 
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.validation import storable
+from mkpdist.run.clock import ClockName
 from mkpdist.run.events import UnitRecord
 from mkpdist.run.machine import node_name
 
@@ -36,7 +37,8 @@ class Unit:
         self.work = 0
         self.outcome = "done"
         self._seed = task.seed
-        self._deadline = time.perf_counter() + task.seconds_left
+        self._clock = time.process_time if task.clock == "cpu" else time.perf_counter
+        self._deadline = self._clock() + task.seconds_left
         self._stop = stop
         self._was_told_to_stop = False
 
@@ -49,14 +51,14 @@ class Unit:
     def seconds_left(self) -> float:
         """Infinite without a limit; zero once the run is interrupted."""
         self._was_told_to_stop |= self._stop.is_set()
-        return 0.0 if self._was_told_to_stop else max(0.0, self._deadline - time.perf_counter())
+        return 0.0 if self._was_told_to_stop else max(0.0, self._deadline - self._clock())
 
     def should_stop(self) -> bool:
         """Time is up, or the run is ending. The unit should then return what it has."""
         return self.seconds_left == 0.0
 
     def _was_cut_short(self) -> bool:
-        return self._was_told_to_stop or time.perf_counter() >= self._deadline
+        return self._was_told_to_stop or self._clock() >= self._deadline
 
 
 UnitFunction = Callable[[Instance, Any, Unit], Any]
@@ -84,6 +86,7 @@ class Task:
     seed: int
     submitted_at: float
     seconds_left: float
+    clock: ClockName = "wall"
 
 
 @dataclass(frozen=True)

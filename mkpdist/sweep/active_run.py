@@ -1,41 +1,18 @@
 """What the driver knows of a run from its first start to its end."""
 
-import threading
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any
 
-from mkpdist.algorithms.perform import perform
-from mkpdist.executors.jobs import Began, Delay, Failure, Job
-from mkpdist.problem.instance import Instance
-from mkpdist.run.algorithm import Algorithm
-from mkpdist.run.events import Checkpoint, Improvement, Listener, UnitRecord
-from mkpdist.run.pool import Pool
+from mkpdist.executors.jobs import Began, Delay, Failure, grace_of
+from mkpdist.run.clock import longest_wall_seconds
+from mkpdist.run.events import Checkpoint, Improvement, UnitRecord
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
 
-# A run counts as hung when it is this far past its time limit.
-GRACE_SECONDS, GRACE_SHARE = 10.0, 0.05
 WARM_UP_SECONDS = 900.0
 # Saved work after which earlier deaths are forgiven: a proof of days will meet many pre-emptions.
 FORGIVING_SECONDS = 600.0
 STALLS_REDONE = 2  # after which a run is stored as it is, with its faults named
-
-
-@dataclass(frozen=True, eq=False)
-class AlgorithmWork:
-    """The `Work` of all runs with this algorithm and these parameters."""
-
-    algorithm: Algorithm
-    params: Any
-
-    def warm_up(self) -> None:
-        if self.algorithm.warm_up:
-            self.algorithm.warm_up(self.params)
-
-    def perform(self, job: Job, instance: Instance, pool: Pool, stop: threading.Event, listener: Listener) -> Result:
-        spec = RunSpec(instance, self.algorithm, self.params, job.seed, job.time_limit, job.workers)
-        return perform(spec, pool, stop, listener, job.resume)
 
 
 @dataclass
@@ -55,6 +32,8 @@ class ActiveRun:
     is_timed_out: bool = False
     best: Improvement | None = None
     seconds_to_best: float = 0.0
+    output: str = ""
+    peak_memory: int | None = None
     # Since the last checkpoint:
     units: list[UnitRecord] = field(default_factory=list)
     trace: list[Improvement] = field(default_factory=list)
@@ -62,10 +41,6 @@ class ActiveRun:
     @property
     def name(self) -> str:
         return f"{self.spec.instance.name}, {self.spec.algorithm.name}"
-
-    @property
-    def grace(self) -> float:
-        return GRACE_SECONDS + GRACE_SHARE * (self.spec.time_limit or 0.0)
 
     def rewind(self) -> None:
         """Forget what came after the last checkpoint, since it will be done again."""
@@ -113,14 +88,15 @@ class ActiveRun:
 
     def is_spoilt_by(self, delay: Delay) -> bool:
         """A run that lost much of its time limit to a stall no longer shows what the algorithm does in that time."""
-        return self.spec.time_limit is not None and delay.stalled_seconds > self.grace and self.stalls < STALLS_REDONE
+        is_long = delay.stalled_seconds > grace_of(self.spec)
+        return self.spec.time_limit is not None and is_long and self.stalls < STALLS_REDONE
 
     def hang(self) -> Failure | None:
         limit = self.spec.time_limit
         if not self.began:
             is_late = self.seconds > WARM_UP_SECONDS
             return Failure("hung", f"its warm-up did not end within {WARM_UP_SECONDS:g} s") if is_late else None
-        if limit is not None and self.seconds > limit + self.grace:
+        if limit is not None and self.seconds > longest_wall_seconds(limit, self.spec.clock) + grace_of(self.spec):
             return Failure("hung", f"still running after {self.seconds:.0f} s, past its time limit of {limit:g} s")
         return None
 

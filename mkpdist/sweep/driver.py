@@ -25,15 +25,15 @@ from mkpdist.executors.jobs import (
     Placed,
     Report,
     Returned,
+    Usage,
 )
-from mkpdist.executors.local_backend import LocalBackend
+from mkpdist.executors.local_backend import CallerBackend, LocalBackend
 from mkpdist.run.events import Checkpoint, Improvement, Notice, UnitRecord
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
-from mkpdist.store.identity import run_id
-from mkpdist.sweep.active_run import ActiveRun, AlgorithmWork
+from mkpdist.sweep.active_run import ActiveRun
 from mkpdist.sweep.ledger import Ledger
-from mkpdist.sweep.signals import StopSignals
+from mkpdist.sweep.signals import CtrlC, StopSignals
 from mkpdist.sweep.watcher import Outcome, Watcher, warming_up
 
 TICK_SECONDS = 0.1
@@ -61,12 +61,24 @@ def run_sweep(plan: Plan, watcher: Watcher | None = None, *, keep_ray: bool = Fa
     return drive(plan, watcher, partial(_open_backend, plan, keep_ray))
 
 
+def run_in_caller(spec: RunSpec, watcher: Watcher) -> Outcome:
+    """One run on this very thread. Ctrl-C ends it early; a second one does not wait."""
+    backend = CallerBackend()
+    return drive(Plan([spec], None), watcher, lambda *_: closing(backend), signals=CtrlC(backend.interrupt))
+
+
 def drive(
-    plan: Plan, watcher: Watcher, open_backend: OpenBackend, *, failed: Collection[str] = (), until: float = math.inf
+    plan: Plan,
+    watcher: Watcher,
+    open_backend: OpenBackend,
+    *,
+    failed: Collection[str] = (),
+    until: float = math.inf,
+    signals: StopSignals | None = None,
 ) -> Outcome:
     """Be the driver here. The runs in `failed` are not tried again. All stop at `until`, on the monotonic clock."""
-    specs = {run_id(spec): spec for spec in plan.runs}
-    with StopSignals() as signals, closing(_open_ledger(plan, specs, watcher, signals)) as ledger:
+    specs = _by_id(plan)
+    with signals or StopSignals() as signals, closing(_open_ledger(plan, specs, watcher, signals)) as ledger:
         missing = [key for key in specs if key not in ledger.stored]
         to_run = [(key, specs[key]) for key in missing if key not in failed]
         outcome = Outcome(len(specs), stored=len(specs) - len(missing), failed=len(missing) - len(to_run))
@@ -78,6 +90,14 @@ def drive(
             _Driver(plan, to_run, ledger, watcher, outcome).drive(open_backend, signals, until)
         outcome.interrupted = signals.has_come() and outcome.remaining > 0
     return outcome
+
+
+def _by_id(plan: Plan) -> dict[str, RunSpec]:
+    if plan.output is None:  # ids are for the store, and take long to make for a large instance
+        return {str(position): spec for position, spec in enumerate(plan.runs)}
+    from mkpdist.store.identity import run_id
+
+    return {run_id(spec): spec for spec in plan.runs}
 
 
 def _open_ledger(plan: Plan, specs: dict[str, RunSpec], watcher: Watcher, signals: StopSignals) -> Ledger:
@@ -97,8 +117,8 @@ def _open_backend(
 
         local_cpus = all_cores() if keep_ray else min(all_cores(), cores)
         return ray_backend(choose_cluster(plan.executor.address, local_cpus), notify, keep=keep_ray)
-    # One process cannot tell the memory of one run from another's.
-    one_by_one = plan.memory_limit is not None
+    # One process cannot tell the memory or the CPU time of one run from another's.
+    one_by_one = plan.memory_limit is not None or any(spec.clock == "cpu" for spec in plan.runs)
     return closing(LocalBackend(all_cores(), notify, inline=plan.executor.name == "inline", one_by_one=one_by_one))
 
 
@@ -111,7 +131,6 @@ class _Driver:
         self._cores_waiting = sum(spec.workers for _, spec in to_run)
         self._to_restart: dict[str, ActiveRun] = {}
         self._active: dict[int, ActiveRun] = {}  # by the key of their job
-        self._works: dict[tuple[int, int], AlgorithmWork] = {}
         self._uncommitted: list[tuple[RunSpec, Result]] = []
         self._commit_at = 0.0
         self._ticked_at = time.monotonic()
@@ -159,20 +178,9 @@ class _Driver:
             run = ActiveRun(run_id, spec)
             self._ledger.resume(run)
         run.rewind()
-        job = Job(
-            key=next(_job_keys),
-            seed=spec.seed,
-            time_limit=spec.time_limit,
-            workers=spec.workers,
-            grace=run.grace,
-            one_node=spec.algorithm.one_node,
-            resume=run.checkpoint,
-            memory_limit=self._plan.memory_limit,
-            records_units=self._plan.output is not None,
-        )
+        job = Job(next(_job_keys), spec, run.checkpoint, self._plan.memory_limit, self._plan.output is not None)
         self._active[job.key] = run
-        work = self._works.setdefault((id(spec.algorithm), id(spec.params)), AlgorithmWork(spec.algorithm, spec.params))
-        self._backend.start(job, work, spec.instance)
+        self._backend.start(job)
 
     def _restart(self, run: ActiveRun, cause: str) -> None:
         origin = f"its checkpoint at {run.checkpoint.seconds:.0f} s" if run.checkpoint else "the beginning"
@@ -231,6 +239,8 @@ class _Driver:
             case Delay():
                 run.note_delay(event)
                 self._say_once(f"A run's time is inflated, and is marked so: {event.cause}")
+            case Usage():
+                run.output, run.peak_memory = event.output, event.peak_memory
             case Notice():
                 self._watcher.notice(f"{run.spec.instance.name}: {event.text}")
 

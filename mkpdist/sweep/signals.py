@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
@@ -44,3 +44,17 @@ class StopSignals:
         if self._breaks_in:
             self._breaks_in = False
             raise KeyboardInterrupt
+
+
+class CtrlC(StopSignals):
+    """For a run inside someone else's program, whose own handlers of signals stay in place."""
+
+    def __init__(self, stop: Callable[[], None]) -> None:
+        super().__init__()
+        self._stop = stop
+        self._before = {number: it for number, it in self._before.items() if it is signal.default_int_handler}
+
+    def _receive(self, *_: object) -> None:
+        self._stop()
+        super()._receive()
+        self._breaks_in = True

@@ -5,7 +5,7 @@ import pytest
 
 from mkpdist import Instance, solve
 from mkpdist.algorithms.registry import find_algorithm
-from mkpdist.cli.answer import as_json, as_text, progress_line
+from mkpdist.display.answer import as_json, as_text, progress_line
 from mkpdist.run.events import Improvement
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec

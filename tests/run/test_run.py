@@ -7,10 +7,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+import mkpdist
 from mkpdist import Instance, Run
 from mkpdist.executors.threads import local_pool
 from mkpdist.run.answer import WrongAnswer
 from mkpdist.run.events import Checkpoint, Improvement, UnitRecord
+from mkpdist.run.pool import InlinePool
 
 PLAN = Instance([120.5, 80, 95], [[40, 25, 30], [3, 4, 2]], [70, 6])
 
@@ -37,7 +39,7 @@ def test_improvements_are_kept_and_told_in_the_users_units(make_run):
     run.bound(math.nan)
     assert [(event.value, event.upper_bound) for event in events] == [(80, 295.5), (215.5, 295.5), (215.5, 220)]
     assert (run.value, run.upper_bound, run.result().status) == (2155, 2200, "feasible")
-    run.bound(-math.inf)
+    run.bound_remaining(-math.inf)
     assert (run.should_stop(), run.result().status, run.result().upper_bound) == (True, "optimal", 215.5)
 
 
@@ -220,3 +222,21 @@ def test_a_result_shows_in_a_notebook_with_names_as_text(make_run):
     run.bound(2200)
     page = run.result()._repr_html_()
     assert "215.5" in page and "algorithm &lt;b&gt;" in page and "<b>" not in page
+
+
+def test_a_built_in_bound_below_a_solution_is_an_error_and_no_proof():
+    instance = Instance([5, 4, 3], [[4, 3, 2]], [5])
+    run = Run(instance, InlinePool(instance, threading.Event()), threading.Event())
+    run.offer([0])
+    with pytest.raises(WrongAnswer, match="value 5 lies above the claimed bound 4"):
+        run.bound(4)
+    assert not run.proved
+
+
+@pytest.mark.parametrize("by", ["mkpdist", "MKPDIST", "mkpdist "])
+def test_a_users_function_cannot_pass_its_bound_off_as_certified(by):
+    def boaster(instance, run):
+        run.offer([0])
+        run.bound(run.value, by=by)
+
+    assert mkpdist.solve(Instance([5, 4, 3], [[4, 3, 2]], [5]), boaster).bound_by == "algorithm boaster"

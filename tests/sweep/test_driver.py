@@ -9,6 +9,7 @@ import pytest
 import mkpdist
 from mkpdist.algorithms.registry import find_algorithm
 from mkpdist.config.plan import Plan
+from mkpdist.executors import jobs
 from mkpdist.executors.jobs import Delay
 from mkpdist.executors.settings import Executor
 from mkpdist.run.algorithm import Algorithm
@@ -88,7 +89,7 @@ def test_fail_fast_starts_nothing_more(tmp_path):
 
 
 def test_a_hung_run_is_given_up_but_a_slow_warm_up_is_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(active_run, "GRACE_SECONDS", 0.5)
+    monkeypatch.setattr(jobs, "GRACE_SECONDS", 0.5)
     (tmp_path / "slow.py").write_text(
         "import os, time\ndef warm_up():\n    time.sleep(1)\n"
         f"def hang(instance):\n    while os.path.exists({str(tmp_path / 'slow.py')!r}):\n        time.sleep(0.01)\n"

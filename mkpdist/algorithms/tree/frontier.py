@@ -142,7 +142,7 @@ class Frontier:
     def announce_bound(self) -> None:
         if self.strategy.gap_share == 1:
             bound = max([self.cutoff, *(subtree.bound for subtree in self.open_subtrees())])
-            self.run.bound(bound - bound % self._profit_step)
+            self.run.bound_remaining(bound - bound % self._profit_step)
 
     def saved(self) -> dict[str, Any]:
         """As JSON data. A running slice counts as not begun."""

@@ -16,13 +16,13 @@ import cloudpickle
 from mkpdist.algorithms.external.children import OWN_GROUP
 from mkpdist.errors import InputError
 from mkpdist.executors.attempt import failure_from
-from mkpdist.executors.jobs import ClusterLost, Failure, Job, Report, Work
+from mkpdist.executors.jobs import ClusterLost, Failure, Job, Report
 from mkpdist.executors.ray.channel import Channel, Command, Update, take_all
 from mkpdist.executors.ray.clusters import Cluster, JoinedCluster, OwnCluster, why_unreachable
 from mkpdist.executors.ray.context import joined_cluster_context, own_cluster_context
 from mkpdist.executors.ray.scratch import clear_away, marking, new_scratch
+from mkpdist.executors.ray.shipping import ShippedJob
 from mkpdist.interpreter import python_running
-from mkpdist.problem.instance import Instance
 
 _MOST_PARCELS = 64  # works and instances that the scheduler holds for later jobs
 _HEAD_CHECK_SECONDS = 2.0
@@ -41,7 +41,7 @@ class RayBackend:
         self._updates: SimpleQueue[Update] = SimpleQueue()
         self._unread: deque[Update] = deque()
         self._commands: list[Command] = []
-        self._parcels: dict[int, object] = {}  # by `id`, which stays unique while they are held here
+        self._parcels: dict[tuple[int, ...], object] = {}  # by their `id`s, which stay unique while they are held here
         self._open_jobs: set[int] = set()
         self._expected: tuple[int, int] | None = None
         self._credit = self._cores_sent = 0
@@ -72,17 +72,18 @@ class RayBackend:
         """One idle worker is enough: the job then waits in the scheduler for the others."""
         return self._cores_sent < self._credit
 
-    def start(self, job: Job, work: Work, instance: Instance) -> None:
+    def start(self, job: Job) -> None:
+        spec = job.spec
         if len(self._parcels) >= _MOST_PARCELS:
             self._forget_parcels()
         try:
-            parcel_ids = self._send_parcel(work), self._send_parcel(instance)
+            parcel_ids = self._send_parcel(spec.algorithm, spec.params), self._send_parcel(spec.instance)
         except Exception as error:  # a user's function can hold anything
             self._updates.put(Update(reports=[Report(job.key, [], failure_from(error))]))
             return
-        self._commands.append(("enqueue", job, *parcel_ids, instance.name))
+        self._commands.append(("enqueue", ShippedJob.of(job), *parcel_ids, spec.instance.name))
         self._open_jobs.add(job.key)
-        self._cores_sent += job.workers
+        self._cores_sent += spec.workers
 
     def wait(self, seconds: float) -> list[Report]:
         """Sends all commands since the last call in one message."""
@@ -137,11 +138,12 @@ class RayBackend:
         self._channel.send(self.cluster)
         threading.Thread(target=self._watch_head, daemon=True).start()
 
-    def _send_parcel(self, content: object) -> int:
-        if id(content) not in self._parcels:
-            self._commands.append(("store_parcel", id(content), cloudpickle.dumps(content, pickle.HIGHEST_PROTOCOL)))
-            self._parcels[id(content)] = content
-        return id(content)
+    def _send_parcel(self, *content: object) -> tuple[int, ...]:
+        ids = tuple(map(id, content))
+        if ids not in self._parcels:
+            self._commands.append(("store_parcel", ids, cloudpickle.dumps(content, pickle.HIGHEST_PROTOCOL)))
+            self._parcels[ids] = content
+        return ids
 
     def _forget_parcels(self) -> None:
         self._parcels.clear()

@@ -3,10 +3,10 @@
 import time
 from collections import deque
 
-from mkpdist.executors.jobs import Job
 from mkpdist.executors.ray.actors import Actor, Actors
 from mkpdist.executors.ray.clusters import Cluster, OwnCluster
 from mkpdist.executors.ray.placement import QueuedJob
+from mkpdist.executors.ray.shipping import ShippedJob
 
 _SLOW_START_SECONDS = 10.0  # without workers, until we say so
 _PATIENCE_SECONDS = 30.0  # without enough workers, until a job starts with fewer
@@ -48,7 +48,7 @@ class JobQueue:
         self._cores_expected = 0
         return [self._pop() for _ in range(len(self._jobs))]
 
-    def end(self, job: Job) -> None:
+    def end(self, job: ShippedJob) -> None:
         self._cores_at_work -= job.workers
         self._active_at = time.monotonic()
 
@@ -85,7 +85,7 @@ class JobQueue:
         self._cores_dequeued += queued.job.workers
         return queued
 
-    def _take_workers_for(self, job: Job) -> list[Actor]:
+    def _take_workers_for(self, job: ShippedJob) -> list[Actor]:
         """Workers on one node if a node can hold them, since an algorithm's own threads can use no other CPUs."""
         is_patient = self._cores_at_work > 0 or self._seconds_waited() < _PATIENCE_SECONDS
         if job.one_node or (is_patient and job.workers <= self._nodes.most_cpus):

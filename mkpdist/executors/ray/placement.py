@@ -9,8 +9,8 @@ from typing import Any
 
 import ray
 
-from mkpdist.executors.jobs import Job
 from mkpdist.executors.ray.actors import Actor
+from mkpdist.executors.ray.shipping import ShippedJob
 
 _INLINE_BYTES = 100_000  # a larger parcel goes through the object store, and so to each node only once
 
@@ -32,7 +32,7 @@ class Parcel:
 
 @dataclass(frozen=True)
 class QueuedJob:
-    job: Job
+    job: ShippedJob
     work: Parcel
     instance: Parcel
     instance_name: str
@@ -51,7 +51,7 @@ class Placement:
     has_begun: bool = False
 
     @property
-    def job(self) -> Job:
+    def job(self) -> ShippedJob:
         return self.queued.job
 
     @property

@@ -59,7 +59,7 @@ class _PendingUnit:
 
     def current_task(self) -> Task:
         waited = time.perf_counter() - self.since
-        seconds_left = max(0.0, self.task.seconds_left - waited)
+        seconds_left = max(0.0, self.task.seconds_left - (waited if self.task.clock == "wall" else 0.0))
         return replace(self.task, submitted_at=self.task.submitted_at + waited, seconds_left=seconds_left)
 
 
@@ -103,6 +103,8 @@ class RayPool:
         self._idle += workers
 
     def submit(self, task: Task) -> None:
+        if task.clock == "cpu":  # a worker sees only its own time, so each gets its share of what is left
+            task = replace(task, seconds_left=task.seconds_left / max(1, self.workers))
         self._waiting.append(_PendingUnit(task, time.perf_counter()))
         self._hand_out()
 

@@ -2,13 +2,13 @@
 
 import pickle
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
 
 import ray
 
-from mkpdist.executors.jobs import Began, Death, Ending, Failure, Job, Placed, Report, Returned
+from mkpdist.executors.jobs import Began, Death, Ending, Failure, Placed, Report, Returned
 from mkpdist.executors.ray.actors import Actor, Actors
 from mkpdist.executors.ray.channel import Update
 from mkpdist.executors.ray.clusters import Cluster
@@ -16,6 +16,7 @@ from mkpdist.executors.ray.context import WorkerContext
 from mkpdist.executors.ray.job_queue import JobQueue
 from mkpdist.executors.ray.placement import Parcel, Placement, QueuedJob
 from mkpdist.executors.ray.pool import PING_SECONDS, RemoteWorker
+from mkpdist.executors.ray.shipping import ShippedJob
 
 TICK_SECONDS = 0.5
 # Runs that have not ended report this often in all, and each no more often than the interval.
@@ -42,7 +43,7 @@ class Scheduler:
         self._notices: list[str] = []
         self._actors = Actors(post, self._notify, self._on_actor_death)
         self._queue = JobQueue(cluster, self._actors)
-        self._parcels: dict[int, Parcel] = {}
+        self._parcels: dict[Hashable, Parcel] = {}
         self._placements: dict[int, Placement] = {}
         self._short_of_workers: dict[int, Placement] = {}
         self._overdue: dict[int, _Overdue] = {}
@@ -80,13 +81,13 @@ class Scheduler:
     def expect(self, cores: int, next_workers: int) -> None:
         self._queue.expect(cores, next_workers)
 
-    def store_parcel(self, parcel_id: int, content: bytes) -> None:
+    def store_parcel(self, parcel_id: Hashable, content: bytes) -> None:
         self._parcels[parcel_id] = Parcel(content)
 
     def forget_parcels(self) -> None:
         self._parcels.clear()
 
-    def enqueue(self, job: Job, work_id: int, instance_id: int, instance_name: str) -> None:
+    def enqueue(self, job: ShippedJob, work_id: Hashable, instance_id: Hashable, instance_name: str) -> None:
         self._queue.add(QueuedJob(job, self._parcels[work_id], self._parcels[instance_id], instance_name))
 
     def interrupt(self) -> None:

@@ -19,11 +19,13 @@ import cloudpickle
 import ray
 
 from mkpdist.executors.attempt import Attempt, failure_from, memory_watch
-from mkpdist.executors.jobs import Failure, Job, JobEvent, Work
+from mkpdist.executors.jobs import Failure, Job, JobEvent
 from mkpdist.executors.memory import CHECK_SECONDS, MemoryWatch
 from mkpdist.executors.ray.pool import Inbox, RayPool, RemoteWorker, UnitOutcome, starvation_on
+from mkpdist.executors.ray.shipping import ShippedJob
 from mkpdist.executors.starvation import StarvationWatch
 from mkpdist.problem.instance import Instance
+from mkpdist.run.clock import longest_wall_seconds
 from mkpdist.run.machine import name_node, node_name, this_machine
 from mkpdist.run.pool import InlinePool
 from mkpdist.run.units import Done, Task, execute
@@ -46,7 +48,7 @@ class _JobState:
 
 
 class Worker:
-    _work: Work
+    _work: tuple[object, object]  # an algorithm and its parameters
     _instance: Instance
     _attempt: Attempt
     _starvation: StarvationWatch
@@ -60,13 +62,13 @@ class Worker:
 
     def prepare(self, pickled_job: bytes, work: bytes | None, instance: bytes | None) -> bytes:
         """Warm up, off the clock. Returns a `Failure` or None. With no `work` or `instance`, the last one holds."""
-        job: Job = pickle.loads(pickled_job)
-        state = self._state_of(job.key)
-        state.grace = job.grace
+        shipped: ShippedJob = pickle.loads(pickled_job)
+        state = self._state_of(shipped.key)
+        state.grace = shipped.grace
 
         def warm_up() -> None:
-            self._unpack(work, instance)
-            self._work.warm_up()
+            job = self._unpack(shipped, work, instance)
+            job.spec.warm_up()
             state.memory = memory_watch(job)
 
         failure = self._submit(warm_up).result()
@@ -82,18 +84,19 @@ class Worker:
         interval: float,
     ) -> bytes:
         """Start a run that `prepare` has warmed up for. Its units go to `workers`, if any. Returns as `poll` does."""
-        job: Job = pickle.loads(pickled_job)
-        state = self._state_of(job.key)
-        self._unpack(work, instance)
+        shipped: ShippedJob = pickle.loads(pickled_job)
+        state = self._state_of(shipped.key)
+        job = self._unpack(shipped, work, instance)
         events: deque[JobEvent] = deque()
         if workers:
             state.pool = RayPool(job.key, self._instance, state.stop, state.inbox, events.append)
             state.pool.add_workers(workers)
-        if job.time_limit is not None:
-            state.grace = job.grace
-            state.due_at = time.monotonic() + job.time_limit - (job.resume.seconds if job.resume else 0.0)
+        if job.spec.time_limit is not None:
+            seconds_left = job.spec.time_limit - (job.resume.seconds if job.resume else 0.0)
+            state.grace = shipped.grace
+            state.due_at = time.monotonic() + longest_wall_seconds(seconds_left, job.spec.clock)
         pool = state.pool or InlinePool(self._instance, state.stop)
-        self._attempt = Attempt(job, self._work, self._instance, pool, state.stop, events)
+        self._attempt = Attempt(job, pool, state.stop, events)
         self._thread.submit(self._attempt.perform, lambda: setattr(state, "due_at", math.inf))
         return self.poll(interval)
 
@@ -116,7 +119,7 @@ class Worker:
 
         def unit() -> Done:
             task: Task = pickle.loads(pickled_task)
-            state.due_at = began + task.seconds_left
+            state.due_at = began + longest_wall_seconds(task.seconds_left, task.clock)
             return execute(self._instance, task, state.stop)
 
         ending = _within_memory(self._submit(unit), state.memory)
@@ -150,11 +153,12 @@ class Worker:
                 self._state = _JobState(key)
             return self._state
 
-    def _unpack(self, work: bytes | None, instance: bytes | None) -> None:
+    def _unpack(self, shipped: ShippedJob, work: bytes | None, instance: bytes | None) -> Job:
         if instance is not None:
-            self._instance = pickle.loads(instance)
+            (self._instance,) = pickle.loads(instance)
         if work is not None:
             self._work = pickle.loads(work)
+        return shipped.unpacked([*self._work, self._instance])
 
     def _submit(self, work: Callable[[], T]) -> Future[T | Failure]:
         def guarded() -> T | Failure:

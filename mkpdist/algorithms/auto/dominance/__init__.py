@@ -45,7 +45,7 @@ class Dominance:
         states = advanced.states
         if advanced.bundles is not None:
             self._run.offer(self._knapsack.selection(advanced.bundles))
-        self._run.bound(self._knapsack.in_units_of_c(max(states.bound, states.floor)))
+        self._run.bound_remaining(self._knapsack.in_units_of_c(max(states.bound, states.floor)))
         self._states = states if states.is_open else None
 
 

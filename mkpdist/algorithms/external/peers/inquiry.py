@@ -38,7 +38,7 @@ class Findings:
     def tell(self, run: Run) -> None:
         if self.items is not None:
             run.offer(self.items)
-        run.bound(self.certified_bound)
+        run.bound_remaining(self.certified_bound)
         is_refuted = run.has_solution and self.solver_bound < run.value  # it would pass for a proof
         if not is_refuted:
             run.bound(self.solver_bound, by=self.solver)

@@ -31,7 +31,7 @@ def dynamic_programming(problem: Remainder, params: DpTabuParams, run: Run) -> S
         problem.offer(run, completed(problem, states, x))  # l, by (9)
 
         # Proposition 2.1: a better solution differs from x in an item outside the list.
-        run.bound(problem.bound_on_whole(u[states.size :].max(initial=0.0)))
+        run.bound_remaining(problem.bound_on_whole(u[states.size :].max(initial=0.0)))
         # Proposition 2.2: it differs from x only in items whose bound is above l.
         still_free = np.flatnonzero(u >= run.value - problem.taken_value + 1)
         if run.should_stop() or not params.reduction or len(still_free) == len(x):

@@ -60,11 +60,11 @@ class Series:
         self._settled.update((problem.number, *problem.dominated, *problem.merged))
         while self._counted + 1 in self._settled:
             self._counted += 1
-        self._run.bound(min(self._bounds[: self._counted], default=self._run.upper_bound))
+        self._run.bound_remaining(min(self._bounds[: self._counted], default=self._run.upper_bound))
 
     def close(self) -> None:
         """The first iteration that is not settled has a valid bound too: its LP did not yet have its own cut."""
-        self._run.bound(min(self._bounds[: self._counted + 1], default=self._run.upper_bound))
+        self._run.bound_remaining(min(self._bounds[: self._counted + 1], default=self._run.upper_bound))
 
     def _next_point(self, lp: CutLp) -> LpPoint | None:
         began = time.thread_time()

@@ -45,7 +45,7 @@ class Hyperplanes:
         if best_value > self.floor and not self._all_solved():
             self.floor, self.counts = best_value, _counts_above(best_value, run)
         if self._all_solved():
-            run.bound(max([self.floor, *(self.lp_bounds[k] for k in self.counts)]))
+            run.bound_remaining(max([self.floor, *(self.lp_bounds[k] for k in self.counts)]))
 
     def _all_solved(self) -> bool:
         return all(k in self.lp_bounds for k in self.counts)

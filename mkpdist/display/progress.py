@@ -6,8 +6,8 @@ from contextlib import closing, suppress
 from datetime import timedelta
 from html import escape
 
-from mkpdist.cli.answer import standing
 from mkpdist.config.plan import Plan
+from mkpdist.display.answer import standing
 from mkpdist.executors.jobs import Failure
 from mkpdist.problem.messages import printable
 from mkpdist.run.events import Improvement
