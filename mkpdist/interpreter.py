@@ -9,6 +9,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from contextvars import ContextVar
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO, Any
@@ -18,6 +19,9 @@ if sys.platform == "win32":
     OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 else:
     OWN_GROUP: dict[str, Any] = {"start_new_session": True}
+
+# Adds to the stored output of the run that this thread works for, without showing it. For what a program prints.
+run_output: ContextVar[Callable[[bytes], None] | None] = ContextVar("run_output", default=None)
 
 # The path is not given in PYTHONPATH, since pip takes folders out of that while it builds a wheel.
 _CALL_MAIN = (

@@ -8,7 +8,7 @@ from mkpdist.errors import InputError
 from mkpdist.run.parameters import fields_of, parameter
 
 # The executor that takes each key `executor.KEY`.
-KEYS = {"address": "ray", "nodes": "slurm", "cpus": "slurm", "time": "slurm", "options": "slurm"}
+KEYS = {"address": "ray"} | dict.fromkeys(("nodes", "cpus", "time", "options", "setup"), "slurm")
 
 _SLURM_TIME = re.compile(r"(\d+-)?\d+(:\d+){0,2}|infinite|unlimited", re.IGNORECASE | re.ASCII)
 
@@ -25,6 +25,9 @@ class Executor:
         None, "With executor=slurm: the limit of one job, such as 24:00:00. The default is the partition's."
     )
     options: tuple[str, ...] = parameter((), "With executor=slurm: more options of sbatch, such as [--account=or].")
+    setup: tuple[str, ...] = parameter(
+        (), "With executor=slurm: lines for bash that each job runs first, such as ['module load python']."
+    )
 
     def __post_init__(self) -> None:
         for key, taker in KEYS.items():
@@ -34,13 +37,14 @@ class Executor:
             raise InputError(
                 f"executor.time is written as in Slurm, such as 90 (minutes), 24:00:00 or 2-12, not {self.time!r:.40}"
             )
-        for option in self.options:
-            if not option or not option.isprintable():
-                raise InputError(f"executor.options: each is one line of text, not {option!r:.80}")
+        for key in ("options", "setup"):
+            for line in getattr(self, key):
+                if not line or not line.isprintable():
+                    raise InputError(f"executor.{key}: each is one line of text, not {line!r:.80}")
         if self.options and not self.options[0].startswith("-"):
             raise InputError(f"executor.options are options of sbatch, such as --account=or, not {self.options[0]!r}")
 
     def as_config(self) -> dict[str, Any]:
         """Its keys as plain data, without those of other executors."""
-        values = vars(self) | {"options": list(self.options)}
+        values = vars(self) | {"options": list(self.options), "setup": list(self.setup)}
         return {"name": self.name} | {key: values[key] for key, taker in KEYS.items() if taker == self.name}

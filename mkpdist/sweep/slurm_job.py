@@ -7,8 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from mkpdist.errors import InputError
+from mkpdist.executors.cores import physical_cores
 from mkpdist.executors.slurm.allocation import allocation_backend
 from mkpdist.executors.slurm.commands import JobState, SlurmError, SlurmJob, submit
+from mkpdist.executors.slurm.script import sbatch_arguments
 from mkpdist.store.slurm_files import JobRecord, SlurmFiles
 from mkpdist.store.tables import read_arrow
 from mkpdist.sweep.driver import drive
@@ -44,6 +46,12 @@ def _work(files: SlurmFiles, record: JobRecord, watcher: Watcher) -> tuple[Outco
     plan = load_plan(files)
     failed = _failed_since(files.output, record.since)
     watcher.notice(f"Slurm job {record.job.id} has started on {os.environ['SLURM_JOB_NODELIST']}")
+    cpus, cores = int(os.environ["SLURM_CPUS_PER_TASK"]), physical_cores(os.sched_getaffinity(0))
+    if cpus > cores and any(spec.time_limit is not None for spec in plan.runs):
+        watcher.notice(
+            f"The job's {cpus} CPUs a node are threads of {cores} cores, so timed runs share a core and get less done; "
+            "add --hint=nomultithread to executor.options"
+        )
     outcome = drive(plan, watcher, lambda _, notify: allocation_backend(notify), failed=failed, until=until)
     is_called_off = outcome.interrupted and _state_of(record.job).reason != "TimeLimit"
     if not outcome.remaining or is_called_off or (plan.fail_fast and outcome.failed):
@@ -53,7 +61,7 @@ def _work(files: SlurmFiles, record: JobRecord, watcher: Watcher) -> tuple[Outco
             f"Slurm job {record.job.id} finished no run and saved no new work, so no further job is queued; "
             "give executor.time room for a whole run"
         )
-    return outcome, submit(files.script)
+    return outcome, submit(files.script, sbatch_arguments(plan.executor, files.log, is_first=False))
 
 
 def _own_record(files: SlurmFiles) -> JobRecord:

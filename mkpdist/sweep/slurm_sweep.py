@@ -13,7 +13,7 @@ import cloudpickle
 from mkpdist.config.plan import Plan
 from mkpdist.errors import InputError
 from mkpdist.executors.slurm.commands import JobState, SlurmError, submit
-from mkpdist.executors.slurm.script import batch_script
+from mkpdist.executors.slurm.script import batch_script, sbatch_arguments
 from mkpdist.interpreter import absolute_python_path
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.files import replacing, write_text
@@ -98,7 +98,8 @@ def _submit_if_missing(
         _save_plan(files, replace(plan, output=files.output, rerun=()))  # the ledger has set those runs aside
         write_text(files.script, job_script(plan))
         since = time.time()
-        record = JobRecord(submit(files.script), str(files.output), _digest(specs), since)
+        job = submit(files.script, sbatch_arguments(plan.executor, files.log, is_first=True))
+        record = JobRecord(job, str(files.output), _digest(specs), since)
         files.write_record(record)
     return record
 

@@ -36,6 +36,7 @@ class OwnCluster:
 
     cpus: int
     ip: str | None = None
+    nodes: int = 1  # once all have come
     token: str = field(default_factory=lambda: secrets.token_hex(32), repr=False, compare=False)
 
     @property
@@ -46,7 +47,7 @@ class OwnCluster:
         """For each of its nodes."""
         foreign = ("RAY_ADDRESS", _JOB_CONFIG)
         settings = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": self.token, "RAY_enable_metrics_collection": "0"}
-        if self.ip:  # Ray would kill our workers when other people's jobs fill the node's memory
+        if "SLURM_JOB_ID" in os.environ:  # Ray would kill our workers when other people's jobs fill the node's memory
             settings["RAY_memory_monitor_refresh_ms"] = "0"
         inherited = {name: value for name, value in os.environ.items() if name not in foreign}
         return inherited | _ALWAYS | _USUAL_PRIORITY | settings
@@ -84,6 +85,7 @@ class JoinedCluster:
 
     address: str
     is_one_machine = False
+    nodes = 1  # that are sure to come
 
     def environment(self, scratch: str) -> dict[str, str]:
         return os.environ | _ALWAYS | {"RAY_ADDRESS": self.address, "RAY_OVERRIDE_JOB_RUNTIME_ENV": "1"}

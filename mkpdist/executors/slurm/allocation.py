@@ -22,7 +22,7 @@ def allocation_backend(notify: Callable[[str], None]) -> Iterator[RayBackend]:
     """Work starts on this node at once, and on each other one as it comes. `notify` is called from threads too."""
     here = os.environ["SLURMD_NODENAME"]
     others = [name for name in node_names(os.environ["SLURM_JOB_NODELIST"]) if name != here]
-    cluster = OwnCluster(int(os.environ["SLURM_CPUS_PER_TASK"]), _own_ip(others) if others else None)
+    cluster = OwnCluster(int(os.environ["SLURM_CPUS_PER_TASK"]), _own_ip(others) if others else None, 1 + len(others))
     with closing(RayBackend(cluster)) as backend, closing(_NodeSteps(others, cluster, backend, notify)):
         backend.begin_sweep(notify)
         yield backend

@@ -3,6 +3,7 @@
 import math
 import os
 import subprocess
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -66,8 +67,8 @@ class SlurmJob:
         return [f"--clusters={self.cluster}"] if self.cluster else []
 
 
-def submit(script: Path) -> SlurmJob:
-    said = _run("sbatch", "--parsable", str(script))
+def submit(script: Path, arguments: Sequence[str]) -> SlurmJob:
+    said = _run("sbatch", *arguments, "--parsable", str(script))
     job_id, _, cluster = said.strip().rpartition("\n")[2].partition(";")  # a site may print more before it
     if not job_id.isdecimal():
         raise SlurmError(f"sbatch submitted no job: {said.strip() or 'it printed no id'}")
