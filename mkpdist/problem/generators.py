@@ -82,28 +82,29 @@ def generate_named(text: str) -> list[Instance]:
         raise InputError(f"{text!r:.80} lacks the number of items, {_EXAMPLE}")
     n, m = int(given["n"]), int(given.get("m", 5))
     side_constraints = int(given[side_letter]) if side_letter in given else None
-    rows = _checked_sizes(kind, n, m, side_constraints)[1]
+    weights = _checked_sizes(kind, n, m, side_constraints)[1]
     first, _, last = given.get("s", "0").partition("-")
     seeds = range(int(first), int(last or first) + 1)
-    most = min(MAX_PROBLEMS, MAX_WEIGHTS // (n * rows))
+    most = min(MAX_PROBLEMS, MAX_WEIGHTS // weights)
     if not 1 <= len(seeds) <= most:
         raise InputError(f"{text!r:.80} asks for {len(seeds):,} instances; at this size the limit is 1 to {most:,}")
     return [generate(kind, n, m, float(given.get("t", 0.5)), seed, side_constraints) for seed in seeds]
 
 
 def _checked_sizes(kind: str, n: int, m: int, asked: int | None) -> tuple[int, int]:
-    """The number of side constraints, by default too, and the rows of `A` in all."""
+    """The number of side constraints, by default too, and how many weights `A` holds."""
     check_size(n, m)
     if kind not in _LETTER_OF_SIZE:
-        return 0, m
+        return 0, n * m
     default = 1 if kind == "multidemand" else max(1, n // _ITEMS_A_GROUP)
     count = default if asked is None else asked
     if count < 1 or (kind == "choice" and count > n):
         most = f" and at most n = {n}" if kind == "choice" else ""
         raise InputError(f"{_LETTER_OF_SIZE[kind]} must be at least 1{most}, not {count}")
     rows = m + (count if kind == "multidemand" else 2 * count)
-    check_size(n, rows)
-    return count, rows
+    weights = n * (m + (count if kind == "multidemand" else 2))
+    check_size(n, rows, weights)
+    return count, weights
 
 
 def _profits(kind: str, weights: Integers, uniform: _Uniform) -> Integers:

@@ -1,30 +1,37 @@
 """An instance: the user's problem, and its form for algorithms: maximise c.x subject to A x <= b, x in {0, 1}^n."""
 
+import copy
 import hashlib
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal
+from itertools import chain
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mkpdist.errors import InputError
-from mkpdist.problem.arrays import Floats, Integers, Mask
-from mkpdist.problem.constraints import in_words, integer_rows
-from mkpdist.problem.rules import Constraint, Item, Rules, checked_rules
-from mkpdist.problem.scaling import ROUNDING_UNITS, meant, scale_profits
+from mkpdist.problem.arrays import Floats, Integers, Mask, Matrix
+from mkpdist.problem.logical import Constraint, Item, LogicalConstraints, checked_logical, is_whole
+from mkpdist.problem.scaling import ROUNDING_UNITS, integer_rows, meant, scale_profits
 from mkpdist.problem.validation import Numbers, as_mask, checked_names, checked_numbers, storable
 
-Items = Sequence[int] | Integers | Mask
+if TYPE_CHECKING:
+    from mkpdist.problem.quantities import Pieces, Range
+
+Items = Sequence[int] | Integers | Mask | Mapping[int, int]
+Selection = list[int] | dict[int, int]  # the chosen items; with their quantities, if the instance has any
 Limits = ArrayLike | Sequence[float | None] | None
 Origin = Literal["public", "generated", "file", "python"]
 Sense = Literal["max", "min"]
 
 _FLOAT_SUM_NOISE = Fraction(1, 10**9)  # the share by which a user's sum of floats may be off
-_OBJECTIVE = ("profits", "sense", "precision", "profit_noise", "_profit_factor")  # all that gives `c` its meaning
+# Up to these sizes, a digest takes in every cell of the weights. Beyond them, it takes the non-zeros.
+_DIGESTED_ROWS, _DIGESTED_CELLS = 10_000, 50_000_000
 
 
 class Instance:
@@ -32,7 +39,8 @@ class Instance:
 
     Args:
         profits: One number for each of the n items. With `sense="min"` they are costs.
-        weights: One row of n numbers for each resource. A single row may be given flat.
+        weights: One row of n numbers for each resource. A single row may be given flat, and many as one of
+            SciPy's sparse matrices.
         capacities: For each resource, the most that the chosen items may use, or None.
         minimums: For each resource, the least that they must use, or None. Equal to the capacity, it means "exactly".
         sense: "max" or "min".
@@ -42,6 +50,10 @@ class Instance:
         include: Items that must be chosen.
         exclude: Items that must not be chosen.
         count: How many items are chosen: a number, or a pair (least, most) of which either may be None.
+        quantity: The most copies of an item, by default 1: one number for all, or a list with an entry for each item.
+            An entry may also be a pair (least, most). None in an entry, or infinity, leaves the limit to the
+            constraints.
+        stated: Whether each of the `resource_names` is a rule in the user's words, limit and all.
         name: Names the instance in answers and tables.
         item_names: One name for each item.
         resource_names: One name for each resource.
@@ -52,7 +64,7 @@ class Instance:
     `profits`, `weights`, `capacities` and `minimums` are in the user's units, and may have any sign. Algorithms
     maximise `c @ x` subject to `A @ x <= b`: read-only, C-ordered int64 arrays in which the absolute values of every
     row sum to less than 2**53. They state the same problem, unless the user's numbers are arbitrary floats: then they
-    state a very close relaxation of it.
+    state a very close relaxation of it. With quantities, x has several columns for an item.
     """
 
     name: str
@@ -62,13 +74,16 @@ class Instance:
     item_names: tuple[str, ...] | None
     resource_names: tuple[str, ...] | None
     profits: NDArray[Any]
-    weights: NDArray[Any]
+    weight_matrix: Matrix
     capacities: NDArray[Any]  # of objects, if one of them is None
     minimums: tuple[float | None, ...]
     sense: Sense
-    rules: Rules
+    stated: bool
+    logical: LogicalConstraints
+    quantity: "tuple[Range, ...] | None"  # None if no item can be taken other than once or not at all
+    pieces: "Pieces | None"  # what the columns of `A` stand for, if there are quantities
     c: Integers
-    A: Integers
+    matrix: Matrix  # `A`, in no more memory than it needs
     b: Integers
     row_sources: tuple[Constraint, ...]  # the user's constraint behind each row of `A`
     precision: float  # how far from the optimum an "optimal" value may lie: 0 unless the profits were rounded
@@ -80,7 +95,7 @@ class Instance:
     def __init__(
         self,
         profits: ArrayLike,
-        weights: ArrayLike = (),
+        weights: ArrayLike | Matrix = (),
         capacities: Limits = None,
         *,
         minimums: Limits = None,
@@ -91,6 +106,8 @@ class Instance:
         include: Iterable[Item] | None = None,
         exclude: Iterable[Item] | None = None,
         count: int | Sequence[int | None] | None = None,
+        quantity: Any = None,
+        stated: bool = False,
         name: str = "",
         item_names: Iterable[Any] | None = None,
         resource_names: Iterable[Any] | None = None,
@@ -100,7 +117,7 @@ class Instance:
     ) -> None:
         if not isinstance(sense, str) or sense not in ("max", "min"):
             raise InputError(f"sense must be 'max' or 'min', not {sense!r:.40}")
-        given_rules = {
+        given = {
             "at_most_one": at_most_one,
             "exactly_one": exactly_one,
             "requires": requires,
@@ -108,15 +125,19 @@ class Instance:
             "exclude": exclude,
             "count": count,
         }
-        has_rules = any(rule is not None for rule in given_rules.values())
-        numbers = checked_numbers(profits, weights, capacities, minimums, has_rules=has_rules)
-        n = len(numbers.profits)
-        item_names = checked_names("item_names", item_names, n)
-        rules = checked_rules(given_rules, n, item_names)
-        sign = 1 if sense == "max" else -1
-        objective = scale_profits(sign * numbers.profits, _usable(numbers, rules))
+        may_lack_rows = quantity is not None or any(keyword is not None for keyword in given.values())
+        numbers = checked_numbers(profits, weights, capacities, minimums, may_lack_rows=may_lack_rows)
+        item_names = checked_names("item_names", item_names, len(numbers.profits))
+        logical = checked_logical(given, len(numbers.profits), item_names)
+        ranges, pieces, logical = _with_quantities(quantity, numbers, logical, item_names)
+        columns, sizes = numbers, None
+        if pieces:
+            spread = numbers.weights.take(columns=pieces.items)
+            columns, sizes = numbers._replace(profits=numbers.profits[pieces.items], weights=spread), pieces.sizes
+        n, sign = len(columns.profits), 1 if sense == "max" else -1
+        objective = scale_profits(sign * columns.profits, _usable(columns, logical, sizes), sizes)
         noise = 0 if objective.exact else ROUNDING_UNITS * n
-        rows = integer_rows(numbers, rules)
+        rows = integer_rows(columns, [*logical.rows(n), *(pieces.rows() if pieces else ())], sizes)
         self.__setstate__(
             {
                 "name": storable(name),
@@ -126,13 +147,16 @@ class Instance:
                 "item_names": item_names,
                 "resource_names": checked_names("resource_names", resource_names, len(numbers.weights)),
                 "profits": _plainest(numbers.profits, objective.integers),
-                "weights": _plainest(numbers.weights, rows.A),
+                "weight_matrix": numbers.weights.with_values(_plainest(numbers.weights.values, rows.matrix.values)),
                 "capacities": _plainest_limits(numbers.capacities, rows.b),
                 "minimums": tuple(_plainest_limits(numbers.minimums, rows.b).tolist()),
                 "sense": sense,
-                "rules": rules,
+                "stated": bool(stated),
+                "logical": logical,
+                "quantity": ranges,
+                "pieces": pieces,
                 "c": objective.integers,
-                "A": rows.A,
+                "matrix": rows.matrix,
                 "b": rows.b,
                 "row_sources": rows.sources,
                 "precision": 0 if objective.exact else float(2 * noise / objective.factor),
@@ -164,34 +188,49 @@ class Instance:
     def __repr__(self) -> str:
         return f"Instance(name={self.name!r}, n={self.n}, m={self.m})"
 
+    @property
+    def A(self) -> Integers:  # noqa: N802
+        """The rows that algorithms work on, in full. A sparse model takes the memory for them only when asked."""
+        return self.matrix.dense()
+
+    @property
+    def weights(self) -> NDArray[Any]:
+        """The user's weights, in full. A sparse model takes the memory for them only when asked."""
+        return self.weight_matrix.dense()
+
+    @property
+    def rules(self) -> LogicalConstraints:
+        return self.logical
+
     # What kind of problem it is
 
     @property
     def n(self) -> int:
-        """The number of items."""
+        """The number of columns of `A`: one for each item, and more for quantities."""
         return len(self.c)
 
     @property
     def m(self) -> int:
-        """The number of rows of `A`: one for each capacity, and more for minimums and rules."""
+        """The number of rows of `A`: one for each capacity, and more for minimums and logical constraints."""
         return len(self.b)
 
     @property
     def resource_rows(self) -> int:
-        """How many of the first rows of `A` come from `weights`. The others are rules, and hold only 0, 1 and -1."""
+        """How many of the first rows of `A` come from `weights`. The others are logical constraints."""
         return len(self._row_factors)
 
     @cached_property
     def is_pure(self) -> bool:
         """Whether nothing in `c`, `A` and `b` is negative, so that every method for the pure MKP can solve it."""
-        return all(numbers.min() >= 0 for numbers in (self.c, self.A, self.b))
+        return all(numbers.min(initial=0) >= 0 for numbers in (self.c, self.matrix.values, self.b))
 
     @cached_property
     def is_plain(self) -> bool:
         """Whether it is nothing but profits, weights and capacities, none of them negative or None."""
         if self.side_constraints or self.capacities.dtype == object:
             return False
-        return all(numbers.min(initial=0) >= 0 for numbers in (self.profits, self.weights, self.capacities))
+        given = self.profits, self.weight_matrix.values, self.capacities
+        return all(numbers.min(initial=0) >= 0 for numbers in given)
 
     @property
     def side_constraints(self) -> dict[str, Any]:
@@ -199,74 +238,133 @@ class Instance:
         keywords: dict[str, Any] = {} if self.sense == "max" else {"sense": self.sense}
         if any(minimum is not None for minimum in self.minimums):
             keywords["minimums"] = list(self.minimums)
-        return keywords | self.rules.as_keywords()
+        if self.quantity:
+            keywords["quantity"] = [most if least == 0 else [least, most] for least, most in self.quantity]
+        return keywords | self.logical.as_keywords()
 
     @cached_property
     def digest(self) -> str:
-        """A fingerprint of the user's numbers and rules alone. Run ids rest on it, so it must never change."""
+        """A fingerprint of the user's numbers and constraints alone. Run ids rest on it, so it must never change."""
         fingerprint = hashlib.sha256()
         capacities = [math.inf if capacity is None else capacity for capacity in self.capacities.tolist()]
-        for numbers in ((self.n, len(self.weights)), self.profits, self.weights.ravel(), capacities):
+        sizes = len(self.profits), len(capacities)
+        for numbers in chain([sizes, self.profits], _digested(self.weight_matrix), [capacities]):
             fingerprint.update(np.asarray(numbers, "<f8").data)
-        if side_constraints := self.side_constraints | self.rules.in_fixed_order().as_keywords():
+        if side_constraints := self.side_constraints | self.logical.in_fixed_order().as_keywords():
             fingerprint.update(json.dumps(side_constraints, sort_keys=True).encode())
         return fingerprint.hexdigest()[:32]
 
     def describe(self, constraint: Constraint) -> str:
         """One of the user's constraints in words, such as "budget at most 70"."""
-        return in_words(self, constraint)
+        kind, index = constraint
+        if kind == "quantity":
+            if index is None or self.quantity is None:
+                return "each item within its quantity"
+            name = self.item_names[index] if self.item_names else f"item {index}"
+            return f"at least {self.quantity[index][0]} of {name}"
+        if kind not in ("capacity", "minimum") or index is None:
+            return self.logical.describe(constraint, self.item_names)
+        resource = self.resource_names[index] if self.resource_names else f"resource {index}"
+        if self.stated:
+            return resource
+        if kind == "capacity":
+            return f"{resource} at most {self.capacities[index]:.16g}"
+        return f"{resource} at least {self.minimums[index]:.16g}"
 
-    # Selections, given as item numbers, a boolean mask or a 0/1 vector
+    # Selections, given as item numbers, a boolean mask, a 0/1 vector, or a dict of items and their quantities
 
     def fits(self, items: Items) -> bool:
-        """Whether the items keep every limit and rule, exactly, in the numbers the user gave."""
-        return self.exceeded(items) is None
+        """Whether the items keep every constraint, exactly, in the numbers the user gave."""
+        return self.violation(items) is None
 
     def exceeded(self, items: Items) -> int | None:
         """A row of `A` whose constraint the items break, if there is one."""
-        chosen = self._positions(items)
-        slack = self.b - self.A[:, chosen].sum(axis=1)
+        chosen = self.columns_of(items)
+        slack = self.b - self.matrix.loads(chosen)
         if slack.min() < 0:
             return int(slack.argmin())
-        for row in self.rounded_rows:
-            if slack[row] < ROUNDING_UNITS * len(chosen):  # rounding may have hidden an excess
-                weights, limit = self.unscaled_row(row)
-                if _exact_sum(weights[chosen]) > meant(limit):
+        # Rounding may have hidden an excess.
+        if doubtful := [row for row in self.rounded_rows if slack[row] < ROUNDING_UNITS * len(chosen)]:
+            quantities = self._quantities(chosen)
+            for row in doubtful:
+                resource, sign, limit = self._side(row)
+                if sign * self._exact_use(resource, quantities) > meant(limit):
                     return row
         return None
 
     def violation(self, items: Items) -> str | None:
         """Why the items are no solution, as the end of a sentence about them; None if they are one."""
-        row = self.exceeded(items)
+        try:
+            row = self.exceeded(items)
+        except _NoSelection as error:
+            return error.flaw
         return None if row is None else self.breach_of(row)
 
     def breach_of(self, row: int) -> str:
         """What a selection does that exceeds this row of `A`, as the end of a sentence about it."""
         source = self.row_sources[row]
-        if source.kind == "capacity":
+        if source.kind == "capacity" and not self.stated:
             return f"exceeds the capacity of constraint {source.index}"
         return f'breaks the constraint "{self.describe(source)}"'
 
     def value_of(self, items: Items) -> float:
         """The items' total profit or cost in the user's units; an int if all profits are whole."""
-        chosen = self._positions(items)
+        chosen = self.columns_of(items)
         if self.precision:
-            return math.fsum(self.profits[chosen].tolist())
+            return math.fsum((self.profits * self._quantities(chosen)).tolist()) + 0.0
         return _unscaled(int(self.c[chosen].sum()), self._profit_factor)
 
     def usage(self, items: Items) -> list[float]:
         """How much of each resource the items take, in the user's units."""
-        chosen = self._positions(items)
-        scaled_usage = self.A[:, chosen].sum(axis=1).tolist()
+        chosen = self.columns_of(items)
+        scaled_usage, rounded = self.matrix.loads(chosen).tolist(), set(self.rounded_rows)
         used: dict[int | None, float] = {}
         for row, (source, factor) in enumerate(zip(self.row_sources, self._row_factors, strict=False)):
-            if row not in self.rounded_rows:
+            if row not in rounded:
                 used[source.index] = _unscaled(scaled_usage[row], factor if source.kind == "capacity" else -factor)
-        for resource, weights in enumerate(self.weights):
+        resources, quantities = range(len(self.capacities)), self._quantities(chosen)
+        for resource in resources:
             if resource not in used:
-                total = _exact_sum(weights[chosen])
-                used[resource] = int(total) if weights.dtype == np.int64 else float(total)
-        return [used[resource] for resource in range(len(self.weights))]
+                total = self._exact_use(resource, quantities)
+                used[resource] = int(total) if self.weight_matrix.values.dtype == np.int64 else float(total)
+        return [used[resource] for resource in resources]
+
+    def selection(self, columns: Items) -> Selection:
+        """What an algorithm's solution means: a list of items or, if there are quantities, a dict that gives them."""
+        chosen = self.columns_of(columns)
+        if self.pieces is None:
+            return list(chosen.tolist())
+        quantities = self.pieces.quantities(chosen)
+        items = np.flatnonzero(quantities)
+        return dict(zip(items.tolist(), quantities[items].tolist(), strict=True))
+
+    def columns_of(self, items: Items) -> Integers:
+        """The columns of `A` that a selection takes."""
+        if isinstance(items, Mapping):
+            return self._columns_for(items)
+        given = np.asarray(items)
+        mask = given if given.dtype == bool else as_mask(given, self.n)
+        return given.astype(np.int64, copy=False) if mask is None else np.flatnonzero(mask)
+
+    def _columns_for(self, quantities: Mapping[int, int]) -> Integers:
+        wanted = np.zeros(len(self.profits))
+        for item, quantity in quantities.items():
+            if not (is_whole(item) and 0 <= item < len(wanted) and is_whole(quantity)):
+                raise _NoSelection(f"takes {quantity!r:.40} of {item!r:.40}, not a whole quantity of an item's number")
+            wanted[int(item)] = quantity
+        least, most = (self.pieces.least, self.pieces.most) if self.pieces else (0, 1)
+        if len(outside := np.flatnonzero((wanted < least) | (wanted > most))):
+            raise _NoSelection(f"takes {wanted[outside[0]]:.0f} of item {outside[0]}, which is out of its range")
+        return self.pieces.columns(wanted.astype(np.int64)) if self.pieces else np.flatnonzero(wanted)
+
+    def _quantities(self, columns: Integers) -> Integers:
+        return self.pieces.quantities(columns) if self.pieces else np.bincount(columns % self.n, minlength=self.n)
+
+    def _exact_use(self, resource: int, quantities: Integers) -> Fraction:
+        place, items = self.weight_matrix.place_of(resource)
+        weights, taken = self.weight_matrix.values[place], quantities[items]
+        terms = zip(weights[taken != 0].tolist(), taken[taken != 0].tolist(), strict=True)
+        return sum((meant(weight) * quantity for weight, quantity in terms), Fraction(0))
 
     # Between the user's units and those of `c`, `A` and `b`
 
@@ -292,34 +390,70 @@ class Instance:
         noise = min(abs(scaled) * _FLOAT_SUM_NOISE, Fraction(1, 2))
         return max(self.least_value, math.ceil(scaled - noise))
 
+    def by_column(self, numbers: NDArray[Any]) -> NDArray[Any]:
+        """From a number for one copy of each item to one for each column of `A`."""
+        return numbers[self.pieces.items] * self.pieces.sizes if self.pieces else numbers
+
     def unscaled_row(self, row: int) -> tuple[Floats, float]:
         """One of the resource rows of `A @ x <= b`, in the user's numbers. That of a minimum is negated."""
+        resource, sign, limit = self._side(row)
+        return sign * self.by_column(self.weight_matrix.row(resource)), limit
+
+    def _side(self, row: int) -> tuple[int, int, float]:
+        """The resource behind a row, the sign of its weights there, and the row's limit."""
         kind, resource = self.row_sources[row]
         assert resource is not None
         if kind == "capacity":
-            return self.weights[resource], float(self.capacities[resource])
-        return -self.weights[resource], -float(self.minimums[resource] or 0)
+            return resource, 1, float(self.capacities[resource])
+        return resource, -1, -float(self.minimums[resource] or 0)
 
-    def with_resources(self, weights: ArrayLike, capacities: Limits, minimums: Limits = None) -> "Instance":
-        """The same rules and the very same `c`, under limits that allow no more than these do."""
-        keywords: dict[str, Any] = vars(self.rules) | {"name": self.name, "item_names": self.item_names}
-        other = Instance(self.c, weights, capacities, minimums=minimums, **keywords)
-        other.__setstate__({key: vars(self)[key] for key in _OBJECTIVE})
+    def with_rows(self, matrix: Matrix, b: Integers, **changes: Any) -> "Instance":
+        """The very same `c` and columns, under rows that allow no more than these do."""
+        other = copy.copy(self)
+        vars(other).pop("is_pure", None)
+        other.__setstate__({"matrix": matrix, "b": b, **changes})
         return other
 
-    def _positions(self, items: Items) -> NDArray[np.intp]:
-        given = np.asarray(items)
-        mask = given if given.dtype == bool else as_mask(given, self.n)
-        return given.astype(np.intp, copy=False) if mask is None else np.flatnonzero(mask)
+
+class _NoSelection(InputError):
+    """Quantities that no columns make up."""
+
+    def __init__(self, flaw: str) -> None:
+        super().__init__(f"the selection {flaw}")
+        self.flaw = flaw
 
 
-def _usable(numbers: Numbers, rules: Rules) -> Mask:
-    """False for items that are plainly in no solution."""
-    can_be_offset = numbers.weights.min(axis=1) < 0
-    capacities = np.where(can_be_offset, np.inf, numbers.capacities)
-    usable: Mask = np.logical_and.reduce(numbers.weights <= capacities[:, None])
-    usable[list(rules.exclude)] = False
+def _with_quantities(
+    quantity: Any, numbers: Numbers, logical: LogicalConstraints, names: Sequence[str] | None
+) -> "tuple[tuple[Range, ...] | None, Pieces | None, LogicalConstraints]":
+    """Ranges within 0 and 1 are no quantities: they only force or bar their items."""
+    if quantity is None:
+        return None, None, logical
+    from mkpdist.problem.quantities import checked_ranges, pieces_for
+
+    ranges = checked_ranges(quantity, len(numbers.profits))
+    if not set(ranges) <= {(0, 0), (0, 1), (1, 1)}:
+        return ranges, pieces_for(ranges, numbers, logical, names), logical
+    forced = {item for item, (least, _) in enumerate(ranges) if least == 1}.union(logical.include)
+    barred = {item for item, (_, most) in enumerate(ranges) if most == 0}.union(logical.exclude)
+    return None, None, replace(logical, include=tuple(sorted(forced)), exclude=tuple(sorted(barred)))
+
+
+def _usable(numbers: Numbers, logical: LogicalConstraints, sizes: Integers | None) -> Mask:
+    """False for columns that are plainly in no solution."""
+    weights = numbers.weights
+    can_be_offset = (weights.row_sums(weights.values < 0) > 0) | (sizes is not None and sizes.min() < 0)
+    usable = weights.fitting(np.where(can_be_offset, np.inf, numbers.capacities))
+    usable[list(logical.exclude)] = False
     return usable
+
+
+def _digested(weights: Matrix) -> Iterator[NDArray[Any]]:
+    m, n = weights.shape
+    if m > _DIGESTED_ROWS or m * n > _DIGESTED_CELLS:
+        yield from weights.entries()
+    else:
+        yield from map(weights.row, range(m))
 
 
 def _plainest(numbers: Floats, scaled: Integers) -> NDArray[Any]:
@@ -342,7 +476,3 @@ def _unscaled(total: float, factor: int | Fraction) -> float:
     if abs(factor) == 1 or not math.isfinite(total):
         return total if factor > 0 else 0 - total  # never -0.0
     return float(Fraction(total) / factor)  # the factor itself may be too large for a float
-
-
-def _exact_sum(numbers: NDArray[Any]) -> Fraction:
-    return sum(map(meant, numbers.tolist()), Fraction(0))

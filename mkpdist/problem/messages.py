@@ -1,6 +1,6 @@
-"""How readers and writers speak to the user: errors that say where, and notes on standard error."""
+"""How we speak to the user: counts and lists in a sentence, errors that say where, and notes on standard error."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from mkpdist.errors import InputError
@@ -10,6 +10,20 @@ _HARMLESS = "\xa0\u202f\u3000\u200c\u200d"  # other spaces, and the joiners of s
 
 class MissingInput(InputError):
     """An instance's file is not there, as opposed to there and wrong."""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Iterable[object], most: int = 5) -> str:
+    distinct = list(dict.fromkeys(map(str, names)))
+    return ", ".join(distinct[:most]) + (f" and {len(distinct) - most:,} more" if len(distinct) > most else "")
+
+
+def number_text(number: float) -> str:
+    """With every digit, and no point if it is whole."""
+    return repr(number).removesuffix(".0")
 
 
 def printable(text: object) -> str:

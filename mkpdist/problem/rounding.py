@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mkpdist.problem.arrays import Floats, Integers
+from mkpdist.problem.arrays import Floats, Integers, Matrix
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.scaling import ROUNDING_UNITS, as_decimals, meant, within_reach
 
@@ -16,12 +16,13 @@ def repaired(instance: Instance, items: Integers) -> Integers:
     while (row := instance.exceeded(items)) is not None:
         weighty = items[instance.unscaled_row(row)[0][items] > 0]
         items = items[items != weighty[instance.c[weighty].argmin()]]
-    A = _rounded_up(instance)
-    room = instance.b - A[:, items].sum(axis=1)
+    rows = _rounded_up(instance, mends_noise=False)[0]
+    room = instance.b - rows.loads(items)
     candidates = np.setdiff1d(np.flatnonzero(instance.c), items)
-    while len(candidates := candidates[(A[:, candidates] <= np.maximum(room, 0)[:, None]).all(axis=0)]):
+    while len(candidates := candidates[rows.fitting(np.maximum(room, 0))[candidates]]):
         best = candidates[instance.c[candidates].argmax()]
-        items, room, candidates = np.append(items, best), room - A[:, best], candidates[candidates != best]
+        room -= rows.loads(np.array([best]))
+        items, candidates = np.append(items, best), candidates[candidates != best]
     return np.sort(items)
 
 
@@ -36,20 +37,20 @@ def with_cut(instance: Instance, items: Integers) -> Instance:
     weights = instance.unscaled_row(row)[0]
     is_chosen = np.isin(np.arange(instance.n), items)
     in_cover = np.where(is_chosen, weights > 0, weights < 0)
-    is_member = in_cover | (np.abs(weights) >= np.abs(weights[in_cover]).max(initial=0))
-    cut = np.sign(weights) * is_member
+    # The weights of pieces are products, too inexact to say which of two is the heavier.
+    is_heavier = (np.abs(weights) >= np.abs(weights[in_cover]).max(initial=0)) & (instance.pieces is None)
+    cut = np.sign(weights).astype(np.int64) * (in_cover | is_heavier)
     limit = int(in_cover.sum()) - 1 - int((cut < 0).sum())
-    return instance.with_resources(
-        np.vstack([instance.weights, cut]), [*instance.capacities.tolist(), limit], [*instance.minimums, None]
+    return instance.with_rows(
+        Matrix.stacked([instance.matrix, Matrix.of(cut[None])]),
+        np.append(instance.b, limit),
+        row_sources=(*instance.row_sources, instance.row_sources[row]),
     )
 
 
 def restricted(instance: Instance) -> Instance:
     """The problem with its weights rounded up instead: all its solutions fit, but its bounds say nothing."""
-    A, b = _rounded_up(instance), instance.b.copy()
-    for row in instance.rounded_rows:
-        A[row], b[row] = _without_noise(*instance.unscaled_row(row)) or (A[row], b[row])
-    return instance.with_resources(A[: instance.resource_rows], b[: instance.resource_rows])
+    return instance.with_rows(*_rounded_up(instance, mends_noise=True), rounded_rows=())
 
 
 def _without_noise(weights: Floats, capacity: float) -> tuple[Integers, int] | None:
@@ -63,8 +64,14 @@ def _without_noise(weights: Floats, capacity: float) -> tuple[Integers, int] | N
     return scaled.integers * finer + (weights > short), limit * finer
 
 
-def _rounded_up(instance: Instance) -> Integers:
-    A = instance.A.copy()
+def _rounded_up(instance: Instance, *, mends_noise: bool) -> tuple[Matrix, Integers]:
+    matrix, b = instance.matrix, instance.b.copy()
+    entries = [matrix.entries()]
     for row in instance.rounded_rows:
-        A[row] += ROUNDING_UNITS * (instance.unscaled_row(row)[0] != 0)
-    return A
+        weights, capacity = instance.unscaled_row(row)
+        columns = np.flatnonzero(weights)
+        rounded_down = matrix.row(row)[columns]
+        mended = _without_noise(weights[columns], capacity) if mends_noise else None
+        rounded_up, b[row] = mended or (rounded_down + ROUNDING_UNITS, b[row])
+        entries.append((np.full(len(columns), row), columns, rounded_up - rounded_down))
+    return Matrix.from_entries(matrix.shape, *map(np.concatenate, zip(*entries, strict=True))), b

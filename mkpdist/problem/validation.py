@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkpdist.errors import InputError
-from mkpdist.problem.arrays import Floats, Mask
+from mkpdist.problem.arrays import Floats, Mask, Matrix
 from mkpdist.problem.limits import EXACT_BELOW, check_size
 
 _FITS_A_DOUBLE = 1e300
@@ -21,28 +21,30 @@ class Numbers(NamedTuple):
     """Fresh arrays of shapes (n,), (m, n), (m,) and (m,). A limit that is not there is infinite."""
 
     profits: Floats
-    weights: Floats
+    weights: Matrix
     capacities: Floats
     minimums: Floats
 
 
-def checked_numbers(profits: Any, weights: Any, capacities: Any, minimums: Any, *, has_rules: bool) -> Numbers:
-    """A single resource may be given flat. With rules, there need be none."""
+def checked_numbers(profits: Any, weights: Any, capacities: Any, minimums: Any, *, may_lack_rows: bool) -> Numbers:
+    """A single resource may be given flat. With logical constraints or quantities, there need be none."""
     _check_labels("profits", getattr(profits, "index", None), "columns", getattr(weights, "columns", None))
     for what, limits in (("capacities", capacities), ("minimums", minimums)):
         _check_labels(what, getattr(limits, "index", None), "rows", getattr(weights, "index", None))
-    p, w = _array("profits", profits), _array("weights", weights)
+    is_sparse = isinstance(weights, Matrix) or (hasattr(weights, "tocoo") and weights.ndim == 2)
+    p = _array("profits", profits)
+    w: Any = weights if is_sparse else _array("weights", weights)
     given = {"capacities": capacities, "minimums": minimums}
     sides = {what: np.atleast_1d(_array(what, limits)) for what, limits in given.items() if limits is not None}
-    if not sides and w.size:
+    if not sides and 0 not in w.shape:
         raise InputError("capacities must be a list of numbers, one for each row of weights, not None")
     sides = sides or {"capacities": np.empty(0)}
     for what, array in {"profits": p, **sides}.items():
         if array.ndim != 1:
             raise InputError(f"{what} must be a flat list of numbers, not of shape {array.shape}")
     n, m = len(p), len(next(iter(sides.values())))
-    check_size(n, max(m, has_rules))
-    if (m == 1 and w.ndim == 1) or (m == 0 and w.size == 0):
+    check_size(n, max(m, may_lack_rows), 0 if is_sparse else None)
+    if not is_sparse and ((m == 1 and w.ndim == 1) or (m == 0 and w.size == 0)):
         w = w.reshape(m, w.size if m else n)
     if w.shape != (m, n):
         hint = ": they look transposed" if w.shape == (n, m) else ""
@@ -50,13 +52,13 @@ def checked_numbers(profits: Any, weights: Any, capacities: Any, minimums: Any, 
             f"weights must be {m} rows (one for each capacity) of {n} (one for each profit), "
             f"not of shape {w.shape}{hint}"
         )
-    if len(sides.get("minimums", w)) != m:
+    if "minimums" in sides and len(sides["minimums"]) != m:
         raise InputError(
             f"minimums must hold {m} numbers or Nones, one for each capacity, not {len(sides['minimums'])}"
         )
     return Numbers(
         _doubles("profits", p),
-        _doubles("weights", w),
+        _sparse_doubles(Matrix.of(w)) if is_sparse else Matrix.of(_doubles("weights", w)),
         _limits("capacities", sides.get("capacities"), m, absent=np.inf),
         _limits("minimums", sides.get("minimums"), m, absent=-np.inf),
     )
@@ -122,7 +124,7 @@ def _array(what: str, given: Any) -> NDArray[Any]:
 def _limits(what: str, array: NDArray[Any] | None, m: int, absent: float) -> Floats:
     if array is None:
         return np.full(m, absent)
-    is_absent = np.array([limit is None for limit in array], bool)
+    is_absent = np.array([limit is None for limit in array.tolist()], bool)
     try:
         limits = _doubles(what, np.where(is_absent, 0, array) if is_absent.any() else array)
     except InputError as error:
@@ -132,9 +134,20 @@ def _limits(what: str, array: NDArray[Any] | None, m: int, absent: float) -> Flo
     return limits
 
 
-def _doubles(what: str, array: NDArray[Any]) -> Floats:
+def _sparse_doubles(weights: Matrix) -> Matrix:
+    m, n = weights.shape
+    check_size(n, max(m, 1), weights.nonzeros)
+    if weights.is_dense:
+        return Matrix.of(_doubles("weights", weights.values))
+    return weights.with_values(_doubles("weights", weights.values, weights.entries()[:2]))
+
+
+def _doubles(what: str, array: NDArray[Any], places: tuple[NDArray[Any], ...] = ()) -> Floats:
+    """`places` are the row and the column of each entry, if the array's own shape does not tell them."""
+
     def refuse(position: int, reason: str) -> InputError:
-        return InputError(f"{what}{''.join(f'[{i}]' for i in np.unravel_index(position, array.shape))}: {reason}")
+        place = [axis[position] for axis in places] or np.unravel_index(position, array.shape)
+        return InputError(f"{what}{''.join(f'[{i}]' for i in place)}: {reason}")
 
     if array.dtype.kind not in "biuf":
         for position, entry in enumerate(array.flat):

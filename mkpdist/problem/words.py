@@ -1,17 +1,5 @@
-"""Counts, lists and numbers in a sentence."""
+"""The former home of these names."""
 
-from collections.abc import Iterable
+from mkpdist.problem.messages import counted, listed, number_text
 
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(names: Iterable[object], most: int = 5) -> str:
-    distinct = list(dict.fromkeys(map(str, names)))
-    return ", ".join(distinct[:most]) + (f" and {len(distinct) - most:,} more" if len(distinct) > most else "")
-
-
-def number_text(number: float) -> str:
-    """With every digit, and no point if it is whole."""
-    return repr(number).removesuffix(".0")
+__all__ = ["counted", "listed", "number_text"]
