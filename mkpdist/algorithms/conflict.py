@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
-from mkpdist.problem.rules import Constraint
+from mkpdist.problem.logical import Constraint
 from mkpdist.run.events import OURS
 from mkpdist.run.managed import ManagedRun
 from mkpdist.run.result import Conflicting, Result
@@ -44,18 +45,25 @@ def with_conflict(run: ManagedRun, solve: Callable[[ManagedRun], None]) -> Resul
 
 
 def _constraints_of(instance: Instance) -> list[Constraint]:
-    return [*instance.row_sources[: instance.resource_rows], *instance.rules.constraints()]
+    """A least quantity above 0 counts as one. The rest of an item's range is what the item is."""
+    ranges = enumerate(instance.quantity or ())
+    leasts = [Constraint("quantity", item) for item, (least, _) in ranges if least is not None and least > 0]
+    return [*instance.row_sources[: instance.resource_rows], *instance.logical.constraints(), *leasts]
 
 
 def _has_solution(
     run: ManagedRun, constraints: Sequence[Constraint], solve: Callable[[ManagedRun], None]
 ) -> bool | None:
-    """None if the time was too short to tell."""
+    """None if the time was too short to tell, or if these constraints alone leave a quantity without a bound."""
     if not constraints:
         return True
     if not run.seconds_left:
         return None
-    with run.part(_with_only(run.answer.instance, set(constraints))) as part:
+    try:
+        instance = _with_only(run.answer.instance, set(constraints))
+    except InputError:
+        return None
+    with run.part(instance) as part:
         if not part.answer.proved:
             solve(part)
     if part.answer.has_solution:
@@ -70,5 +78,10 @@ def _with_only(instance: Instance, kept: set[Constraint]) -> Instance:
     resources = sorted({index for kind, index in kept if kind in ("capacity", "minimum") and index is not None})
     capacities = [instance.capacities[it] if Constraint("capacity", it) in kept else None for it in resources]
     minimums = [instance.minimums[it] if Constraint("minimum", it) in kept else None for it in resources]
-    rules = vars(instance.rules.only(kept))
-    return Instance(np.zeros(instance.n), instance.weights[resources], capacities, minimums=minimums, **rules)
+    ranges = [
+        (least if least is None or Constraint("quantity", item) in kept else min(least, 0), most)
+        for item, (least, most) in enumerate(instance.quantity or ())
+    ]
+    weights, logical = instance.weight_matrix.take(rows=np.array(resources, np.int64)), instance.logical.only(kept)
+    profits = np.zeros(len(instance.profits))
+    return Instance(profits, weights, capacities, minimums=minimums, quantity=ranges or None, **vars(logical))

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkpdist.problem.arrays import Floats, Integers, Mask
+from mkpdist.problem.arrays import Floats, Integers, Mask, Matrix
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import relax
 from mkpdist.relaxation.probing import reduced_cost_bounds
@@ -64,12 +64,17 @@ def with_ranking(run: ManagedRun, count: int, solve: Callable[[ManagedRun], None
 class _Ranking:
     def __init__(self, run: ManagedRun, count: int, solve: Callable[[ManagedRun], None]) -> None:
         self._run, self._count, self._solve = run, count, solve
-        self._instance = run.answer.instance
+        self._instance = instance = run.answer.instance
+        self._matrix, self._b = instance.matrix, instance.b
+        if instance.pieces:
+            standard = instance.pieces.standard_rows()
+            self._matrix = Matrix.stacked([instance.matrix, standard])
+            self._b = np.pad(instance.b, (0, len(standard)))
         if run.saved_state and RANKING in run.saved_state:
             self._progress: _Progress = decode(run.saved_state[RANKING])
         else:
             answer = run.answer
-            whole = Region(answer.value, answer.items, np.arange(self._instance.n), fits=True)
+            whole = Region(answer.value, self._best(), np.arange(instance.n), fits=True)
             self._progress = _Progress(dict(run.stats), [whole], answer.proved, answer.bound_by)
         run.stats.update(self._progress.stats)
 
@@ -93,14 +98,15 @@ class _Ranking:
         return True
 
     def result(self, is_finished: bool) -> Result:
-        progress, instance, answer = self._progress, self._instance, self._run.answer
-        found = [it.best.tolist() for it in progress.ranked + progress.candidates if it.fits]
-        others = [items for items in found if items != answer.items.tolist()]
+        progress, instance, best = self._progress, self._instance, self._best()
+        found = [region.best for region in progress.ranked + progress.candidates if region.fits]
+        others = [columns for columns in found if not np.array_equal(columns, best)]
         others.sort(key=instance.value_of, reverse=instance.sense == "max")
-        solutions = [
-            Solution(instance.value_of(items), items, proved=rank < progress.proved)
-            for rank, items in enumerate([answer.items.tolist(), *others][: self._count])
-        ]
+        numbers = np.arange(instance.n).astype(object)  # which long lists then share, at a fifth of the memory
+        solutions = []
+        for rank, columns in enumerate([best, *others][: self._count]):
+            items = instance.selection(columns) if instance.pieces else numbers[columns].tolist()
+            solutions.append(Solution(instance.value_of(columns), items, proved=rank < progress.proved))
         is_complete = is_finished and progress.is_exact
         return replace(
             self._run.result(), ranking=solutions, ranking_is_complete=is_complete, bound_by=progress.bound_by
@@ -134,7 +140,7 @@ class _Ranking:
         """Look for the best selection above `floor` that agrees with `x` outside `free`. False if time ran out."""
         progress = self._progress
         c, A, b, fixed_value = self._reduced(x, free)
-        if (np.minimum(A, 0).sum(axis=1) > b).any():
+        if (A.least_loads() > b).any():
             return True
         if len(b):
             part_floor = None if floor is None else floor - fixed_value
@@ -180,19 +186,25 @@ class _Ranking:
         """For each free item, a bound on the region's solutions that differ from its best in that item."""
         best = self._mask(region.best)
         c, A, b, fixed_value = self._reduced(best, region.free)
-        relaxation = relax(c, A, b, should_stop=lambda: not self._run.seconds_left) if len(b) else None
-        if relaxation is None:  # no row can bind
+        has_lp = len(b) and A.is_dense
+        relaxation = relax(c, A.dense(), b, should_stop=lambda: not self._run.seconds_left) if has_lp else None
+        if relaxation is None:  # no row can bind, or there are too many for our simplex
             loss = np.maximum(0, np.where(best[region.free], c, -c))
             return (fixed_value + np.maximum(c, 0).sum() - loss).astype(float)
         return np.nextafter(reduced_cost_bounds(relaxation, best[region.free]) + fixed_value, np.inf)
 
-    def _reduced(self, x: Mask, free: Integers) -> tuple[Integers, Integers, Integers, int]:
+    def _reduced(self, x: Mask, free: Integers) -> tuple[Integers, Matrix, Integers, int]:
         """The problem in the free items, without the rows that cannot bind, and the value of the other items."""
         instance, fixed = self._instance, x.copy()
         fixed[free] = False
-        A, b = instance.A[:, free], instance.b - instance.A[:, fixed].sum(axis=1)
-        can_bind = np.maximum(A, 0).sum(axis=1) > b
-        return instance.c[free], A[can_bind], b[can_bind], int(instance.c[fixed].sum())
+        A, b = self._matrix.take(columns=free), self._b - self._matrix.times(fixed)
+        can_bind = A.most_loads() > b
+        return instance.c[free], A.take(rows=can_bind), b[can_bind], int(instance.c @ fixed)
+
+    def _best(self) -> Integers:
+        """The run's best solution, as the parts would give it."""
+        instance, columns = self._instance, self._run.answer.items
+        return instance.columns_of(instance.selection(columns)) if instance.pieces else columns
 
     def _mask(self, items: Integers) -> Mask:
         mask = np.zeros(self._instance.n, bool)

@@ -3,20 +3,20 @@
 import decimal
 import json
 import textwrap
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from mkpdist.problem.instance import Instance
-from mkpdist.problem.messages import printable
-from mkpdist.problem.words import counted
+from mkpdist.problem.arrays import Integers
+from mkpdist.problem.instance import Instance, Selection, quantities_of
+from mkpdist.problem.messages import counted, printable, with_quantity
 from mkpdist.run.events import Improvement
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
 
 WIDTH = 100
 _INDENT = 15
+_MOST_ROWS_SHOWN = 30  # of a longer table of resources, those that are not used are left out
 _UPWARD = decimal.Context(prec=3, rounding=decimal.ROUND_UP)
 _BOUND_NAMES = {"max": "upper bound", "min": "lower bound"}
 _JSON_FIELDS = (
@@ -29,7 +29,7 @@ def as_json(spec: RunSpec, result: Result) -> str:
     instance = spec.instance
     answer: dict[str, Any] = {"instance": instance.name, "algorithm": spec.algorithm.name}
     answer |= {key: getattr(result, key) for key in _JSON_FIELDS}
-    answer |= _item_names(instance, result.items)
+    answer |= _selection(instance, result.items)
     if instance.resource_names and result.value is not None:
         answer["resources"] = _resources(instance, result.items)
     if instance.reading:
@@ -38,7 +38,7 @@ def as_json(spec: RunSpec, result: Result) -> str:
         answer["conflict"] = [constraint._asdict() for constraint in result.conflict]
         answer["conflict_is_minimal"] = result.conflict_is_minimal
     if result.ranking:
-        answer["solutions"] = [it._asdict() | _item_names(instance, it.items) for it in result.ranking]
+        answer["solutions"] = [it._asdict() | _selection(instance, it.items) for it in result.ranking]
         answer["ranking_is_complete"] = result.ranking_is_complete
     return json.dumps(answer)
 
@@ -82,12 +82,16 @@ def progress_line(seconds: float, best: Improvement) -> str:
 
 
 def _heading(instance: Instance) -> str:
-    sizes = [counted(instance.n, "item"), counted(len(instance.weights), "resource")]
-    if instance.rules:
-        sizes.append(counted(sum(1 for _ in instance.rules.constraints()), "rule"))
+    sizes = [counted(len(instance.profits), "item"), counted(len(instance.capacities), _row_noun(instance))]
+    if instance.logical:
+        sizes.append(counted(sum(1 for _ in instance.logical.constraints()), "logical constraint"))
     if instance.sense == "min":
         sizes.append("minimised")
     return f"{printable(instance.name)}: {', '.join(sizes)}"
+
+
+def _row_noun(instance: Instance) -> str:
+    return "rule" if instance.stated else "resource"
 
 
 def _status(result: Result) -> str:
@@ -106,9 +110,17 @@ def _status(result: Result) -> str:
     return "optimal"
 
 
-def _chosen(instance: Instance, items: Sequence[int]) -> list[str]:
+def _chosen(instance: Instance, items: Selection) -> list[str]:
     if not items:
         return ["nothing"]
+    if isinstance(items, dict):
+        quantities = [str(quantity) for quantity in items.values()]
+        width = max(map(len, quantities))
+        lines = [
+            f"{quantity:>{width}} x {_name(instance, it, 'item ')}"
+            for it, quantity in zip(items, quantities, strict=True)
+        ]
+        return [counted(len(items), "item") + (":" if instance.item_names else ", numbered from 0:"), *lines]
     if instance.item_names:
         return [counted(len(items), "item") + ":", *(printable(instance.item_names[item]) for item in items)]
     numbers = textwrap.wrap(" ".join(map(str, items)), WIDTH - _INDENT)
@@ -124,16 +136,11 @@ def _conflict(result: Result) -> list[str]:
 
 def _ranking(instance: Instance, result: Result, asked: int) -> list[str]:
     """Each selection after the best, by how it differs from the best."""
-
-    def names(items: set[int]) -> str:
-        return ", ".join(printable(instance.item_names[it]) if instance.item_names else str(it) for it in sorted(items))
-
-    best, solutions = set(result.items), result.solutions
+    best, solutions = _quantities(instance, result.items), result.solutions
     rows, changes = [["rank", "value"]], ["compared with the best"]
     for rank, (value, items, proved) in enumerate(solutions, 1):
         rows.append([str(rank) if proved else f"{rank}?", _number(value)])
-        differences = {"with": set(items) - best, "without": best - set(items)}
-        changes.append("; ".join(f"{word} {names(which)}" for word, which in differences.items() if which))
+        changes.append(_differences(instance, _quantities(instance, items), best))
     lines = [f"{cells}  {change}".rstrip() for cells, change in zip(_aligned(rows), changes, strict=True)]
     if not result.ranking_is_complete:
         lines.append("  The search ended early. Selections may be missing, and a rank with a ? is not proved.")
@@ -142,11 +149,40 @@ def _ranking(instance: Instance, result: Result, asked: int) -> list[str]:
     return lines
 
 
-def _item_names(instance: Instance, items: Sequence[int]) -> dict[str, list[str]]:
-    return {"item_names": [instance.item_names[item] for item in items]} if instance.item_names else {}
+def _quantities(instance: Instance, items: Selection) -> Integers:
+    quantities = np.zeros(len(instance.profits), np.int64)
+    quantities[list(items)] = list(items.values()) if isinstance(items, dict) else 1
+    return quantities
 
 
-def _resources(instance: Instance, items: Sequence[int]) -> list[dict[str, Any]]:
+def _differences(instance: Instance, quantities: Integers, best: Integers) -> str:
+    taken, dropped = [], []
+    for item in np.flatnonzero(quantities != best).tolist():
+        name = _name(instance, item, "item " if instance.quantity else "")
+        if not quantities[item]:
+            dropped.append(name)
+        elif best[item]:
+            taken.append(f"{quantities[item]} x {name} instead of {best[item]}")
+        else:
+            taken.append(with_quantity(name, quantities[item]))
+    return "; ".join(f"{word} {', '.join(names)}" for word, names in (("with", taken), ("without", dropped)) if names)
+
+
+def _name(instance: Instance, item: int, before_a_number: str) -> str:
+    return printable(instance.item_names[item]) if instance.item_names else f"{before_a_number}{item}"
+
+
+def _selection(instance: Instance, items: Selection) -> dict[str, list[Any]]:
+    """Lists that go together."""
+    lists: dict[str, list[Any]] = {"items": list(items)}
+    if instance.quantity:
+        lists["quantities"] = list(quantities_of(items).values())
+    if instance.item_names:
+        lists["item_names"] = [instance.item_names[item] for item in items]
+    return lists
+
+
+def _resources(instance: Instance, items: Selection) -> list[dict[str, Any]]:
     columns = {"name": instance.resource_names or (), "used": instance.usage(items)}
     columns["capacity"] = instance.capacities.tolist()
     if "minimums" in instance.side_constraints:
@@ -154,16 +190,20 @@ def _resources(instance: Instance, items: Sequence[int]) -> list[dict[str, Any]]
     return [dict(zip(columns, resource, strict=True)) for resource in zip(*columns.values(), strict=True)]
 
 
-def _resource_table(instance: Instance, items: Sequence[int]) -> list[str]:
+def _resource_table(instance: Instance, items: Selection) -> list[str]:
     resources = _resources(instance, items)
     headings = [heading for heading in ("used", "minimum", "capacity") if heading in resources[0]]
-    rows = [["resource", *headings, ""]]
-    for resource in resources:
+    rows = [[_row_noun(instance), *headings, ""]]
+    shown = [resource for resource in resources if resource["used"] or len(resources) <= _MOST_ROWS_SHOWN]
+    for resource in shown:
         used, capacity = resource["used"], resource["capacity"]
         numbers = ["" if resource[heading] is None else _number(resource[heading]) for heading in headings]
         share = f"{used / capacity:.0%}" if capacity and 0 <= used <= capacity else ""
         rows.append([printable(resource["name"]), *numbers, share])
-    return [line.rstrip() for line in _aligned(rows)]
+    lines = [line.rstrip() for line in _aligned(rows)]
+    if len(shown) < len(resources):
+        lines.append(f"  and {len(resources) - len(shown):,} more, of which nothing is used")
+    return lines
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:

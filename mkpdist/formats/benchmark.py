@@ -12,8 +12,7 @@ from mkpdist.formats.layouts import COUNTED, GK, LAYOUTS, SAC94, Reading, read_a
 from mkpdist.formats.plausibility import check_orientation, most_plausible
 from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.instance import Instance
-from mkpdist.problem.messages import located, note
-from mkpdist.problem.words import counted, number_text
+from mkpdist.problem.messages import counted, located, note, number_text
 
 _BANNER = re.compile(r"^[ \t]*+problem[ \t]++(\S+)\.dat[ \t]*+$", re.MULTILINE | re.IGNORECASE)
 _COMMENTED_BANNERS = [

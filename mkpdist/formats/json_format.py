@@ -6,29 +6,43 @@ from dataclasses import fields
 from difflib import get_close_matches
 from typing import Any
 
+import numpy as np
+
 from mkpdist.errors import InputError, unknown
 from mkpdist.formats.draft import Draft
 from mkpdist.formats.options import sense_of
+from mkpdist.problem.arrays import Matrix
 from mkpdist.problem.instance import Instance
-from mkpdist.problem.messages import located, note
-from mkpdist.problem.rules import Rules
-from mkpdist.problem.words import listed
+from mkpdist.problem.limits import check_size
+from mkpdist.problem.logical import LogicalConstraints
+from mkpdist.problem.messages import listed, located, note
 
-VERSION = 2  # has side constraints, which a reader of version 1 would drop in silence
-_PLAIN_VERSION = 1
+# A file has the first version that can hold it, since an earlier reader would drop in silence what it does not know.
+_PLAIN_VERSION, _SIDE_VERSION = 1, 2
+VERSION = 3  # has quantities, or sparse weights
+_SPARSE_KEYS = ("resources", "items", "values")
 _NUMBERS = ("profits", "weights", "capacities")
 _NAMES = ("item_names", "resource_names")
-_RULES = tuple(rule.name for rule in fields(Rules))
-_SIDE_CONSTRAINTS = ("minimums", "sense", *_RULES)
-_KEYS = ("version", "name", *_NUMBERS, *_NAMES, *_SIDE_CONSTRAINTS)
+_LOGICAL = tuple(field.name for field in fields(LogicalConstraints))
+_SIDE_CONSTRAINTS = ("minimums", "sense", "quantity", *_LOGICAL)
+_KEYS = ("version", "name", *_NUMBERS, *_NAMES, "stated", *_SIDE_CONSTRAINTS)
 _MISSPELLING = 0.8  # how alike an unknown key must be to a side constraint to be taken for an attempt at it
 _LONGEST_INTEGER = 18  # digits that surely fit 64 bits
 
 
 def to_json(instance: Instance) -> str:
-    record: dict[str, Any] = {"version": _PLAIN_VERSION if instance.is_plain else VERSION, "name": instance.name}
-    record |= {key: getattr(instance, key).tolist() for key in _NUMBERS}
-    record |= {key: getattr(instance, key) for key in _NAMES if getattr(instance, key)}
+    matrix = instance.weight_matrix
+    version = _PLAIN_VERSION if instance.is_plain else _SIDE_VERSION
+    record: dict[str, Any] = {
+        "version": VERSION if instance.quantity or not matrix.is_dense else version,
+        "name": instance.name,
+        "profits": instance.profits.tolist(),
+        "weights": matrix.values.tolist() if matrix.is_dense else _sparse_record(matrix),
+        "capacities": instance.capacities.tolist(),
+    }
+    record |= {key: getattr(instance, key) for key in (*_NAMES, "stated") if getattr(instance, key)}
+    if not len(matrix):
+        record["include"] = []  # says that it is meant to have no resources
     return json.dumps(record | instance.side_constraints, ensure_ascii=False) + "\n"
 
 
@@ -82,12 +96,15 @@ def _draft(record: Any, place: str) -> Draft:
         if key not in record:
             hint = f" ({unknown('key', strays[0], _KEYS)})" if strays else ""
             raise InputError(f"expected the key {key!r}{hint}")
-    for key in (*_NUMBERS, "minimums"):
+    for key in (*_NUMBERS, "minimums", "quantity"):
         _refuse_flags(key, record.get(key))
     for stray in strays:
-        if close := get_close_matches(stray.lower(), _SIDE_CONSTRAINTS, n=1, cutoff=_MISSPELLING):
+        if close := get_close_matches(
+            stray.lower().replace("ities", "ity"), _SIDE_CONSTRAINTS, n=1, cutoff=_MISSPELLING
+        ):
             raise InputError(f"unknown key {stray!r}; did you mean {close[0]!r}?")
-    if version != VERSION and isinstance(record["profits"], list) and record.get("count") == len(record["profits"]):
+    is_ours = version in (_SIDE_VERSION, VERSION) or "quantity" in record
+    if not is_ours and isinstance(record["profits"], list) and record.get("count") == len(record["profits"]):
         del record["count"]  # it tells how many items there are, not how many to choose
         strays.append("count")
     if strays:
@@ -95,17 +112,43 @@ def _draft(record: Any, place: str) -> Draft:
     side_constraints = {key: record[key] for key in _SIDE_CONSTRAINTS if record.get(key) is not None}
     if "sense" in side_constraints:
         side_constraints["sense"] = sense_of(side_constraints["sense"])
+    if record.get("stated") is True:
+        side_constraints["stated"] = True
     name = None if record.get("name") in (None, "") else str(record["name"])
     profits, weights, capacities = (record[key] for key in _NUMBERS)
+    if isinstance(weights, dict):
+        weights = _sparse_weights(weights, profits, capacities or record.get("minimums"))
     item_names, resource_names = map(record.get, _NAMES)
     return Draft(profits, weights, capacities, name, item_names, resource_names, side_constraints)
 
 
+def _sparse_record(weights: Matrix) -> dict[str, list[float]]:
+    return {key: entries.tolist() for key, entries in zip(_SPARSE_KEYS, weights.entries(), strict=True)}
+
+
+def _sparse_weights(given: dict[str, Any], profits: Any, limits: Any) -> Matrix:
+    lists = [given.get(key) for key in _SPARSE_KEYS]
+    are_lists = all(isinstance(entries, list) for entries in (*lists, profits, limits))
+    if not are_lists or len(given) > len(lists) or len(set(map(len, lists))) > 1:  # type: ignore[arg-type]
+        raise InputError(
+            "weights must be a list of rows, or hold the lists resources, items and values, all of one length; "
+            "profits and capacities must then be lists"
+        )
+    shape = len(limits), len(profits)
+    check_size(shape[1], shape[0], len(given["values"]))
+    for key, count in zip(_SPARSE_KEYS, shape, strict=False):
+        if not all(type(number) is int and 0 <= number < count for number in given[key]):
+            raise InputError(f"weights: {key} must be whole numbers from 0 to {count - 1}")
+    if set(map(type, given["values"])) - {int, float}:
+        raise InputError("weights: values must be numbers")
+    return Matrix.from_entries(shape, given["resources"], given["items"], np.array(given["values"], float))
+
+
 def _defaults(record: dict[str, Any]) -> dict[str, Any]:
-    """A problem of minimums alone needs no capacities, and one of rules alone no weights either."""
+    """A problem of minimums alone needs no capacities, and one of logical constraints alone no weights either."""
     if "minimums" in record:
         return {"capacities": None}
-    if not record.keys().isdisjoint(_RULES) and record.keys().isdisjoint(("weights", "capacities")):
+    if not record.keys().isdisjoint(_LOGICAL) and record.keys().isdisjoint(("weights", "capacities")):
         return {"weights": [], "capacities": []}
     return {}
 

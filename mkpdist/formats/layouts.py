@@ -9,8 +9,7 @@ from mkpdist.formats.draft import Draft
 from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.arrays import Floats, Integers
 from mkpdist.problem.limits import MAX_PROBLEMS, check_size
-from mkpdist.problem.messages import located
-from mkpdist.problem.words import counted
+from mkpdist.problem.messages import counted, located
 
 
 @dataclass(frozen=True)

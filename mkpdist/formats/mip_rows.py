@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkpdist.problem.arrays import Floats
-from mkpdist.problem.rules import Rules
+from mkpdist.problem.logical import LogicalConstraints
 
 _RULE_NAME = re.compile(r"mkpdist_([a-z_]+?)(?:_[0-9]{1,9})*")
 _MINIMUM_SUFFIX = "_mkpdist_minimum"
@@ -47,7 +47,7 @@ def with_ranges_joined(rows: Iterable[LinearRow]) -> list[LinearRow]:
     return joined
 
 
-def rule_rows(rules: Rules, n: int) -> Iterator[LinearRow]:
+def rule_rows(rules: LogicalConstraints, n: int) -> Iterator[LinearRow]:
     def ones(items: Iterable[int]) -> Floats:
         return np.bincount(np.fromiter(items, np.intp), minlength=n).astype(float)
 
@@ -68,7 +68,7 @@ def rule_rows(rules: Rules, n: int) -> Iterator[LinearRow]:
         yield LinearRow("mkpdist_count_most", ones(range(n)), high=most)
 
 
-def resources_and_rules(rows: Sequence[LinearRow], n: int) -> tuple[list[LinearRow], Rules]:
+def resources_and_rules(rows: Sequence[LinearRow], n: int) -> tuple[list[LinearRow], LogicalConstraints]:
     """Undoes `rule_rows`. If someone has edited those rows, they stay resources, which states the same problem."""
     resources, named = [], []
     by_kind: dict[str, list[LinearRow]] = defaultdict(list)
@@ -85,7 +85,7 @@ def resources_and_rules(rows: Sequence[LinearRow], n: int) -> tuple[list[LinearR
     def whole(limits: Iterable[float]) -> int | None:
         return next((int(limit) for limit in limits if 0 <= limit < math.inf), None)
 
-    rules = Rules(
+    rules = LogicalConstraints(
         at_most_one=groups("at_most_one"),
         exactly_one=groups("exactly_one"),
         requires=tuple(map(_dependency, by_kind["requires"])),
@@ -94,7 +94,7 @@ def resources_and_rules(rows: Sequence[LinearRow], n: int) -> tuple[list[LinearR
         count=(whole(row.low for row in by_kind["count_least"]), whole(row.high for row in by_kind["count_most"])),
     )
     is_unedited = list(map(_content, rule_rows(rules, n))) == list(map(_content, named))
-    return (resources, rules) if is_unedited else (list(rows), Rules())
+    return (resources, rules) if is_unedited else (list(rows), LogicalConstraints())
 
 
 def _dependency(row: LinearRow) -> tuple[int, int]:

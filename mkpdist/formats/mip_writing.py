@@ -10,8 +10,7 @@ from mkpdist.errors import InputError
 from mkpdist.formats.mip_rows import LinearRow, rule_rows, with_ranges_split
 from mkpdist.problem.arrays import Floats
 from mkpdist.problem.instance import Instance
-from mkpdist.problem.messages import note
-from mkpdist.problem.words import number_text
+from mkpdist.problem.messages import note, number_text
 
 SMALLEST_WEIGHT = 1e-12  # HiGHS drops smaller ones when it reads, whatever its options
 AS_WRITTEN = "mkpdist reads the signs of this model as they are written"
@@ -24,6 +23,8 @@ _KEYWORD = re.compile(
 
 
 def mip_text(instance: Instance, format: str, place: str) -> str:
+    if instance.quantity:
+        raise InputError("write a problem with quantities as JSON")
     weights = instance.weights.astype(float)
     if ((weights != 0) & (abs(weights) <= SMALLEST_WEIGHT)).any():
         raise InputError(f"solvers would drop the weights below {SMALLEST_WEIGHT:g}; write JSON instead")

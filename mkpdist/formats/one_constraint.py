@@ -10,8 +10,7 @@ from mkpdist.formats.draft import Draft
 from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.arrays import Floats
 from mkpdist.problem.limits import check_size
-from mkpdist.problem.messages import located
-from mkpdist.problem.words import counted
+from mkpdist.problem.messages import counted, located
 
 PISINGER_HEADER = re.compile(
     r"^[ \t]*+(?P<name>\S++)\s*\n[ \t]*+n[ \t]++(?P<n>[0-9]{1,18})\s++c[ \t]++(?P<capacity>[0-9]{1,18})"

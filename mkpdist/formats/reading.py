@@ -96,6 +96,8 @@ def read_drafts(data: bytes, options: ReadOptions, place: str) -> list[Draft]:
 
 def _format_of(text: str, options: ReadOptions) -> str | None:
     """None for a file of plain numbers, whose layout takes a closer look."""
+    if options.objective:
+        return "csv"
     head = text[:_HEAD_LETTERS]
     if _JSON.match(head):
         return "json"
@@ -120,10 +122,11 @@ def _warn_if_implausible(instance: Instance, place: str) -> None:
     """A wrong layout, or limits in another unit than the weights, leaves little or nothing to choose from."""
     if not instance.is_pure:
         return
-    fitting = int((instance.b[:, None] >= instance.A).all(axis=0).sum())
-    if fitting <= _IMPLAUSIBLY_FEW * instance.n:
-        finding = f"only {fitting:,} of the {instance.n:,} items fit" if fitting else "no item fits"
-    elif instance.n > 1 and (instance.A.sum(axis=1) <= instance.b).all():
+    items = len(instance.profits)
+    fitting = int(instance.matrix.fitting(instance.b)[:items].sum())
+    if fitting <= _IMPLAUSIBLY_FEW * items:
+        finding = f"only {fitting:,} of the {items:,} items fit" if fitting else "no item fits"
+    elif items > 1 and not instance.quantity and (instance.matrix.most_loads() <= instance.b).all():
         finding = "all items together fit"
     else:
         return

@@ -6,13 +6,15 @@ import re
 import secrets
 import sys
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mkpdist.errors import InputError, unknown
-from mkpdist.problem.instance import Instance, Items
-from mkpdist.problem.messages import located, printable
-from mkpdist.problem.words import counted
+from mkpdist.problem.instance import Instance, Items, quantities_of
+from mkpdist.problem.messages import counted, located, printable
 
 STANDARD_OUTPUT = "-"
 _PLAIN_NUMBERS = ("orlib", "gk", "sac94")
@@ -91,32 +93,39 @@ def instance_bytes(instances: Sequence[Instance], format: str, place: str = "") 
 
 
 def write_selection(instance: Instance, items: Items, path: str | os.PathLike[str]) -> None:
-    """The chosen items: as a table with their totals, as JSON, or in a `.txt` one on each line."""
+    """The chosen items: as a table with their totals, as JSON, or in a `.txt` one on each line.
+
+    Quantities, if the instance has any, stand beside the items, whose other numbers are those of one copy.
+    """
     from mkpdist.formats.sheet.writer import limit_rows, resource_names
 
     check_selection_path(path)
-    chosen, extension = [int(item) for item in items], Path(path).suffix.lower()
+    selection, extension = instance.selection(items), Path(path).suffix.lower()
+    chosen, quantities = list(selection), list(quantities_of(selection).values())
     names = [instance.item_names[item] if instance.item_names else item for item in chosen]
     resources = resource_names(instance)
-    value, used, capacities = instance.value_of(chosen), instance.usage(chosen), instance.capacities.tolist()
+    value, used, capacities = instance.value_of(selection), instance.usage(selection), instance.capacities.tolist()
     if extension == ".txt":
-        data = "".join(f"{printable(name)}\n" for name in names).encode()
+        ends = [f"\t{quantity}\n" if instance.quantity else "\n" for quantity in quantities]
+        data = "".join(printable(name) + end for name, end in zip(names, ends, strict=True)).encode()
     elif extension == ".json":
         record = {"instance": instance.name, "value": value, "items": chosen, "names": list(map(str, names))}
+        record |= {"quantities": quantities} if instance.quantity else {}
         record |= {"resources": resources, "used": used, "capacities": capacities}
         record |= {key: value for key, value in instance.side_constraints.items() if key in ("sense", "minimums")}
         data = (json.dumps(record, ensure_ascii=False) + "\n").encode()
     else:
-        rows = [
-            [name, instance.profits[item].item(), *instance.weights[:, item].tolist()]
-            for name, item in zip(names, chosen, strict=True)
-        ]
+        weights = instance.weight_matrix.take(columns=np.array(chosen, np.int64)).dense().T.tolist()
+        numbers = zip(names, instance.profits[chosen].tolist(), weights, strict=True)
         table: list[list[Any]] = [
             ["item", "cost" if instance.sense == "min" else "profit", *resources],
-            *rows,
+            *([name, profit, *item_weights] for name, profit, item_weights in numbers),
             ["total", value, *used],
             *limit_rows(instance),
         ]
+        if instance.quantity:
+            for row, cell in zip_longest(table, ["quantity", *quantities, sum(quantities)]):
+                row.insert(1, cell)
         data = _table_bytes(table, extension[1:])
     with located(path):
         write_atomically(Path(path), data)

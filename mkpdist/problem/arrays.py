@@ -42,8 +42,7 @@ class Matrix(ABC):
             entries = given.tocoo()
             return Matrix.from_entries(entries.shape, entries.row, entries.col, entries.data)
         full = _Dense(np.ascontiguousarray(given))
-        is_large = full.values.size > _ALWAYS_DENSE_CELLS  # which saves a small one the counting
-        return _Sparse(full.shape, *full.entries()) if is_large and _is_sparse(full.shape, full.nonzeros) else full
+        return _Sparse(full.shape, *full.entries()) if _is_sparse(full.shape, full.nonzeros) else full
 
     @staticmethod
     def from_entries(shape: tuple[int, int], rows: Any, columns: Any, values: Any) -> "Matrix":
@@ -81,7 +80,7 @@ class Matrix(ABC):
 
     @property
     def nonzeros(self) -> int:
-        return int(np.count_nonzero(self.values))
+        return int(np.count_nonzero(self.values != 0))  # a mask is counted several times as fast
 
     def compressed(self) -> tuple[Integers, Integers, Array]:
         """Where each row starts and the last one ends, the columns, and the values: compressed sparse rows."""
@@ -95,6 +94,10 @@ class Matrix(ABC):
     def most_loads(self) -> Array:
         """The sum of each row's positive numbers."""
         return self.row_sums(np.maximum(self.values, 0))
+
+    def rows_with(self, marked: Mask) -> Mask:
+        """Which rows have a cell that is marked, in a mask shaped like `values`."""
+        return self.row_sums(marked) > 0 if marked.any() else np.zeros(len(self), bool)
 
     def times(self, x: Array) -> Array:
         """`matrix @ x`."""

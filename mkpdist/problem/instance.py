@@ -135,7 +135,7 @@ class Instance:
             spread = numbers.weights.take(columns=pieces.items)
             columns, sizes = numbers._replace(profits=numbers.profits[pieces.items], weights=spread), pieces.sizes
         n, sign = len(columns.profits), 1 if sense == "max" else -1
-        objective = scale_profits(sign * columns.profits, _usable(columns, logical, sizes), sizes)
+        objective = scale_profits(sign * columns.profits, lambda: _usable(columns, logical, sizes), sizes)
         noise = 0 if objective.exact else ROUNDING_UNITS * n
         rows = integer_rows(columns, [*logical.rows(n), *(pieces.rows() if pieces else ())], sizes)
         self.__setstate__(
@@ -189,7 +189,7 @@ class Instance:
         return f"Instance(name={self.name!r}, n={self.n}, m={self.m})"
 
     @property
-    def A(self) -> Integers:  # noqa: N802
+    def A(self) -> Integers:
         """The rows that algorithms work on, in full. A sparse model takes the memory for them only when asked."""
         return self.matrix.dense()
 
@@ -311,7 +311,8 @@ class Instance:
         """The items' total profit or cost in the user's units; an int if all profits are whole."""
         chosen = self.columns_of(items)
         if self.precision:
-            return math.fsum((self.profits * self._quantities(chosen)).tolist()) + 0.0
+            totals = self.profits * self._quantities(chosen)
+            return math.fsum(totals[totals != 0].tolist())
         return _unscaled(int(self.c[chosen].sum()), self._profit_factor)
 
     def usage(self, items: Items) -> list[float]:
@@ -415,6 +416,10 @@ class Instance:
         return other
 
 
+def quantities_of(selection: Selection) -> dict[int, int]:
+    return selection if isinstance(selection, dict) else dict.fromkeys(selection, 1)
+
+
 class _NoSelection(InputError):
     """Quantities that no columns make up."""
 
@@ -442,7 +447,7 @@ def _with_quantities(
 def _usable(numbers: Numbers, logical: LogicalConstraints, sizes: Integers | None) -> Mask:
     """False for columns that are plainly in no solution."""
     weights = numbers.weights
-    can_be_offset = (weights.row_sums(weights.values < 0) > 0) | (sizes is not None and sizes.min() < 0)
+    can_be_offset = weights.rows_with(weights.values < 0) | (sizes is not None and sizes.min() < 0)
     usable = weights.fitting(np.where(can_be_offset, np.inf, numbers.capacities))
     usable[list(logical.exclude)] = False
     return usable
@@ -453,7 +458,7 @@ def _digested(weights: Matrix) -> Iterator[NDArray[Any]]:
     if m > _DIGESTED_ROWS or m * n > _DIGESTED_CELLS:
         yield from weights.entries()
     else:
-        yield from map(weights.row, range(m))
+        yield from [weights.values.ravel()] if weights.is_dense else map(weights.row, range(m))
 
 
 def _plainest(numbers: Floats, scaled: Integers) -> NDArray[Any]:

@@ -14,7 +14,9 @@ from mkpdist.problem.limits import EXACT_BELOW
 from mkpdist.problem.messages import counted, listed
 
 Item = int | str  # its number or its name
-Kind = Literal["capacity", "minimum", "quantity", "count", "at_most_one", "exactly_one", "requires", "include", "exclude"]
+Kind = Literal[
+    "capacity", "minimum", "quantity", "count", "at_most_one", "exactly_one", "requires", "include", "exclude"
+]
 _LISTS_OF_GROUPS: tuple[Kind, ...] = ("at_most_one", "exactly_one", "requires")
 _LISTS_OF_ITEMS: tuple[Kind, ...] = ("include", "exclude")
 
@@ -139,7 +141,9 @@ def checked_logical(given: Mapping[str, Any], n: int, item_names: Sequence[str] 
 
     pairs = tuple(finder.pair(*entry) for entry in entries("requires", "a list of pairs (item, the item it needs)"))
     count = _checked_count(given["count"])
-    return LogicalConstraints(groups("at_most_one"), groups("exactly_one"), pairs, items("include"), items("exclude"), count)
+    return LogicalConstraints(
+        groups("at_most_one"), groups("exactly_one"), pairs, items("include"), items("exclude"), count
+    )
 
 
 class _ItemFinder:
@@ -187,7 +191,9 @@ def _in_fixed_order(groups: Sequence[tuple[int, ...]]) -> list[tuple[int, tuple[
 
 def _checked_count(count: Any) -> tuple[int | None, int | None]:
     expected = "a whole number of items, or a pair (least, most) of which either may be None"
-    ends: list[Any] = [count, count] if count is None or isinstance(count, Real) else entries_of(count, "count", expected)
+    ends: list[Any] = (
+        [count, count] if count is None or isinstance(count, Real) else entries_of(count, "count", expected)
+    )
     are_counts = all(end is None or (is_whole(end) and 0 <= end < EXACT_BELOW) for end in ends)
     if len(ends) != 2 or not are_counts or isinstance(count, set | frozenset | range):
         raise InputError(f"count must be {expected}, not {count!r:.60}")
@@ -204,7 +210,12 @@ def entries_of(given: Any, place: str, expected: str) -> list[Any]:
 def is_whole(number: Any) -> bool:
     if type(number) is int:  # asking for a Real takes ten times as long
         return True
-    return isinstance(number, Real) and not isinstance(number, bool | np.bool_) and abs(number) != math.inf and number % 1 == 0
+    return (
+        isinstance(number, Real)
+        and not isinstance(number, bool | np.bool_)
+        and abs(number) != math.inf
+        and number % 1 == 0
+    )
 
 
 def _as_lists(value: Any) -> Any:

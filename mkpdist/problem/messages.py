@@ -21,6 +21,10 @@ def listed(names: Iterable[object], most: int = 5) -> str:
     return ", ".join(distinct[:most]) + (f" and {len(distinct) - most:,} more" if len(distinct) > most else "")
 
 
+def with_quantity(name: object, quantity: int) -> str:
+    return str(name) if quantity == 1 else f"{quantity} x {name}"
+
+
 def number_text(number: float) -> str:
     """With every digit, and no point if it is whole."""
     return repr(number).removesuffix(".0")

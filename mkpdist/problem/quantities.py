@@ -113,7 +113,9 @@ def pieces_for(
     least = np.array([-math.inf if low is None else low for low, _ in ranges], float)
     most = np.array([math.inf if high is None else high for _, high in ranges], float)
     is_asked_about = np.isin(np.arange(len(ranges)), logical.named_items())
-    refuse_any(is_asked_about & (least < 0), "may be negative, so it cannot be in a group, required, or in- or excluded")
+    refuse_any(
+        is_asked_about & (least < 0), "may be negative, so it cannot be in a group, required, or in- or excluded"
+    )
     excluded = list(logical.exclude)
     most[excluded] = np.minimum(most[excluded], np.maximum(least[excluded], 1))
     least, most = _implied(least, most, numbers, logical.count[1])

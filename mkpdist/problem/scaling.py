@@ -7,7 +7,7 @@ With quantities, a column stands for some copies of its item. `sizes` says how m
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -55,11 +55,11 @@ def meant(number: float) -> Fraction:
     return Fraction(short) if float(short) == number and abs(number) > _TINY else Fraction(number)
 
 
-def scale_profits(profits: Floats, usable: Mask, sizes: Integers | None) -> Scaled:
+def scale_profits(profits: Floats, usable: Callable[[], Mask], sizes: Integers | None) -> Scaled:
     """Columns that are not `usable` are in no solution, so their profits must not coarsen a rounding."""
     if scaled := as_decimals(profits, "the profits", sizes):
         return scaled
-    profits = _at_least(profits * usable, sizes)
+    profits = _at_least(profits * usable(), sizes)
     shift = _shift(profits)
     return Scaled(_rounded_up(profits, shift), Fraction(2) ** shift, exact=False)
 
@@ -92,22 +92,23 @@ def integer_rows(numbers: Numbers, logical_rows: Sequence[LogicalRow], sizes: In
 
 def _resource_rows(numbers: Numbers, sizes: Integers | None) -> IntegerRows:
     weights, limits, sources = _one_sided(numbers, sizes)
+    n = weights.shape[1]
     products = weights.values if sizes is None else weights.values * weights.by_column(sizes)
     # Most rows hold whole numbers of a safe size, and are taken all at once. The others are then scaled one by one.
     with np.errstate(invalid="ignore"):
         integers, b = products.astype(np.int64), np.floor(limits).astype(np.int64)
-    has_fractions = weights.row_sums(weights.values != (integers if sizes is None else np.rint(weights.values))) > 0
-    is_too_large = weights.row_sums(np.abs(products)) >= EXACT_BELOW
+    has_fractions = weights.rows_with(weights.values != (integers if sizes is None else np.rint(weights.values)))
+    may_be_too_large = weights.rows_with((products >= EXACT_BELOW / n) | (products <= -EXACT_BELOW / n))
     factors: list[int | Fraction] = [1] * len(b)
     rounded = []
-    for row in np.flatnonzero(has_fractions | is_too_large).tolist():
+    for row in np.flatnonzero(has_fractions | may_be_too_large).tolist():
         place, columns = weights.place_of(row)
         (integers[place], factors[row], exact), b[row] = _scale_constraint(
             weights.values[place],
             float(limits[row]),
             f"the weights of constraint {sources[row].index}",
             None if sizes is None else sizes[columns],
-            weights.shape[1],
+            n,
         )
         if not exact:
             rounded.append(row)
@@ -115,11 +116,11 @@ def _resource_rows(numbers: Numbers, sizes: Integers | None) -> IntegerRows:
 
 
 def _one_sided(numbers: Numbers, sizes: Integers | None) -> tuple[Matrix, Floats, tuple[Constraint, ...]]:
-    """Each limit as `weights @ x <= limit`. A minimum that every selection meets is left out, to keep a problem pure."""
+    """Each limit as `weights @ x <= limit`. A minimum that is always met is left out, to keep a problem pure."""
     weights, needs_minimum = numbers.weights, numbers.minimums > -np.inf
     if needs_minimum.any():
         products = weights.values if sizes is None else weights.values * weights.by_column(sizes)
-        needs_minimum &= (numbers.minimums > 0) | (weights.row_sums(products < 0) > 0)
+        needs_minimum &= (numbers.minimums > 0) | weights.rows_with(products < 0)
     resources, is_minimum = np.nonzero(np.column_stack([numbers.capacities < np.inf, needs_minimum]))
     if is_minimum.any() or len(resources) < len(weights):
         weights = weights.take(rows=resources)

@@ -1,13 +1,16 @@
 """The outcome of a run."""
 
+import hashlib
 import math
 from dataclasses import dataclass, field
 from html import escape
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from mkpdist.problem.instance import Instance, Sense
-from mkpdist.problem.words import listed
+import numpy as np
+
+from mkpdist.problem.instance import Instance, Selection, Sense, quantities_of
+from mkpdist.problem.messages import listed, with_quantity
 from mkpdist.run.events import OURS, Improvement, Status
 
 _EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
@@ -26,8 +29,13 @@ class Solution(NamedTuple):
     """One of the best selections. It is `proved` if no selection is better, other than those ranked before it."""
 
     value: float
-    items: list[int]
+    items: Selection
     proved: bool
+
+    @property
+    def quantities(self) -> dict[int, int]:
+        """How many copies of each chosen item are taken."""
+        return quantities_of(self.items)
 
 
 class Conflicting(NamedTuple):
@@ -48,7 +56,8 @@ class Result:
         value: The total profit, or cost, of `items`. None if there is no solution.
         lower_bound: The optimum is at least this. None if the problem is infeasible.
         upper_bound: The optimum is at most this. None if the problem is infeasible.
-        items: The chosen items, numbered from 0.
+        items: The chosen items, numbered from 0. A list; but if the instance has quantities, a dict that gives the
+            quantity of each.
         seconds: How long the run took.
         seconds_to_best: When it found `items`.
         cpu_seconds: The processor time of all its workers.
@@ -67,7 +76,7 @@ class Result:
     status: Status
     value: float | None
     upper_bound: float | None
-    items: list[int]
+    items: Selection
     seconds: float
     seconds_to_best: float
     cpu_seconds: float
@@ -88,16 +97,17 @@ class Result:
         """The result of a run that ended where `best` stands."""
         bounds = {"lower_bound": best.lower_bound, "upper_bound": best.upper_bound}
         if best.status == "unknown":  # if there is an optimum, it is no worse than the worst of all selections
+            profits = instance.by_column(instance.profits)
             if instance.sense == "max":
-                bounds["lower_bound"] = instance.value_of(instance.profits < 0)
+                bounds["lower_bound"] = instance.value_of(profits < 0)
             else:
-                bounds["upper_bound"] = instance.value_of(instance.profits > 0)
+                bounds["upper_bound"] = instance.value_of(profits > 0)
         return cls(
             status=best.status,
             value=best.value,
             lower_bound=bounds["lower_bound"],
             upper_bound=bounds["upper_bound"],
-            items=list(best.items),
+            items=instance.selection(best.items),
             seconds=seconds,
             seconds_to_best=seconds_to_best,
             cpu_seconds=0.0,
@@ -105,6 +115,11 @@ class Result:
             sense=instance.sense,
             bound_by=best.bound_by,
         )
+
+    @property
+    def quantities(self) -> dict[int, int]:
+        """How many copies of each chosen item are taken: 1, unless the instance has quantities."""
+        return quantities_of(self.items)
 
     @property
     def bound(self) -> float | None:
@@ -171,7 +186,7 @@ class Result:
                 return f"at rank {rank}, {flaw}"
         if not self.ranking or self.ranking[0].items != self.items:
             return "its ranking does not begin with its solution"
-        if len({frozenset(solution.items) for solution in self.ranking}) < len(self.ranking):
+        if len({_fingerprint(instance, solution.items) for solution in self.ranking}) < len(self.ranking):
             return "its ranking holds a selection twice"
         values = [solution.value if self.sense == "max" else -solution.value for solution in self.ranking]
         if any(later > earlier + instance.precision for earlier, later in pairwise(values)):
@@ -184,7 +199,7 @@ class Result:
             side = "upper" if self.sense == "max" else "lower"
             facts[f"{side} bound"] = f"{self.bound} ({'certified' if self.certified else f'by {self.bound_by}'})"
         if self.value is not None:
-            facts["items"] = listed(self.items, _ITEMS_SHOWN) or "none"
+            facts["items"] = listed(map(with_quantity, self.items, self.quantities.values()), _ITEMS_SHOWN) or "none"
         if self.conflict:
             facts["conflict"] = "; ".join(constraint.text for constraint in self.conflict)
         if len(self.solutions) > 1:
@@ -195,13 +210,23 @@ class Result:
         return f"<table>{''.join(rows)}</table>"
 
 
-def _solution_flaw(instance: Instance, items: list[int] | None, value: float | None) -> str | None:
-    if items is None or not all(type(item) is int and 0 <= item < instance.n for item in items):
-        return f"its items are not all between 0 and {instance.n - 1}"
-    if len(set(items)) < len(items):
+def _solution_flaw(instance: Instance, items: Selection | None, value: float | None) -> str | None:
+    count = len(instance.profits)
+    if items is None or set(map(type, items)) - {int} or (items and not 0 <= min(items) <= max(items) < count):
+        return f"its items are not all between 0 and {count - 1}"
+    if instance.quantity and items and not isinstance(items, dict):
+        return "its items have no quantities"
+    numbers = np.array(list(items), np.int64)
+    if np.bincount(numbers).max(initial=0) > 1:
         return "it names an item twice"
-    if violation := instance.violation(items):
+    selection = quantities_of(items) if instance.quantity else numbers
+    if violation := instance.violation(selection):
         return f"infeasible solution: it {violation}"
-    if (worth := instance.value_of(items)) != value:
+    if (worth := instance.value_of(selection)) != value:
         return f"its items are worth {worth}, not the stored value {value}"
     return None
+
+
+def _fingerprint(instance: Instance, items: Selection) -> bytes:
+    """A thousand long selections, as sets, would take gigabytes."""
+    return hashlib.sha256(np.sort(instance.columns_of(items)).data).digest()

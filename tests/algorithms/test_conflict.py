@@ -10,7 +10,7 @@ from tests.oracles import selections, side_constrained_instance
 
 def holds(instance, constraint, x):
     """Which of the 0/1 vectors keep one constraint, for whole numbers."""
-    kind, index, rules = constraint.kind, constraint.position, instance.rules
+    kind, index, rules = constraint.kind, constraint.position, instance.logical
     return {
         "capacity": lambda: x @ instance.weights[index] <= instance.capacities[index],
         "minimum": lambda: x @ instance.weights[index] >= instance.minimums[index],

@@ -36,7 +36,7 @@ def test_rules_alone_are_a_problem(load):
         ('{"profits": [1, true], "weights": [[1, 1]], "capacities": [1]}', "true or false"),
         ('{"profits": [1], "weights": [[NaN]], "capacities": [1]}', r"weights\[0\]\[0\].*NaN"),
         ('{"profits": [1], "profits": [2]}', "twice"),
-        ('{"version": 3}', "upgrade"),
+        ('{"version": 4}', "upgrade"),
         ('[{"profits": [1], "weights": [[1]], "capacities": [1]}, 5]', "problem #1"),
         (PLAN % '"minimum": [3]', "did you mean 'minimums'"),
         (PLAN % '"sense": "best"', "max or min"),

@@ -96,5 +96,5 @@ def test_the_sense_that_a_file_lacks_can_be_given(load):
 
 def test_an_edited_row_of_a_rule_counts_as_it_stands(load):
     text = LP.replace("cash: 2 a + 3 b <= 4", "mkpdist_at_most_one_0: a + b <= {}")
-    assert load(text.format(1)).rules.at_most_one == ((0, 1),)
+    assert load(text.format(1)).logical.at_most_one == ((0, 1),)
     assert true_optimum(load(text.format(2))) == 9.5

@@ -59,7 +59,7 @@ def test_a_multidemand_problem_has_minimums_that_profit_pulls_against():
 
 def test_a_multiple_choice_problem_puts_each_item_in_one_group():
     instance = load_instance("gen:choice:n25:m2:g4:s1")
-    assert [item for group in instance.rules.exactly_one for item in group] == list(range(25))
-    assert [len(group) for group in instance.rules.exactly_one] == [7, 6, 6, 6]
+    assert [item for group in instance.logical.exactly_one for item in group] == list(range(25))
+    assert [len(group) for group in instance.logical.exactly_one] == [7, 6, 6, 6]
     assert (load_instance(instance.name), instance.digest) == (instance, "a7d96ffd1b689548faeec70ea46bec85")
     assert load_instance("gen:choice:n200").name == "gen:choice:n200:m5:g20:t0.5:s0"
