@@ -8,9 +8,9 @@ from mkpdist.config.plan import Plan, worst_case_cpu_hours
 from mkpdist.problem.messages import printable
 from mkpdist.problem.words import counted
 from mkpdist.run.spec import RunSpec
-from mkpdist.store.identity import params_json, run_id
+from mkpdist.store.identity import params_json
 from mkpdist.store.labels import spelled
-from mkpdist.store.layout import MARKER
+from mkpdist.sweep.changes import changes_in_folder, run_ids
 
 _MOST_LISTED, _FIRST_LISTED = 30, 5  # of more values than that, only the first few and the last are shown
 _COUNTED_ABOVE = 3  # fewer values are counted at a glance
@@ -18,7 +18,7 @@ _COUNTED_ABOVE = 3  # fewer values are counted at a glance
 
 def describe(plan: Plan) -> Iterator[str]:
     """The grid and its cost, as lines of text. Nothing is written or started."""
-    specs = {run_id(spec): spec for spec in plan.runs}
+    specs = dict(zip(run_ids(plan), plan.runs, strict=True))
     yield from map(printable, _grid(specs.values()))
     yield from map(printable, _cost(plan, specs))
     if plan.executor.name == "slurm":
@@ -40,6 +40,8 @@ def _grid(specs: Iterable[RunSpec]) -> Iterator[str]:
             "time_limit": [spec.time_limit for spec in runs],
             "workers": [spec.workers for spec in runs],
         }
+        if any(spec.clock != "wall" for spec in runs):
+            axes["clock"] = [spec.clock for spec in runs]
         for params in dict.fromkeys(params_json(spec.params) for spec in runs):
             for key, value in json.loads(params).items():
                 axes.setdefault(f"algorithm.{key}", []).append(value)
@@ -48,10 +50,13 @@ def _grid(specs: Iterable[RunSpec]) -> Iterator[str]:
 
 
 def _cost(plan: Plan, specs: dict[str, RunSpec]) -> Iterator[str]:
-    stored = _stored(plan)
-    missing = [spec for key, spec in specs.items() if key not in stored or spec.algorithm.name in plan.rerun]
+    changes = changes_in_folder(plan, specs)
+    missing = [spec for key, spec in specs.items() if key not in changes.done]
     done = len(specs) - len(missing)
     yield f"{counted(len(specs), 'run')} in all: {done:,} stored in {plan.output}, {len(missing):,} to run."
+    if changes.stale:
+        yield f"Stale: {counted(changes.stale, 'stored run')}, from other code."
+    yield from (f"Note: {text}." for text in changes.notices)
     limited = [spec for spec in missing if spec.time_limit is not None]
     hours = worst_case_cpu_hours(limited)
     cost = f"{hours:,.2f} CPU hours" if hours >= 0.1 else f"{hours:.2g} CPU hours"
@@ -61,14 +66,6 @@ def _cost(plan: Plan, specs: dict[str, RunSpec]) -> Iterator[str]:
         yield f"Worst case: unbounded CPU hours, as {runs_have} no time_limit{others}."
     else:
         yield f"Worst case: {cost}."
-
-
-def _stored(plan: Plan) -> set[str]:
-    if plan.output is None or not (plan.output / MARKER).exists():
-        return set()
-    from mkpdist.store.tables import read_arrow
-
-    return set(read_arrow(plan.output, "runs", ["run_id"])["run_id"].to_pylist())
 
 
 def _listed(values: list[Any]) -> str:

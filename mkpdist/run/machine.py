@@ -5,6 +5,8 @@ import os
 import platform
 import re
 import socket
+import subprocess
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -12,7 +14,8 @@ from pathlib import Path
 
 from mkpdist.version import __version__
 
-_PACKAGES = ("numpy", "numba", "highspy", "ray", "PySCIPOpt", "ortools", "cplex")
+_SOLVERS = ("numpy", "numba", "highspy", "ray", "PySCIPOpt", "ortools", "cplex")
+_INSTALLED = re.compile(r"([^-]+)-([^-]+).*\.(?:dist|egg)-info")
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Machine:
     pid: int
     cpu_model: str
     versions: str  # JSON
+    environment: str  # JSON; hosts that are set up alike have the same
 
 
 _node = socket.gethostname()
@@ -39,13 +43,50 @@ def node_name() -> str:
 
 @cache
 def this_machine() -> Machine:
-    from importlib import metadata
+    import psutil
 
-    versions = {"mkpdist": __version__, "python": platform.python_version()}
-    for package in _PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    return Machine(socket.gethostname(), _node, os.getpid(), _cpu_model(), json.dumps(versions))
+    packages, cpu_model = _installed_packages(), _cpu_model()
+    ours = {"mkpdist": __version__, "mkpdist_commit": _our_commit(), "python": platform.python_version()}
+    versions = {name: version for name, version in ours.items() if version}
+    versions |= {name: packages[name.lower()] for name in _SOLVERS if name.lower() in packages}
+    environment = ours | {
+        "os": _operating_system(),
+        "cpu_model": cpu_model,
+        "cores": psutil.cpu_count(logical=False),
+        "hardware_threads": os.cpu_count(),
+        "memory_gib": round(psutil.virtual_memory().total / 2**30, 1),
+        "packages": packages,
+    }
+    return Machine(socket.gethostname(), _node, os.getpid(), cpu_model, json.dumps(versions), json.dumps(environment))
+
+
+def _installed_packages() -> dict[str, str]:
+    """From the names of their folders, since opening each one's metadata takes seconds on a shared disk."""
+    packages: dict[str, str] = {}
+    for folder in sys.path:
+        with suppress(OSError):
+            for found in filter(None, (_INSTALLED.fullmatch(path.name) for path in Path(folder).iterdir())):
+                packages.setdefault(found[1].lower().replace("_", "-"), found[2])
+    return dict(sorted(packages.items()))
+
+
+def _our_commit() -> str | None:
+    """Known if mkpdist runs from a clone, or was installed from a repository's address."""
+    root = Path(__file__).parents[2]
+    with suppress(OSError, ValueError, KeyError, subprocess.SubprocessError):
+        if (root / ".git").exists() and (root / "hatch_build.py").exists():
+            command = ["git", "describe", "--always", "--abbrev=40", "--exclude=*"]
+            return subprocess.run(command, cwd=root, capture_output=True, text=True, check=True).stdout.strip()
+        for address in root.glob("mkpdist-*.dist-info/direct_url.json"):
+            return str(json.loads(address.read_bytes())["vcs_info"]["commit_id"])
+    return None
+
+
+def _operating_system() -> str:
+    system = f"{platform.system()} {platform.release()} {platform.machine()}"
+    with suppress(OSError):
+        return f"{platform.freedesktop_os_release()['PRETTY_NAME']}, {system}"
+    return system
 
 
 def _cpu_model() -> str:

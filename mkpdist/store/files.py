@@ -3,16 +3,19 @@
 import errno
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar
 
 from mkpdist.errors import InputError
+
+T = TypeVar("T")
 
 UNFINISHED = ".*.tmp"
 # Windows refuses to replace a file that a reader has open. Readers soon close it.
 _READER_SECONDS = 30.0 if os.name == "nt" else 0.0
+_REOPENINGS, _REOPENING_SECONDS = 20, 0.05
 
 
 class WriteError(InputError):
@@ -34,8 +37,11 @@ def writing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
-    """Write under a hidden name, sync, then rename. A reader that has the old file open keeps it."""
+def replacing(path: Path, *, durable: bool = True, sync_folder: bool = True) -> Iterator[IO[bytes]]:
+    """Write under a hidden name, sync, then rename. A reader that has the old file open keeps it.
+
+    Without `sync_folder`, a power cut may bring back the old file, whole.
+    """
     hidden = path.with_name(f".{path.name}.tmp")
     with writing(path):
         path.parent.mkdir(exist_ok=True)
@@ -49,7 +55,7 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[IO[bytes]]:
         except BaseException:
             hidden.unlink(missing_ok=True)
             raise
-        if durable:
+        if durable and sync_folder:
             _sync_folder(path.parent)
 
 
@@ -68,6 +74,25 @@ def rename_over(source: Path, target: Path) -> None:
 def write_text(path: Path, text: str, *, durable: bool = True) -> None:
     with replacing(path, durable=durable) as file:
         file.write(text.encode())
+
+
+def write_copy(path: Path, content: bytes) -> None:
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as file:
+        file.write(content)
+
+
+def reopening(read: Callable[[], T]) -> T:
+    """Call `read` again if its file was replaced meanwhile, which NFS reports to readers on other hosts as ESTALE."""
+    for _ in range(_REOPENINGS):
+        try:
+            return read()
+        except OSError as error:
+            if error.errno != errno.ESTALE:
+                raise
+        time.sleep(_REOPENING_SECONDS)
+    return read()
 
 
 def _sync_folder(folder: Path) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from mkpdist.run.spec import RunSpec
 
-_ID_LENGTH = 20
+_ID_LENGTH, _SUFFIX_LENGTH = 20, 8
 
 
 def run_id(spec: RunSpec) -> str:
@@ -19,6 +19,16 @@ def run_id(spec: RunSpec) -> str:
 def proof_id(spec: RunSpec) -> str:
     """Shared by runs that differ only in `workers`, of which one may take up another's checkpoint."""
     return _digest(_task(spec))
+
+
+def beside_id(run_id: str, code_digest: str) -> str:
+    """For a run that is stored beside the same run by other code."""
+    return f"{plain_id(run_id)}-{_digest(code_digest)[:_SUFFIX_LENGTH]}"
+
+
+def plain_id(run_id: str) -> str:
+    """The same for all runs that stand beside each other."""
+    return run_id.partition("-")[0]
 
 
 def params_json(params: Any) -> str:
@@ -34,7 +44,8 @@ def _task(spec: RunSpec) -> list[Any]:
         if "earlier" not in field.metadata or getattr(spec.params, field.name) != field.metadata["earlier"]
     }
     time_limit = None if spec.time_limit is None else float(spec.time_limit)
-    return [spec.instance.name, spec.instance.digest, spec.algorithm.name, params, spec.seed, time_limit]
+    task = [spec.instance.name, spec.instance.digest, spec.algorithm.name, params, spec.seed, time_limit]
+    return task if spec.clock == "wall" else [*task, spec.clock]
 
 
 def _digest(data: Any) -> str:

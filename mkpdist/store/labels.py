@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-LABEL_COLUMNS = ("instance", "algorithm", "params", "workers", "time_limit", "seed")
+LABEL_COLUMNS = ("instance", "algorithm", "params", "workers", "time_limit", "seed", "clock")
 RunRow = Mapping[str, Any]  # with those columns
 # Parameters that built-in algorithms gained after the first release, and the value that older runs had in effect.
 LATER_PARAMETERS = {"solutions": 1, "side_constraints": False}
@@ -34,9 +34,10 @@ class Labels:
         return f"{run['instance']} {self.of_algorithm(run)} seed={run['seed']}"
 
     def _settings(self, run: RunRow) -> dict[str, Any]:
-        key = run["params"], run["workers"], run["time_limit"]
+        budget = {"workers": run["workers"], "time_limit": run["time_limit"], "clock": run.get("clock", "wall")}
+        key = run["params"], *budget.values()
         if key not in self._parsed:
-            self._parsed[key] = json.loads(run["params"]) | {name: run[name] for name in ("workers", "time_limit")}
+            self._parsed[key] = json.loads(run["params"]) | budget
         return self._parsed[key]
 
 

@@ -4,20 +4,22 @@ import json
 from pathlib import Path
 
 from mkpdist.errors import InputError
-from mkpdist.store.files import write_text
-from mkpdist.store.layout_migration import from_format_1
+from mkpdist.store.files import reopening, write_text
 
-# Format 2 allows side constraints, and so runs that minimise or have no solution.
-FORMAT = 2
-MARKER = "mkpdist.json"
+FORMAT = 3  # docs/tables.md says what each one brought
+MARKER, REDO = "mkpdist.json", "redo.json"
 SUBFOLDERS = ("runs", "units", "trace", "failures", "planned", "replaced", "checkpoints", "instances", "configs")
+
+
+def is_result_folder(folder: Path | None) -> bool:
+    return folder is not None and (folder / MARKER).exists()
 
 
 def check_folder(folder: Path) -> int:
     """The format of `folder`. Raises unless this release can read it."""
     marker = folder / MARKER
     try:
-        version = int(json.loads(marker.read_bytes())["format"])
+        version = int(json.loads(reopening(marker.read_bytes))["format"])
     except (FileNotFoundError, NotADirectoryError):
         reason = f"it has no {MARKER}" if folder.is_dir() else "there is no such folder"
         raise InputError(f"{folder} is not a result folder: {reason}") from None
@@ -31,12 +33,8 @@ def check_folder(folder: Path) -> int:
 
 
 def mark_folder(folder: Path) -> None:
-    """Make `folder` a result folder of today's format, unless that would overwrite somebody's files."""
-    if (folder / MARKER).exists():
-        if check_folder(folder) == FORMAT:
-            return
-        from_format_1(folder)
-    else:
+    """Say that `folder` is a result folder of today's format, unless that would overwrite somebody's files."""
+    if not is_result_folder(folder):
         for name in (*SUBFOLDERS, "config.yaml", "running.json"):
             if (folder / name).exists():
                 raise InputError(

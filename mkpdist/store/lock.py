@@ -21,6 +21,7 @@ from mkpdist.store.presence import live_driver
 LEASE_SECONDS, _RENEWAL_SECONDS = 20.0, 1.0
 _EXPIRED_SECONDS = 600.0  # a lease this old needs no watching, even if the machines' clocks differ
 _TRY_SECONDS = 1.0
+_LOOKS, _LOOK_SECONDS = 10, 0.1  # before the lease counts as lost
 _NO_SYSTEM_LOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 
 
@@ -38,20 +39,22 @@ class FolderLock:
                 has_system_lock = self._take_system_lock()
                 self._break_dead_lease(has_system_lock)
                 self._take_lease(notify, should_stop)
+                self._claim = self._read_lease() or self._lease_path.read_bytes()
         except BaseException:
             self.release()
             raise
 
     @property
     def is_held(self) -> bool:
-        return self._lease.is_lock_held_by_us
+        """Not filelock's own answer, which is no if one read fails, or if `cp -al` has linked to the lease."""
+        return self._lease.is_locked and self._read_lease() == self._claim
 
     def check(self) -> None:
         """Call before writing: a driver that stood still for long may have lost its lease."""
         if not self.is_held:
             raise InputError(
-                f"{self._folder} has been removed, or taken over by another mkpdist while this one stood still; "
-                "this one stores nothing more"
+                f"{self._folder} has been removed, cannot be read, or was taken over by another mkpdist "
+                "while this one stood still; this one stores nothing more"
             )
 
     def release(self) -> None:
@@ -91,8 +94,15 @@ class FolderLock:
                 has_told = True
                 notify(f"The last driver of {self._folder} is silent; it has {LEASE_SECONDS:g} s to show that it lives")
 
+    def _read_lease(self) -> bytes | None:
+        for _ in range(_LOOKS):
+            with suppress(OSError):
+                return self._lease_path.read_bytes()
+            time.sleep(_LOOK_SECONDS)
+        return None
+
     def _renewed_at(self) -> float | None:
-        with suppress(FileNotFoundError), self._lease_path.open("rb"):  # opening makes NFS look at the server
+        with suppress(OSError), self._lease_path.open("rb"):  # opening makes NFS look at the server
             return self._lease_path.stat().st_mtime
         return None
 

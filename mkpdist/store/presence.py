@@ -11,7 +11,7 @@ from typing import Any
 
 import psutil
 
-from mkpdist.store.files import WriteError, write_text
+from mkpdist.store.files import WriteError, reopening, write_text
 
 _NOTE = "running.json"
 _SILENCE_SECONDS = 60.0  # after which a driver on another machine counts as dead
@@ -47,7 +47,7 @@ class Note:
 
 def live_driver(folder: Path) -> Driver | None:
     try:
-        driver = Driver(**json.loads((folder / _NOTE).read_bytes()))
+        driver = Driver(**json.loads(reopening((folder / _NOTE).read_bytes)))
         if driver.host != socket.gethostname():
             return driver if time.time() - driver.seen < _SILENCE_SECONDS else None
         process = psutil.Process(driver.pid)

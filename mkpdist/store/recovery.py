@@ -1,71 +1,70 @@
-"""Putting a folder in order before a sweep starts, whatever happened to the last one."""
+"""Putting a folder in order before anything is added to it, whichever release wrote it and however that ended.
 
-from collections.abc import Callable, Collection
+It is safe to be killed at any point of this, too.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
-from mkpdist.store.batches import DETAILS
+from mkpdist.store.batches import keep_details
 from mkpdist.store.files import UNFINISHED, writing
-from mkpdist.store.layout import SUBFOLDERS
-from mkpdist.store.parts import DamagedPart, parts_of, read_in_pieces, read_part, runs_awaited, write_part
+from mkpdist.store.layout import FORMAT, REDO, SUBFOLDERS, check_folder, is_result_folder, mark_folder
+from mkpdist.store.parts import (
+    DamagedPart,
+    TableSet,
+    lacks_columns,
+    read_in_pieces,
+    read_part,
+    runs_awaited,
+    write_part,
+)
+from mkpdist.store.schemas import DETAILS, SCHEMAS
 
 
-def recover(folder: Path, notify: Callable[[str], None], replace: Collection[str] = ()) -> dict[str, str]:
-    """Clear away what was never committed or is damaged, and move the runs in `replace` to `replaced/`.
+def upgrade(folder: Path) -> None:
+    """Make it a result folder of today's format. Old parts get the new columns, as pandas goes by the first part."""
+    if is_result_folder(folder):
+        if check_folder(folder) == FORMAT:
+            return
+        for tables, table in product((TableSet(folder), TableSet(folder, aside=True)), SCHEMAS):
+            for path in tables.parts(table):
+                with suppress(DamagedPart):  # recovery comes next, and tells the user
+                    if lacks_columns(path, table):
+                        write_part(path, table, read_in_pieces(path, table), runs=runs_awaited(path))
+    mark_folder(folder)
 
-    Returns the code digest of each stored run, by its id. It is safe to be killed at any point of this, too.
-    """
+
+def recover(folder: Path, notify: Callable[[str], None]) -> dict[str, list[str]]:
+    """Clear away what was never committed or is damaged. Returns the ids in each part of `runs`, by its name."""
+    tables = TableSet(folder)
     with writing(folder):
-        for name in SUBFOLDERS:
-            for leftover in (folder / name).glob(UNFINISHED):
+        (folder / f".{REDO}.tmp").unlink(missing_ok=True)
+        for name in (*SUBFOLDERS, "certificates"):
+            for leftover in (folder / name).rglob(UNFINISHED):
                 leftover.unlink()
-        for path in parts_of(folder, "failures"):
+        for path in tables.parts("failures"):
             try:
                 read_part(path, "failures")
             except DamagedPart as damage:
-                notify(f"{damage}; moved it to {_set_aside(path)}")
-        stored: dict[str, str] = {}
-        committed: dict[str, pa.Array] = {}
-        for path in parts_of(folder, "runs"):
+                notify(f"{damage}; moved it to {_move_to_damaged(path)}")
+        committed: dict[str, list[str]] = {}
+        for path in tables.parts("runs"):
             try:
-                runs = _without(path, read_part(path, "runs"), replace)
+                committed[path.name] = read_part(path, "runs")["run_id"].to_pylist()
             except DamagedPart as damage:
-                notify(f"{damage}; moved it to {_set_aside(path)}. Its runs count as missing and are done again")
-                continue
-            committed[path.name] = runs["run_id"].combine_chunks()
-            stored.update(zip(runs["run_id"].to_pylist(), runs["code_digest"].fill_null("").to_pylist(), strict=True))
+                notify(f"{damage}; moved it to {_move_to_damaged(path)}. Its runs count as missing and are done again")
         for table in DETAILS:
-            for path in parts_of(folder, table):
+            for path in tables.parts(table):
                 try:
-                    _keep_committed(path, table, committed.get(path.name))
+                    keep_details(path, table, committed.get(path.name, ()))
                 except DamagedPart as damage:
-                    notify(f"{damage}; moved it to {_set_aside(path)}. The results of its runs are unharmed")
-    return stored
+                    notify(f"{damage}; moved it to {_move_to_damaged(path)}. The results of its runs are unharmed")
+    return committed
 
 
-def _without(path: Path, runs: pa.Table, unwanted: Collection[str]) -> pa.Table:
-    if not unwanted:
-        return runs
-    leaves = pa.array([run_id in unwanted for run_id in runs["run_id"].to_pylist()], pa.bool_())
-    if not leaves.true_count:
-        return runs
-    kept = runs.filter(pc.invert(leaves))
-    write_part(path.parent.parent / "replaced" / f"{path.stem}-{len(kept)}.parquet", "runs", [runs.filter(leaves)])
-    write_part(path, "runs", [kept])
-    return kept
-
-
-def _keep_committed(path: Path, table: str, run_ids: pa.Array | None) -> None:
-    if run_ids is None or not len(run_ids):
-        path.unlink()
-    elif runs_awaited(path) != len(run_ids):
-        pieces = (piece.filter(pc.is_in(piece["run_id"], run_ids)) for piece in read_in_pieces(path, table))
-        write_part(path, table, pieces, runs=len(run_ids))
-
-
-def _set_aside(path: Path) -> Path:
-    shelf = path.parent.parent / "damaged"
-    shelf.mkdir(exist_ok=True)
-    return path.replace(shelf / f"{path.parent.name}-{path.name}")
+def _move_to_damaged(path: Path) -> Path:
+    damaged = path.parent.parent / "damaged"
+    damaged.mkdir(exist_ok=True)
+    return path.replace(damaged / f"{path.parent.name}-{path.name}")

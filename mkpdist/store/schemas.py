@@ -63,6 +63,8 @@ _CIRCUMSTANCES = {
     "versions": _TEXT,
     "started_at": _MOMENT,
     "faults": _TEXT,
+    "certificate": _TEXT,
+    "proof": _TEXT,
 }
 _ATTEMPT = {"environment": _TEXT, "peak_memory": _WHOLE, "output": _TEXT}  # of a failed one too
 _FAILURE = {"kind": _TEXT, "error": _TEXT, "traceback": _TEXT, "node": _TEXT, "failed_at": _MOMENT}
@@ -87,6 +89,8 @@ SCHEMAS = {
     "failures": pa.schema(_IDENTITY | _FAILURE | _ATTEMPT),
     "planned": pa.schema(_IDENTITY),
 }
+DETAILS = ("units", "trace")  # of the runs in the part of the same name
+Row = dict[str, Any]
 RESULT_COLUMNS = tuple(_RESULT)
 _IN_USER_UNITS = ("value", "lower_bound", "upper_bound")
 
@@ -108,8 +112,6 @@ def stored_result(instance: Instance, row: Mapping[str, Any]) -> Result:
         return int(number) if has_whole_profits and number is not None and number % 1 == 0 else number
 
     fields = {name: row[name] for name in RESULT_COLUMNS}
-    if fields["sense"] is None:  # format 1, in which every problem is maximised and has a solution
-        fields |= {"sense": "max", "lower_bound": fields["value"]}
     fields |= {name: restored(fields[name]) for name in _IN_USER_UNITS}
     fields["stats"] = json.loads(row["stats"])
     fields["conflict"] = [Conflicting(**constraint) for constraint in row["conflict"] or ()]

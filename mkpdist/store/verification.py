@@ -7,7 +7,7 @@ from pathlib import Path
 from mkpdist.formats.catalogue import entry_of
 from mkpdist.problem.instance import Instance
 from mkpdist.run.result import Result
-from mkpdist.store.instances import DamagedInstance, stored_instance
+from mkpdist.store.copies import DamagedCopy, stored_instance
 from mkpdist.store.parts import DamagedPart, parts_of, read_in_pieces
 from mkpdist.store.schemas import RESULT_COLUMNS, SCHEMAS, stored_result
 from mkpdist.store.tables import read_arrow
@@ -39,7 +39,7 @@ def verify(folder: Path) -> Verdict:
         try:
             instance = stored_instance(folder, *key)
             flaws = _flaws(instance, [stored_result(instance, row | {"stats": "{}"}) for row in rows])
-        except DamagedInstance as damage:
+        except DamagedCopy as damage:
             flaws = [str(damage)] * len(rows)
         verdict.findings += [
             f"run {row['run_id']} ({row['instance']}, {row['algorithm']}): {flaw}"

@@ -1,8 +1,8 @@
 """Turns what the driver hears into the rows and files of a result folder."""
 
 import time
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from dataclasses import fields
 from datetime import UTC, datetime
 from itertools import islice
@@ -15,16 +15,17 @@ from mkpdist.executors.jobs import Failure
 from mkpdist.formats.catalogue import best_known
 from mkpdist.problem.validation import storable
 from mkpdist.run.events import Checkpoint, UnitRecord
+from mkpdist.run.provenance import Provenance
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
-from mkpdist.store.batches import Row
-from mkpdist.store.checkpoints import Details
+from mkpdist.store.checkpoints import Details, Saved
+from mkpdist.store.copies import keep_code, keep_environment, keep_instance, present_digests
 from mkpdist.store.folder import ResultFolder
 from mkpdist.store.identity import params_json, proof_id
-from mkpdist.store.instances import keep_instance
-from mkpdist.store.schemas import RESULT_COLUMNS, result_row, stored_result
+from mkpdist.store.schemas import RESULT_COLUMNS, Row, result_row, stored_result
 from mkpdist.store.tables import read_arrow
 from mkpdist.sweep.active_run import ActiveRun
+from mkpdist.sweep.changes import changes_in_folder
 from mkpdist.sweep.ledger import Ledger
 
 STANDING_FIELDS = ("value", "lower_bound", "upper_bound", "sense", "status")  # of `Improvement`, shown while at work
@@ -42,16 +43,23 @@ class FolderLedger(Ledger):
         assert plan.output
         path = plan.output
         _check_lasting(path)
+        changes = changes_in_folder(plan, specs)
+        if changes.refusal:
+            raise changes.refusal
         self._specs, self._notify, self._executor = specs, notify, plan.executor.name
-        replace = {run_id for run_id, spec in specs.items() if spec.algorithm.name in plan.rerun}
-        self._folder = ResultFolder(path, len(specs), replace, notify, should_stop)
+        self._folder = ResultFolder(path, len(specs), notify, should_stop)
         self.stored = self._folder.stored
         self._announced_at = 0.0
+        self._environments: dict[str, str] = {}  # their names, by description
         try:
             for instance in {id(spec.instance): spec.instance for spec in specs.values()}.values():
                 keep_instance(path, instance)
+            by_code = {_code_key(spec): spec for spec in specs.values()}
+            self._code = {key: _code_columns(path, plan.provenance(spec)) for key, spec in by_code.items()}
             self._folder.write_plan(self._planned_rows(), plan.config)
-            for text in changed_code(specs, self._folder.stored):
+            self._folder.checkpoints.tidy({key for key, spec in specs.items() if spec.algorithm.name in plan.rerun})
+            self._folder.redo(changes.to_redo)
+            for text in changes.notices:
                 notify(text)
             self._assign_checkpoints()
         except BaseException:
@@ -59,7 +67,8 @@ class FolderLedger(Ledger):
             raise
 
     def results(self) -> dict[str, Result]:
-        rows = read_arrow(self._folder.path, "runs", ["run_id", *RESULT_COLUMNS], self._specs.keys()).to_pylist()
+        done = self._specs.keys() & self.stored
+        rows = read_arrow(self._folder.path, "runs", ["run_id", *RESULT_COLUMNS], done).to_pylist()
         return {row["run_id"]: stored_result(self._specs[row["run_id"]].instance, row) for row in rows}
 
     def resume(self, run: ActiveRun) -> None:
@@ -69,7 +78,6 @@ class FolderLedger(Ledger):
             self._notify(f"{run.name}: resuming from {checkpoint.seconds:.0f} s")
 
     def save_checkpoint(self, run: ActiveRun, checkpoint: Checkpoint) -> None:
-        self._folder.lock.check()
         identity = run.run_id, proof_id(run.spec), run.spec.algorithm.code_digest
         self._folder.checkpoints.save(*identity, checkpoint, _details(run), run.faults)
 
@@ -82,13 +90,13 @@ class FolderLedger(Ledger):
             "started_at": run.started_at,
             "faults": "; ".join(run.faults) or None,
         }
-        row = _identity(run.run_id, run.spec) | result_row(result) | vars(run.began.machine) | circumstances
-        self._folder.add_run(row, _details(run))
+        row = self._identity(run.run_id, run.spec) | result_row(result) | vars(run.began.machine) | circumstances
+        self._folder.add_run(row | self._attempt(run), _details(run))
 
     def add_failure(self, run: ActiveRun, failure: Failure) -> None:
-        what = {name: storable(text) for name, text in vars(failure).items()}
-        where = {"node": run.began.machine.node if run.began else None, "failed_at": datetime.now(UTC)}
-        self._folder.add_failure(_identity(run.run_id, run.spec) | what | where)
+        what = {name: storable(getattr(failure, name)) for name in ("kind", "error", "traceback")}
+        where = {"node": failure.node or (run.began and run.began.machine.node), "failed_at": datetime.now(UTC)}
+        self._folder.add_failure(self._identity(run.run_id, run.spec) | what | where | self._attempt(run))
 
     def commit(self) -> bool:
         return self._folder.commit()
@@ -98,11 +106,25 @@ class FolderLedger(Ledger):
             self._announced_at = time.monotonic()
             self._folder.note.write(list(map(_standing, runs)))
 
+    def flush(self) -> None:
+        self._folder.flush()
+
     def close(self) -> None:
-        self._folder.close()
+        with closing(self._folder):
+            self.flush()
+
+    def _identity(self, run_id: str, spec: RunSpec) -> Row:
+        return _task(spec) | self._code[_code_key(spec)] | {"run_id": run_id}
+
+    def _attempt(self, run: ActiveRun) -> Row:
+        description = run.began.machine.environment if run.began else ""
+        if description and description not in self._environments:
+            self._environments[description] = keep_environment(self._folder.path, description)
+        output = storable(run.output) or None
+        return {"environment": self._environments.get(description), "peak_memory": run.peak_memory, "output": output}
 
     def _planned_rows(self) -> Iterator[list[Row]]:
-        rows = (_identity(run_id, spec) for run_id, spec in self._specs.items())
+        rows = (self._identity(run_id, spec) for run_id, spec in self._specs.items())
         while some := list(islice(rows, _PLANNED_ROWS_AT_ONCE)):
             yield some
 
@@ -111,32 +133,28 @@ class FolderLedger(Ledger):
         checkpoints = self._folder.checkpoints
         if not checkpoints.saved:
             return
-        by_progress = sorted(checkpoints.saved.items(), key=lambda entry: entry[1].seconds)
-        spare: dict[tuple[str, str], list[str]] = {}
-        for run_id, saved in by_progress:
-            if run_id not in self._specs:
-                spare.setdefault((saved.proof_id, saved.code_digest), []).append(run_id)
-            elif saved.code_digest != (spec := self._specs[run_id]).algorithm.code_digest:
+        present = present_digests(self._folder.path)
+
+        def suits(saved: Saved, spec: RunSpec) -> bool:
+            """Each release takes up the checkpoints of the built-in algorithms of all earlier ones."""
+            is_ours = spec.algorithm.built_in and not spec.algorithm.bind
+            return is_ours or present.get(saved.code_digest, saved.code_digest) == spec.algorithm.code_digest
+
+        spare: dict[str, list[str]] = {}
+        for run_id, saved in sorted(checkpoints.saved.items(), key=lambda entry: -entry[1].seconds):
+            if not (spec := self._specs.get(run_id)):
+                spare.setdefault(saved.proof_id, []).append(run_id)
+            elif not suits(saved, spec):
                 self._notify(f"{spec.instance.name}: the code of {spec.algorithm.name} has changed; not resuming")
                 checkpoints.discard(run_id)
+            elif present.get(saved.code_digest, saved.code_digest) != spec.algorithm.code_digest:
+                self._notify(f"{spec.instance.name}: {spec.algorithm.name} goes on from what other code has saved")
         for run_id, spec in self._specs.items():
-            needs_one = spare and run_id not in self.stored and run_id not in checkpoints.saved
-            if needs_one and (left := spare.get((proof_id(spec), spec.algorithm.code_digest))):
-                checkpoints.hand_over(left.pop(), run_id)
-
-
-def changed_code(specs: dict[str, RunSpec], stored: dict[str, str]) -> list[str]:
-    """A warning for each algorithm whose code is not that of its stored results."""
-    changed = Counter(
-        spec.algorithm.name
-        for run_id, spec in specs.items()
-        if run_id in stored and stored[run_id] != spec.algorithm.code_digest
-    )
-    return [
-        f"the code of {name} has changed since {count} of its runs were stored; they are kept. "
-        f"To do them again, add rerun={name}"
-        for name, count in changed.items()
-    ]
+            if spare and run_id not in self.stored and run_id not in checkpoints.saved:
+                left = spare.get(proof_id(spec), [])
+                if furthest := next((other for other in left if suits(checkpoints.saved[other], spec)), None):
+                    left.remove(furthest)
+                    checkpoints.hand_over(furthest, run_id)
 
 
 def _check_lasting(folder: Path) -> None:
@@ -147,10 +165,17 @@ def _check_lasting(folder: Path) -> None:
         )
 
 
-def _identity(run_id: str, spec: RunSpec) -> Row:
+def _code_key(spec: RunSpec) -> tuple[str, str]:
+    return spec.algorithm.name, spec.algorithm.code_digest
+
+
+def _code_columns(folder: Path, code: Provenance) -> Row:
+    return {"code_digest": code.digest, "sources": keep_code(folder, code), "commit": code.commit, "dirty": code.dirty}
+
+
+def _task(spec: RunSpec) -> Row:
     instance = spec.instance
     return {
-        "run_id": run_id,
         "instance": instance.name,
         "set": instance.set_name,
         "origin": instance.origin,
@@ -163,7 +188,7 @@ def _identity(run_id: str, spec: RunSpec) -> Row:
         "seed": spec.seed,
         "workers": spec.workers,
         "time_limit": spec.time_limit,
-        "code_digest": spec.algorithm.code_digest,
+        "clock": spec.clock,
     }
 
 

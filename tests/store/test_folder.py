@@ -14,8 +14,8 @@ from mkpdist.store.tables import read_table
 DETAILS = {"units": {"seconds": [1.0, 2.0]}, "trace": {"seconds": [1.0]}}
 
 
-def opened(path, planned=1000, replace=(), notify=pytest.fail):
-    return closing(ResultFolder(path, planned, set(replace), notify))
+def opened(path, planned=1000, notify=pytest.fail):
+    return closing(ResultFolder(path, planned, notify))
 
 
 def store(folder, numbers, **columns):
@@ -69,8 +69,10 @@ def test_death_at_any_rename_leaves_every_run_once(tmp_path, monkeypatch):
         with opened(live, planned=150) as folder:
             for start in (0, 2, 4):
                 store(folder, [start, start + 1])
-        with opened(live, replace={"1", "4", "5"}):
-            pass
+        with opened(live) as folder:
+            folder.redo({"1", "4", "5"})
+            store(folder, [4, 1])
+            store(folder, [5])
     assert len(remains) > 15
     for path in remains:
         with opened(path) as folder:

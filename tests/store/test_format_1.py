@@ -11,8 +11,8 @@ from mkpdist import Instance, load_instance
 from mkpdist.config.plan import Executor, Plan
 from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.spec import RunSpec
-from mkpdist.store.layout import check_folder, mark_folder
-from mkpdist.store.layout_migration import from_format_1
+from mkpdist.store.layout import FORMAT, check_folder
+from mkpdist.store.recovery import upgrade
 from mkpdist.store.standing import standing
 from mkpdist.store.tables import read_table
 from mkpdist.store.verification import verify
@@ -74,12 +74,13 @@ def test_reading_leaves_it_unchanged(folder):
 @pytest.mark.parametrize("table", ["runs", "trace"])
 def test_writing_migrates_it_whole_so_that_pandas_sees_the_new_columns(folder, table):
     before = pd.read_parquet(folder / table)
-    from_format_1(folder)  # as if killed before the marker was written
-    mark_folder(folder)
+    upgrade(folder)
+    (folder / "mkpdist.json").write_text('{"format": 1}')  # as if killed before the marker was written
+    upgrade(folder)
     after = pd.read_parquet(folder / table)
     pd.testing.assert_frame_equal(after[before.columns], before)
     assert list(after.lower_bound) == list(before.value) != []
-    assert (check_folder(folder), verify(folder).findings) == (2, [])
+    assert (check_folder(folder), verify(folder).findings) == (FORMAT, [])
 
 
 def test_a_damaged_part_does_not_stop_the_migration(folder):

@@ -1,8 +1,10 @@
 import errno
 import os
+import shutil
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -21,7 +23,7 @@ os._exit(0)
 
 
 def opened(path):
-    return closing(ResultFolder(path, 1, set(), lambda _: None))
+    return closing(ResultFolder(path, 1, lambda _: None))
 
 
 def missing_flock(*_):
@@ -60,3 +62,30 @@ def test_a_driver_that_lost_its_lease_stores_nothing_more(tmp_path):
         with pytest.raises(InputError, match="taken over"):
             folder.commit()
     assert read_table(tmp_path, "runs").empty and (tmp_path / ".lease").read_text() == lease
+
+
+def test_a_snapshot_by_hard_links_harms_neither_folder(tmp_path):
+    live, snapshot = tmp_path / "live", tmp_path / "snapshot"
+    with opened(live) as folder:
+        shutil.copytree(live, snapshot, copy_function=os.link)
+        folder.add_run({"run_id": "kept"}, DETAILS)
+        folder.commit()
+    assert not (live / ".lease").exists()
+    with opened(snapshot) as folder:
+        assert not folder.stored
+    assert list(read_table(live, "runs").run_id) == ["kept"]
+
+
+@pytest.mark.parametrize("code", [errno.ESTALE, errno.EIO, errno.ENOENT])
+def test_one_failed_read_of_the_lease_ends_nothing(tmp_path, monkeypatch, code):
+    read = Path.read_bytes
+
+    def fail_once(path):
+        monkeypatch.setattr(Path, "read_bytes", read)
+        raise OSError(code, os.strerror(code))
+
+    with opened(tmp_path) as folder:
+        monkeypatch.setattr(Path, "read_bytes", fail_once)
+        folder.add_run({"run_id": "kept"}, DETAILS)
+        folder.commit()
+    assert Path.read_bytes is read and len(read_table(tmp_path, "runs")) == 1

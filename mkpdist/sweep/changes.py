@@ -1,0 +1,131 @@
+"""How the runs in a result folder stand to a plan: which of them it asks for, and which came from other code."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from mkpdist.config.plan import Plan
+from mkpdist.errors import InputError
+from mkpdist.problem.words import listed
+from mkpdist.run.provenance import Provenance
+from mkpdist.run.spec import RunSpec
+from mkpdist.store.copies import described_code
+from mkpdist.store.identity import beside_id, params_json, plain_id, run_id
+from mkpdist.store.layout import is_result_folder
+from mkpdist.store.schemas import Row
+from mkpdist.store.tables import awaiting_successors, read_arrow
+
+_COLUMNS = ("run_id", "algorithm", "params", "code_digest", "sources", "certificate")
+_FILES_NAMED = 4
+_WHAT_FOLLOWS = {
+    "keep": "they are kept. To do them again, add rerun={}; on_change=beside keeps both",
+    "beside": "they are kept, and the new code's runs go beside them",
+    "rerun": "each is replaced once its successor is stored",
+    "fail": "on_change=fail allows no more here. Choose another output, or on_change=keep, beside or rerun",
+}
+
+
+def run_ids(plan: Plan) -> list[str]:
+    """The id under which each of the plan's runs is stored in its folder, or will be."""
+    stored = _stored_runs(plan)
+    return [_id_in_folder(plan, spec, stored) for spec in plan.runs]
+
+
+@dataclass(frozen=True)
+class Changes:
+    done: set[str]  # the plan's runs that are stored, and stay
+    to_redo: set[str]
+    stale: int  # stored runs of the plan's algorithms, by other code, that the present code has not done
+    notices: list[str]
+    refusal: InputError | None  # with on_change=fail
+
+
+def changes_in_folder(plan: Plan, specs: dict[str, RunSpec]) -> Changes:
+    """`specs` are the plan's runs by their `run_ids`. Nothing is written."""
+    stored = _stored_runs(plan)
+    rows = {row["run_id"]: row for versions in stored.values() for row in versions}
+    found = rows.keys() & specs.keys()
+    to_redo = {key for key in found if specs[key].algorithm.name in plan.rerun}
+    if plan.output and found:
+        to_redo |= awaiting_successors(plan.output) & found
+    stale = [(row, code) for row, code in _stale_runs(plan, stored) if row["run_id"] not in to_redo]
+    notices = _tell_of_stale(plan, stale, set(map(plain_id, specs)))
+    refusal = InputError("\n".join(notices)) if stale and plan.on_change == "fail" else None
+    if plan.on_change == "rerun":
+        to_redo |= {row["run_id"] for row, _ in stale} & found
+    done = found - to_redo
+    return Changes(done, to_redo, len(stale), notices + _tell_of_kept(plan, [rows[key] for key in done]), refusal)
+
+
+def _stored_runs(plan: Plan) -> dict[str, list[Row]]:
+    """By plain id. Whoever opens the folder tells of damage."""
+    stored = defaultdict(list)
+    if plan.output and is_result_folder(plan.output):
+        for row in read_arrow(plan.output, "runs", _COLUMNS, on_damage=lambda _: None).to_pylist():
+            stored[plain_id(row["run_id"])].append(row)
+    return dict(stored)
+
+
+def _id_in_folder(plan: Plan, spec: RunSpec, stored: dict[str, list[Row]]) -> str:
+    plain = run_id(spec)
+    if not (versions := stored.get(plain)):
+        return plain
+    code = plan.provenance(spec)
+    if own := [row for row in versions if _is_by(row, code)]:
+        return str(max(own, key=lambda row: row["code_digest"] == code.digest)["run_id"])
+    is_taken = any(row["run_id"] == plain for row in versions)
+    return beside_id(plain, code.digest) if is_taken and plan.on_change == "beside" else plain
+
+
+def _is_by(row: Row, code: Provenance) -> bool:
+    digest = row["code_digest"] or ""
+    return digest == code.digest or (row["sources"] is None and digest == code.released_digest)
+
+
+def _stale_runs(plan: Plan, stored: dict[str, list[Row]]) -> list[tuple[Row, Provenance]]:
+    """Each with today's code. Seeds and instances that the plan lacks count too, as a report takes them in."""
+    present: dict[tuple[str, str | None], Provenance] = {}
+    for spec in {(id(it.algorithm), id(it.params)): it for it in plan.runs}.values() if stored else ():
+        params = params_json(spec.params) if spec.algorithm.bind else None  # a program's say which code it is
+        present[spec.algorithm.name, params] = plan.provenance(spec)
+    stale = []
+    for versions in stored.values():
+        name, params = versions[0]["algorithm"], versions[0]["params"]
+        code = present.get((name, params)) or present.get((name, None))
+        if code and not any(_is_by(row, code) for row in versions):
+            stale.append((min(versions, key=lambda row: row["run_id"]), code))
+    return stale
+
+
+def _tell_of_stale(plan: Plan, stale: list[tuple[Row, Provenance]], planned: set[str]) -> list[str]:
+    counts = Counter((row["algorithm"], plain_id(row["run_id"]) in planned) for row, _ in stale)
+    files: dict[str, set[str]] = defaultdict(set)
+    for (name, sources), code in {(row["algorithm"], row["sources"]): code for row, code in stale}.items():
+        assert plan.output
+        files[name] |= _files_that_differ(described_code(plan.output, sources), code)
+    notices = []
+    for (name, is_planned), count in counts.items():
+        where = f" ({listed(sorted(files[name]), _FILES_NAMED)})" if files[name] else ""
+        if is_planned or plan.on_change == "fail":
+            what_follows = _WHAT_FOLLOWS[plan.on_change].format(name)
+        else:
+            what_follows = "this command does not ask for those, and reports show them apart"
+        notices.append(f"the code of {name} has changed{where} since {count} of its runs were stored; {what_follows}")
+    return notices
+
+
+def _files_that_differ(earlier: dict[str, Any], code: Provenance) -> set[str]:
+    return {name for name, _ in earlier["hashes"].items() ^ code.hashes.items()} if earlier else set()
+
+
+def _tell_of_kept(plan: Plan, rows: list[Row]) -> list[str]:
+    """Runs that count as done, though doing them again would give more."""
+    with_digests = {spec.algorithm.name for spec in plan.runs if spec.algorithm.code_digest}
+    unknown_code = [row for row in rows if not row["code_digest"] and row["algorithm"] in with_digests]
+    uncertified = [row for row in rows if plan.certificate and not row["certificate"]]
+    lacks = {"come from an earlier release of mkpdist": unknown_code, "have no certificate": uncertified}
+    return [
+        f"{count} stored runs of {name} {lack}; they are kept. To do them again, add rerun={name}"
+        for lack, lacking in lacks.items()
+        for name, count in Counter(row["algorithm"] for row in lacking).items()
+    ]
