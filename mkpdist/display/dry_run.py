@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from mkpdist.config.plan import Plan, worst_case_cpu_hours
-from mkpdist.problem.messages import printable
-from mkpdist.problem.words import counted
+from mkpdist.problem.messages import counted, printable
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.identity import params_json
 from mkpdist.store.labels import spelled

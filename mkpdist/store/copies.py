@@ -1,14 +1,16 @@
-"""What a folder keeps once for all runs that share it: instances, sources and environments.
+"""What a folder keeps beside its tables: certificates, and one copy of each instance, code and environment.
 
 A user's instance is copied; a public or generated one is kept as name and digest.
 """
 
 import hashlib
 import json
+import os
 import time
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
@@ -20,7 +22,7 @@ from mkpdist.formats.sources import load_instance
 from mkpdist.problem.generators import generate_named
 from mkpdist.problem.instance import Instance
 from mkpdist.run.provenance import Provenance, fingerprint
-from mkpdist.store.files import reopening, replacing, write_copy, write_text
+from mkpdist.store.files import rename_over, reopening, replacing, write_copy, write_text, writing
 
 _KEPT_BY_NAME = ("public", "generated")
 _MOST_LOOSE_FILES = 30  # more go into one archive, as each file costs a sync
@@ -138,6 +140,30 @@ def keep_environment(folder: Path, description: str) -> str:
 def described_environment(folder: Path, environment: str | None) -> dict[str, Any]:
     """What the column `environment` leads to; empty for a row of an earlier release."""
     return _described(folder / "environments", environment)
+
+
+def unfinished_proof(folder: Path, run_id: str) -> Path:
+    with writing(folder):
+        (folder / "certificates").mkdir(exist_ok=True)
+    return folder / "certificates" / f".{run_id}.proof.tmp"
+
+
+def keep_proof(folder: Path, run_id: str) -> str | None:
+    """Give a run's finished certificate its name, if it has one. That of a run that was set aside stays."""
+    if not (written := unfinished_proof(folder, run_id)).exists():
+        return None
+    names = (f"{run_id}.{number}.proof" if number else f"{run_id}.proof" for number in count())
+    path = next(path for path in map(written.with_name, names) if not path.exists())
+    with writing(path), written.open("ab") as file:
+        os.fsync(file.fileno())
+    with writing(path):
+        rename_over(written, path)
+    return path.name
+
+
+def proof_file(folder: Path, proof: str) -> Path:
+    """What the column `proof` leads to."""
+    return folder / "certificates" / Path(proof).name
 
 
 def kept_files(folder: Path) -> Iterator[Path]:

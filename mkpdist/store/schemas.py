@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from itertools import zip_longest
 from typing import Any
 
 import pyarrow as pa
@@ -51,6 +52,8 @@ _RESULT = {
     "conflict_is_minimal": pa.bool_(),
     "ranking": pa.list_(_SOLUTION),
     "ranking_is_complete": pa.bool_(),
+    "quantities": pa.list_(_WHOLE),
+    "ranking_quantities": pa.list_(pa.list_(_WHOLE)),
 }
 _CIRCUMSTANCES = {
     "resumed": pa.bool_(),
@@ -92,16 +95,20 @@ SCHEMAS = {
 DETAILS = ("units", "trace")  # of the runs in the part of the same name
 Row = dict[str, Any]
 RESULT_COLUMNS = tuple(_RESULT)
+_OF_RESULT = RESULT_COLUMNS[:-2]  # a `Result` holds the quantities in its items
 _IN_USER_UNITS = ("value", "lower_bound", "upper_bound")
 
 
 def result_row(result: Result) -> dict[str, Any]:
     """The columns of `runs` that hold a result."""
-    row = {name: getattr(result, name) for name in RESULT_COLUMNS}
+    row = {name: getattr(result, name) for name in _OF_RESULT}
     numbers = {name: float(row[name]) for name in _IN_USER_UNITS if row[name] is not None}
     conflict = [constraint._asdict() for constraint in result.conflict] or None
-    ranking = [it._asdict() | {"value": float(it.value)} for it in result.ranking or ()] or None
-    return row | numbers | {"stats": json.dumps(result.stats), "conflict": conflict, "ranking": ranking}
+    ranking = [it._asdict() | {"value": float(it.value), "items": list(it.items)} for it in result.ranking or ()]
+    if isinstance(result.items, dict):
+        row["items"], row["quantities"] = list(result.items), list(result.items.values())
+        row["ranking_quantities"] = [list(it.quantities.values()) for it in result.ranking or ()] or None
+    return row | numbers | {"stats": json.dumps(result.stats), "conflict": conflict, "ranking": ranking or None}
 
 
 def stored_result(instance: Instance, row: Mapping[str, Any]) -> Result:
@@ -111,10 +118,18 @@ def stored_result(instance: Instance, row: Mapping[str, Any]) -> Result:
     def restored(number: Any) -> Any:
         return int(number) if has_whole_profits and number is not None and number % 1 == 0 else number
 
-    fields = {name: row[name] for name in RESULT_COLUMNS}
+    fields = {name: row[name] for name in _OF_RESULT}
     fields |= {name: restored(fields[name]) for name in _IN_USER_UNITS}
     fields["stats"] = json.loads(row["stats"])
     fields["conflict"] = [Conflicting(**constraint) for constraint in row["conflict"] or ()]
+    fields["items"] = _selection(row["items"], row["quantities"])
     if row["ranking"] is not None:
-        fields["ranking"] = [Solution(restored(it["value"]), it["items"], it["proved"]) for it in row["ranking"]]
+        fields["ranking"] = [
+            Solution(restored(it["value"]), _selection(it["items"], quantities), it["proved"])
+            for it, quantities in zip_longest(row["ranking"], row["ranking_quantities"] or ())
+        ]
     return Result(**fields)
+
+
+def _selection(items: list[int], quantities: list[int] | None) -> list[int] | dict[int, int]:
+    return items if quantities is None else dict(zip_longest(items, quantities))

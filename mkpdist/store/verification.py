@@ -61,7 +61,7 @@ def _flaws(instance: Instance, results: list[Result]) -> list[str | None]:
     """What is wrong with each result, by itself or in the light of the others."""
     own_flaws = [result.flaw(instance) for result in results]
     sound = [result for result, flaw in zip(results, own_flaws, strict=True) if not flaw]
-    known = {frozenset(it.items): it.value for result in sound for it in result.solutions}
+    known = {frozenset(it.quantities.items()): it.value for result in sound for it in result.solutions}
     entry = entry_of(instance)
     best_of = max if instance.sense == "max" else min
     attained = best_of([*known.values(), *([entry.best_known] if entry else [])], default=None)
@@ -83,11 +83,11 @@ def _refuted_bound(result: Result, attained: float | None) -> str | None:
     return None
 
 
-def _refuted_ranking(result: Result, known: dict[frozenset[int], float], precision: float) -> str | None:
+def _refuted_ranking(result: Result, known: dict[frozenset[tuple[int, int]], float], precision: float) -> str | None:
     proved = [solution for solution in result.ranking or () if solution.proved]
     if not proved:
         return None
-    ranked, sign = {frozenset(it.items) for it in proved}, 1 if result.sense == "max" else -1
+    ranked, sign = {frozenset(it.quantities.items()) for it in proved}, 1 if result.sense == "max" else -1
     for items, value in known.items():
         if items not in ranked and sign * (value - proved[-1].value) > precision:
             return f"its proved ranking lacks a known solution of value {value}"

@@ -6,7 +6,7 @@ from typing import Any
 
 from mkpdist.config.plan import Plan
 from mkpdist.errors import InputError
-from mkpdist.problem.words import listed
+from mkpdist.problem.messages import listed
 from mkpdist.run.provenance import Provenance
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.copies import described_code

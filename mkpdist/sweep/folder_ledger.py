@@ -19,7 +19,14 @@ from mkpdist.run.provenance import Provenance
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.checkpoints import Details, Saved
-from mkpdist.store.copies import keep_code, keep_environment, keep_instance, present_digests
+from mkpdist.store.copies import (
+    keep_code,
+    keep_environment,
+    keep_instance,
+    keep_proof,
+    present_digests,
+    unfinished_proof,
+)
 from mkpdist.store.folder import ResultFolder
 from mkpdist.store.identity import params_json, proof_id
 from mkpdist.store.schemas import RESULT_COLUMNS, Row, result_row, stored_result
@@ -81,6 +88,10 @@ class FolderLedger(Ledger):
         identity = run.run_id, proof_id(run.spec), run.spec.algorithm.code_digest
         self._folder.checkpoints.save(*identity, checkpoint, _details(run), run.faults)
 
+    def proof_path(self, run: ActiveRun) -> Path:
+        """Where to write the run's certificate, for `add_result` to keep."""
+        return unfinished_proof(self._folder.path, run.run_id)
+
     def add_result(self, run: ActiveRun, result: Result) -> None:
         assert run.began
         circumstances = {
@@ -89,6 +100,8 @@ class FolderLedger(Ledger):
             "cores": run.began.cores,
             "started_at": run.started_at,
             "faults": "; ".join(run.faults) or None,
+            "certificate": _what_is_certified(run, result),
+            "proof": keep_proof(self._folder.path, run.run_id) if run.spec.certificate == "keep" else None,
         }
         row = self._identity(run.run_id, run.spec) | result_row(result) | vars(run.began.machine) | circumstances
         self._folder.add_run(row | self._attempt(run), _details(run))
@@ -180,7 +193,7 @@ def _task(spec: RunSpec) -> Row:
         "set": instance.set_name,
         "origin": instance.origin,
         "digest": instance.digest,
-        "n": instance.n,
+        "n": len(instance.profits),
         "m": instance.m,
         "best_known": best_known(instance),
         "algorithm": storable(spec.algorithm.name),
@@ -190,6 +203,11 @@ def _task(spec: RunSpec) -> Row:
         "time_limit": spec.time_limit,
         "clock": spec.clock,
     }
+
+
+def _what_is_certified(run: ActiveRun, result: Result) -> str | None:
+    checked = result.stats.get("certificate") if run.spec.certificate else None
+    return checked.get("proves") if isinstance(checked, dict) else None
 
 
 def _details(run: ActiveRun) -> Details:
