@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from mkpdist.algorithms.auto.uncompiled import sparing_the_compiler
 from mkpdist.algorithms.external.own.seeding import CLASH, CLASH_WARNING
-from mkpdist.algorithms.registry import DEFAULT, find_algorithm
+from mkpdist.algorithms.registry import DEFAULT, find_algorithm, with_parameters_for
 from mkpdist.errors import InputError
 from mkpdist.executors.cores import all_cores
 from mkpdist.executors.jobs import Failure
 from mkpdist.problem.instance import Instance
 from mkpdist.run.answer import WrongAnswer
-from mkpdist.run.parameters import build
+from mkpdist.run.parameters import build, fields_of
 from mkpdist.run.result import Result
 from mkpdist.run.spec import Budget, RunSpec
 from mkpdist.sweep.driver import run_in_caller
@@ -54,7 +54,8 @@ def solve(
         time_limit: Seconds, after which the best solution and bound so far are returned. None sets no limit.
         workers: The cores to use. None means all of them.
         seed: The seed of all random choices.
-        **parameters: The algorithm's parameters, such as `gap=0.001`.
+        **parameters: The algorithm's parameters, such as `gap=0.001`. Also `clock="cpu"`, with which the limit counts
+            CPU seconds.
 
     Returns:
         The solution, the proved bound, and a status that says whether they meet.
@@ -66,8 +67,11 @@ def solve(
     if not isinstance(instance, Instance):
         raise InputError(f"solve needs an Instance, not {type(instance).__name__}; see mkpdist.load_instance")
     given = {"seed": seed, "time_limit": time_limit, "workers": all_cores() if workers is None else workers}
-    budget = build(Budget, given, "")
     method = find_algorithm(algorithm, digest=False)
+    method = with_parameters_for(method, [name for name in parameters if f"{{{name}}}" in str(parameters.get("argv"))])
+    if "clock" in parameters and "clock" not in fields_of(method.params):
+        given["clock"] = parameters.pop("clock")
+    budget = build(Budget, given, "")
     spec = RunSpec(instance, method, method.parameters(parameters), **vars(budget))
     method.check_run(instance, spec.params)
     answer = _Answer()

@@ -1,6 +1,7 @@
 """Algorithms by name. Each built-in module defines `ALGORITHM`, and is imported only when asked for."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from mkpdist.errors import unknown
 from mkpdist.run.algorithm import Algorithm
 
 DEFAULT = "auto"
+CODE_KEYS = ("code", "version")  # any algorithm takes them, unless it has a parameter of that name
 MODULES = {
     "auto": "auto",
     "enumeration": "papers.enumeration",
@@ -39,3 +41,18 @@ def find_algorithm(name: str | Callable[..., Any], folder: Path = Path(), *, dig
         raise unknown("algorithm", name, MODULES)
     algorithm: Algorithm = import_module(f"mkpdist.algorithms.{MODULES[name]}").ALGORITHM
     return algorithm
+
+
+def built_in_name(algorithm: Algorithm) -> str:
+    """The name that it had before `as` gave it another."""
+    loaded = {name: sys.modules.get(f"mkpdist.algorithms.{module}") for name, module in MODULES.items()}
+    return next(name for name, module in loaded.items() if module and module.ALGORITHM.function == algorithm.function)
+
+
+def with_parameters_for(algorithm: Algorithm, names: Iterable[str]) -> Algorithm:
+    """`command` with a parameter for each of these places in its arguments. Any other algorithm stays as it is."""
+    if algorithm.bind is None:
+        return algorithm
+    from mkpdist.algorithms.external.command import with_places
+
+    return with_places(algorithm, names)

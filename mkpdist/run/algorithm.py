@@ -1,6 +1,6 @@
 """What an algorithm is."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
 from mkpdist.run.parameters import build
+from mkpdist.run.provenance import Sources
 from mkpdist.run.run import Run
 
 
@@ -21,8 +22,10 @@ class Algorithm:
     params: type
     # Compiles and imports all that `function` will need, off the clock; cheap when called again.
     warm_up: Callable[[Any], None] | None = None
-    # A digest of a user's own code, so that results from another version of it can be told apart.
+    # A digest of its code, so that results from another version of it can be told apart.
     code_digest: str = ""
+    # Finds a user's code, given the texts among its parameters.
+    sources: Callable[[Sequence[str]], Sources] | None = None
     # Raises InputError if a run on this instance with these parameters cannot work; called before anything starts.
     check: Callable[[Instance, Any], None] | None = None
     # For parameters that name files: the algorithm bound to those files, given the folder of each parameter.

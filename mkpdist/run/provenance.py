@@ -20,6 +20,21 @@ class Provenance:
     version: str | None = None  # the user's name for the code, if that decides what is the same
 
 
+@dataclass(frozen=True)
+class Sources:
+    """What an algorithm's `Provenance` is made from."""
+
+    origin: str
+    paths: list[Path]  # the files that count
+    folders: list[Path]  # from which their names begin
+    commit: str | None = None  # if they are a revision's
+    hashes: dict[Path, str] = field(default_factory=dict)  # the fingerprints that are known already
+    # For a function that is given as an object: its digest, and the files and the texts that define it.
+    digest: str = ""
+    homes: list[Path] = field(default_factory=list)
+    texts: dict[str, bytes] = field(default_factory=dict)
+
+
 def fingerprint(path: Path) -> str:
     """A SHA-256 of the file. That of Python is blind to comments, docstrings and layout."""
     if path.suffix == ".py":

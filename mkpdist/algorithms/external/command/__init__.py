@@ -1,26 +1,30 @@
 """`command`: any program as an algorithm. Its answers are verified, and its time is limited."""
 
+import os
 import re
 import shlex
 import subprocess
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, make_dataclass, replace
 from difflib import get_close_matches
 from functools import partial
+from keyword import iskeyword
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from mkpdist.algorithms.external.command.answers import Answers
 from mkpdist.algorithms.external.command.process import Process
-from mkpdist.algorithms.external.command.program import ProgramFiles
+from mkpdist.algorithms.external.command.program import Program
+from mkpdist.algorithms.external.revisions import Build, run_build
 from mkpdist.errors import InputError
 from mkpdist.formats.writing import instance_bytes
 from mkpdist.problem.instance import Instance
 from mkpdist.run.algorithm import Algorithm
-from mkpdist.run.parameters import parameter
+from mkpdist.run.parameters import fields_of, parameter
+from mkpdist.run.provenance import Sources
 from mkpdist.run.run import Run
 
 PLACES = ("instance", "seed", "time_limit", "workers")
@@ -34,7 +38,8 @@ _PLACE = re.compile(r"\{(\w+)\}")
 @dataclass(frozen=True)
 class CommandParams:
     argv: tuple[str, ...] = parameter(
-        (), "The program and its arguments, in which {instance}, {seed}, {time_limit} and {workers} are filled in."
+        (),
+        "The program and its arguments, with places: {instance}, {seed}, {time_limit}, {workers} and your {NAME}.",
     )
     format: Literal["orlib", "json", "mps", "lp"] = parameter("orlib", "The format of the instance file it is given.")
     answer: Literal["from_0", "from_1", "bits"] = parameter(
@@ -43,6 +48,8 @@ class CommandParams:
     side_constraints: bool = parameter(
         False, "It also takes numbers of any sign, which needs a format other than orlib.", earlier=False
     )
+    revision: str | None = parameter(None, "A git revision to run in place of the working tree.", earlier=None)
+    build: Build | None = parameter(None, "A line for the shell that makes the program.", earlier=None)
 
     def __post_init__(self) -> None:
         example = "algorithm.argv=[./solver,{instance},{seed},{time_limit}]"
@@ -51,7 +58,7 @@ class CommandParams:
         if " " in self.argv[0] and _PLACE.search(self.argv[0]):
             raise InputError(f"command uses no shell, so argv is a list, as in {example}")
         for name in (name for argument in self.argv for name in _PLACE.findall(argument)):
-            if name not in PLACES and (close := get_close_matches(name, PLACES, n=1, cutoff=0.8)):
+            if name not in (*PLACES, *vars(self)) and (close := get_close_matches(name, PLACES, n=1, cutoff=0.8)):
                 raise InputError(f"command: unknown place {{{name}}}; did you mean {{{close[0]}}}?")
 
 
@@ -59,18 +66,20 @@ class ProgramFailed(RuntimeError):
     """The program ended badly, or gave no answer."""
 
 
-def command(instance: Instance, params: CommandParams, run: Run, program: ProgramFiles | None = None) -> None:
-    program = program or ProgramFiles.find(params.argv, Path())
+def command(instance: Instance, params: CommandParams, run: Run, program: Program | None = None) -> None:
+    program = program or _Programs().program(params, Path())
     answers = Answers(run, params.answer)
     with tempfile.TemporaryDirectory(prefix="mkpdist-command-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
+        program = program.on_this_node(scratch)
         file = scratch / f"instance.{params.format.replace('orlib', 'txt')}"
         file.write_bytes(instance_bytes([Instance(instance.c, instance.A, instance.b)], params.format))
         argv = _arguments(params, program, run, file)
         with file.open("rb") as text:
             stdin = subprocess.DEVNULL if any("{instance}" in argument for argument in params.argv) else text
-            process = Process(argv, stdin, program.folder if program.folder.is_dir() else scratch, scratch)
+            process = Process(argv, stdin, program.folder, scratch, _environment(program))
         with closing(process):
+            run.watch_child(process.pid)
             was_stopped = _follow(process, answers, run)
     run.add_cpu_seconds(process.cpu_seconds)
     run.stats.update(exit_code=process.exit_code, stopped=was_stopped)
@@ -84,14 +93,21 @@ def command(instance: Instance, params: CommandParams, run: Run, program: Progra
         raise _failure(what, params, process, answers)
 
 
-def _arguments(params: CommandParams, program: ProgramFiles, run: Run, file: Path) -> list[str]:
+def _arguments(params: CommandParams, program: Program, run: Run, file: Path) -> list[str]:
     limit = NO_LIMIT if run.time_limit is None else run.time_limit
     seconds = f"{limit:f}".rstrip("0").rstrip(".")
-    values = {"instance": file, "seed": run.seed, "time_limit": seconds, "workers": run.workers}
+    named = {name: value for name, value in vars(params).items() if name not in fields_of(CommandParams)}
+    values = {name: str(value).lower() if isinstance(value, bool) else value for name, value in named.items()}
+    values |= {"instance": file, "seed": run.seed, "time_limit": seconds, "workers": run.workers}
     argv = [_PLACE.sub(lambda place: str(values.get(place[1], place[0])), argument) for argument in params.argv]
-    for position, code in program.files.items():
-        argv[position] = str(code.on_this_node(file.parent))
+    for position, path in program.arguments.items():
+        argv[position] = str(path)
     return argv
+
+
+def _environment(program: Program) -> dict[str, str]:
+    folders = [*map(str, program.python_path), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return os.environ | ({"PYTHONPATH": os.pathsep.join(folders)} if folders else {})
 
 
 def _is_interrupted(run: Run) -> bool:
@@ -132,9 +148,51 @@ def _check(instance: Instance, params: CommandParams) -> None:
         )
 
 
+class _Programs:
+    """Those of one plan, so that each is built and read once."""
+
+    def __init__(self) -> None:
+        self._built: set[tuple[Build, Path]] = set()
+        self._bound: dict[tuple[Any, ...], dict[str, Any]] = {}
+
+    def program(self, params: CommandParams, folder: Path) -> Program:
+        folder = folder.resolve()
+        if params.revision:
+            return Program.at_revision(params.argv, folder, params.revision, params.build)
+        if params.build and (params.build, folder) not in self._built:
+            run_build(params.build, folder)
+            self._built.add((params.build, folder))
+        return Program.find(params.argv, folder)
+
+    def bind(self, algorithm: Algorithm, params: CommandParams, folders: Mapping[str, Path]) -> Algorithm:
+        key = params.argv, params.revision, params.build, folders["argv"]
+        if key not in self._bound:
+            program = self.program(params, folders["argv"])
+            self._bound[key] = {
+                "function": partial(command, program=program),
+                "sources": partial(_sources, program, params.argv),
+                "code_digest": program.released_digest,
+            }
+        return replace(algorithm, bind=_bind, **self._bound[key])
+
+
 def _bind(algorithm: Algorithm, params: CommandParams, folders: Mapping[str, Path]) -> Algorithm:
-    program = ProgramFiles.find(params.argv, folders["argv"])
-    return replace(algorithm, function=partial(command, program=program), code_digest=program.digest)
+    return _Programs().bind(algorithm, params, folders)
+
+
+def _sources(program: Program, argv: Sequence[str], texts: Sequence[str]) -> Sources:
+    return program.files(argv).sources(shlex.join(argv), texts, commit=program.commit)
+
+
+def with_places(algorithm: Algorithm, names: Iterable[str]) -> Algorithm:
+    """With a parameter for each of these names, whose value fills the place {NAME}."""
+    new = sorted(set(names) - set(fields_of(CommandParams)))
+    for name in new:
+        if name in PLACES or not name.isidentifier() or iskeyword(name):
+            raise InputError(f"command: {name} cannot be the name of a parameter")
+    places = [(name, Any, field(default=None)) for name in new]
+    params = make_dataclass("CommandParams", places, bases=(CommandParams,), frozen=True) if new else CommandParams
+    return replace(algorithm, params=params, bind=_Programs().bind)
 
 
 ALGORITHM = Algorithm(

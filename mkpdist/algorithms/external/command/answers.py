@@ -1,6 +1,9 @@
-"""Finds solutions in what a program prints."""
+"""Finds solutions and statistics in what a program prints."""
 
+import json
 import re
+from contextlib import suppress
+from typing import Any
 
 from mkpdist.run.answer import WrongAnswer
 from mkpdist.run.run import Run
@@ -8,6 +11,9 @@ from mkpdist.run.run import Run
 _NUMBERS = r"[-\d\s,;\[\](){}]*"
 _MARKED = re.compile(rf"[\s{{\"']*items[\s\"':=]*({_NUMBERS})", re.IGNORECASE | re.ASCII)
 _BARE = re.compile(_NUMBERS, re.ASCII)
+_STATS = re.compile(r"stats?\s+(.+)", re.IGNORECASE)
+_STATISTIC = re.compile(r'([\w.-]+)\s*[=:\s]\s*("[^"]*"|[^\s,;]+)')
+_MOST_STATS = 1000
 _BRACKET_LINES = 2  # a list may have each item on a line, and each bracket too
 _MOST_DIGITS = 18  # a longer number is no item, and may be too long to convert
 
@@ -25,6 +31,10 @@ class Answers:
         if not (line := line.strip()):
             return
         self.last_line = line
+        if stats := _STATS.fullmatch(line):
+            if len(self._run.stats) < _MOST_STATS:
+                self._run.stats.update(_statistics(stats[1]))
+            return
         if marked := _MARKED.fullmatch(line):
             self._offer(marked[1])
         if (
@@ -58,3 +68,15 @@ class Answers:
                 raise WrongAnswer("the answer names an item twice; for a 0/1 vector set algorithm.answer=bits")
         self._run.offer(items)
         self.count += 1
+
+
+def _statistics(text: str) -> dict[str, Any]:
+    """From `moves=120 restarts=3`, or from a JSON object."""
+    whole = _value(text)
+    return whole if isinstance(whole, dict) else {name: _value(value) for name, value in _STATISTIC.findall(text)}
+
+
+def _value(text: str) -> Any:
+    with suppress(ValueError, RecursionError):
+        return json.loads(text)
+    return text

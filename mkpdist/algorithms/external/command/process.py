@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, Full, Queue
@@ -38,7 +38,9 @@ finally:
 class Process:
     """Runs `argv` with no shell, in a process group of its own. `close` leaves nothing of it running."""
 
-    def __init__(self, argv: Sequence[str], stdin: IO[bytes] | int, folder: Path, scratch: Path) -> None:
+    def __init__(
+        self, argv: Sequence[str], stdin: IO[bytes] | int, folder: Path, scratch: Path, environment: Mapping[str, str]
+    ) -> None:
         self.exit_code: int | None = None
         self.cpu_seconds = 0.0
         self.error_tail = b""
@@ -51,11 +53,19 @@ class Process:
         )
         try:
             self._program = subprocess.Popen(
-                argv, bufsize=0, stdin=stdin, stdout=subprocess.PIPE, stderr=subprocess.PIPE, cwd=folder, **OWN_GROUP
+                argv,
+                bufsize=0,
+                stdin=stdin,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                cwd=folder,
+                env=environment,
+                **OWN_GROUP,
             )
         except BaseException:
             self._dismiss_guardian()
             raise
+        self.pid = self._program.pid
         assert self._guardian.stdin
         os.write(self._guardian.stdin.fileno(), str(self._program.pid).encode())
         self._output: Queue[bytes] = Queue(_CHUNKS_HELD)  # ends with an empty chunk

@@ -3,21 +3,24 @@
 import dataclasses
 import inspect
 import pickle
+import re
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from mkpdist.algorithms.external.own.code import Code
-from mkpdist.algorithms.external.own.in_memory import digest_of, innermost, name_of, pickled_by_value
+from mkpdist.algorithms.external.own.in_memory import digest_of, innermost, name_of, pickled_by_value, sources_of
 from mkpdist.algorithms.external.own.seeding import CLASH, CLASH_WARNING, GLOBAL_GENERATORS
 from mkpdist.algorithms.external.own.signature import Signature
+from mkpdist.algorithms.external.revisions import Checkout
 from mkpdist.errors import InputError, unknown
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.paths import is_file, path_from
 from mkpdist.run.algorithm import Algorithm
+from mkpdist.run.provenance import Sources
 from mkpdist.run.run import Run
 from mkpdist.run.units import Unit, UnitFunction, seeded_rng
 
@@ -31,13 +34,21 @@ def from_function(function: Callable[..., Any], *, digest: bool = True) -> Algor
 
 
 def from_file(reference: str, folder: Path) -> Algorithm:
-    """`reference` is FILE.py:FUNCTION. The algorithm is named without the file's folder, so it is one from anywhere."""
+    """`reference` is FILE.py:FUNCTION, perhaps with @REVISION. The name leaves out the folder, so it holds anywhere."""
+    revision = None
+    if found := re.fullmatch(r"(.*\.py:\w+)@(.+)", reference):
+        reference, revision = found.groups()
     file, function_name = (reference, "") if reference.endswith(".py") else reference.rsplit(":", 1)
     path = path_from(folder, file).resolve()
+    checkout = Checkout.of(path, revision) if revision else None
+    if checkout and not is_file(path := checkout.twin(path)):
+        raise InputError(
+            f"the revision {revision} of {checkout.repository} has no file {path.relative_to(checkout.folder)}"
+        )
     if not is_file(path) or path.suffix != ".py":
         raise InputError(f"there is no Python file {path}; your own algorithm is written FILE.py:FUNCTION")
     try:
-        code = Code.read(path)
+        code = Code.at_revision(path, checkout) if checkout else Code.read(path)
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from None
     module = _imported(code)
@@ -47,7 +58,7 @@ def from_file(reference: str, folder: Path) -> Algorithm:
             raise InputError(f"name the function too, as in {file}:{defined[-1] if defined else 'FUNCTION'}")
         raise unknown(f"function of {file}", function_name, defined)
     own = _in_file(code, function_name)
-    return _algorithm_of(own, own.name, code.digest)
+    return _algorithm_of(own, f"{own.name}@{revision}" if revision else own.name, code.digest)
 
 
 class _OwnAlgorithm(Algorithm):
@@ -66,6 +77,7 @@ def _algorithm_of(own: "_Own", name: str, code_digest: str) -> Algorithm:
         params=own.params,
         warm_up=own.warm_up,
         code_digest=code_digest,
+        sources=own.sources,
         side_constraints=any(getattr(it, "side_constraints", None) is True for it in (function, innermost(function))),
         built_in=False,
     )
@@ -101,6 +113,11 @@ class _Own:
 
     def warm_up(self, _: Any) -> None:
         pass
+
+    def sources(self, texts: Sequence[str]) -> Sources:
+        if self.code:
+            return self.code.named_files().sources(self.name, texts, commit=self.code.commit)
+        return sources_of(self.signature.function, texts)
 
     def __call__(self, instance: Instance, params: Any, run: Run) -> None:
         submit, clashes = run.submit, GLOBAL_GENERATORS.clashes
@@ -177,7 +194,7 @@ class _InFile(_Own):
     code: Code
 
     def __init__(self, code: Code, function_name: str) -> None:
-        super().__init__(Signature(getattr(code.module(), function_name), f"{code.main}:{function_name}"))
+        super().__init__(Signature(getattr(code.module(), function_name), f"{Path(code.main).name}:{function_name}"))
         self.code, self._function_name = code, function_name
         self._is_warm = False
 

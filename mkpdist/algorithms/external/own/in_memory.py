@@ -1,21 +1,28 @@
 """A function that is given as an object, perhaps from a notebook: how it is recognised, and how it travels."""
 
+import ast
+import ctypes
 import dis
 import functools
 import hashlib
 import inspect
+import linecache
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path, PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from mkpdist.algorithms.external.named_files import NamedFiles, is_installed, written_names
 from mkpdist.algorithms.external.own.code import DIGEST_LENGTH
+from mkpdist.problem.paths import is_file
+from mkpdist.run.provenance import Sources
 
-_INSTALLED = {"site-packages", "dist-packages"}
+_PLAIN = str | bytes | int | float | complex | PurePath | range | np.generic | None
 _BOOKKEEPING = {"__module__", "__doc__", "__firstlineno__", "__dataclass_fields__", "__slotnames__"}
 _REGISTRY_LOCK = threading.Lock()
 
@@ -31,18 +38,64 @@ def innermost(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def digest_of(function: Callable[..., Any]) -> str:
     """Of its code, and of the user's own functions and data that it uses, but not of where they stand in a file."""
-    own_modules = {"__main__", *(module.__name__ for module in local_modules(function))}
-    digest, seen, waiting = hashlib.sha256(), {}, [function]
-    while waiting:
-        it = waiting.pop()
-        if isinstance(it, str | bytes | int | float | complex | PurePath | range | np.generic | None):
+    digest = hashlib.sha256()
+    for it in _reached(function):
+        if isinstance(it, _PLAIN):
             digest.update(repr(it).encode(errors="backslashreplace"))
         elif isinstance(it, np.ndarray) and not it.dtype.hasobject:
             digest.update(it.tobytes())
+    return digest.hexdigest()[:DIGEST_LENGTH]
+
+
+def sources_of(function: Callable[..., Any], texts: Sequence[str]) -> Sources:
+    """The files that define it are copied but do not count, since one of them may also be the script of the sweep."""
+    reached = list(_reached(function))
+    functions = [it for it in reached if isinstance(it, FunctionType) and not is_installed(Path(_file_of(it)))]
+    defining = {_file_of(it): "".join(linecache.getlines(_file_of(it), it.__globals__)) for it in functions}
+    homes = [Path(file).absolute() for file in defining if is_file(file)]
+    named = NamedFiles(homes[0].parent if homes else Path.cwd())
+    written: set[str] = set()
+    for text in defining.values():
+        with suppress(SyntaxError, ValueError):
+            written |= written_names(ast.parse(text))
+    docstrings = {it.__doc__ for it in functions}
+    names = [str(it) for it in reached if isinstance(it, str | PurePath) and it not in docstrings]
+    libraries = [it._name for it in reached if isinstance(it, ctypes.CDLL)]
+    named.add_texts([*names, *filter(None, libraries)], written, named.folder)
+    for module in _other_modules(reached, _own_modules(function)):
+        named.add_module(module)
+    copies = {
+        f"{Path(file).stem.strip('<>')}.py": text.encode(errors="replace") for file, text in defining.items() if text
+    }
+    return named.sources(name_of(function), texts, digest=digest_of(function), homes=homes, texts=copies)
+
+
+def _file_of(function: FunctionType) -> str:
+    return function.__code__.co_filename
+
+
+def _other_modules(reached: Sequence[Any], own_modules: set[str]) -> list[str]:
+    """Those of which the digest holds only the name: used from far away, or imported inside a function."""
+    far = {it.__name__ if isinstance(it, ModuleType) else getattr(it, "__module__", None) for it in reached}
+    steps = (step for it in reached if isinstance(it, CodeType) for step in dis.get_instructions(it))
+    inside = {step.argval for step in steps if step.opname == "IMPORT_NAME"}
+    return sorted(name for name in far - own_modules | inside if isinstance(name, str))
+
+
+def _own_modules(function: Callable[..., Any]) -> set[str]:
+    return {"__main__", *(module.__name__ for module in local_modules(function))}
+
+
+def _reached(function: Callable[..., Any]) -> Iterator[Any]:
+    own_modules, seen, waiting = _own_modules(function), {}, [function]
+    while waiting:
+        it = waiting.pop()
+        if isinstance(it, _PLAIN) or (isinstance(it, np.ndarray) and not it.dtype.hasobject):
+            yield it
         elif id(it) not in seen:
             seen[id(it)] = it  # kept alive, so that its id is not used again
+            yield it
             waiting += _parts(it, own_modules)
-    return digest.hexdigest()[:DIGEST_LENGTH]
 
 
 def _parts(it: Any, own_modules: set[str]) -> list[Any]:
@@ -108,7 +161,7 @@ def local_modules(function: Callable[..., Any]) -> list[ModuleType]:
 def _source_file(module: ModuleType | None) -> Path | None:
     """Unless it is installed."""
     file = getattr(module, "__dict__", {}).get("__file__")
-    if not isinstance(file, str) or not file.endswith(".py") or any(folder in file for folder in _INSTALLED):
+    if not isinstance(file, str) or not file.endswith(".py") or is_installed(Path(file)):
         return None
     return Path(file).absolute()
 

@@ -160,3 +160,10 @@ def test_mistakes_stop_the_plan(argv, message):
     Path("plain.py").touch()
     with pytest.raises(InputError, match=message):
         plan_sweep(["instances=gen:cb:n9", "algorithm=command", f"algorithm.argv={argv}"])
+
+
+def test_named_parameters_fill_their_places_and_statistics_are_kept():
+    script = "echo stats heat=$1 fast=$2 kind=sa; echo 'stats {\"moves\": [1, 2]}'; echo 1 2"
+    result = solve(script, "{t0}", "{fast}", t0=0.5, fast=True)
+    assert result.items == [1, 2]
+    assert result.stats == {"heat": 0.5, "fast": True, "kind": "sa", "moves": [1, 2], "exit_code": 0, "stopped": False}
