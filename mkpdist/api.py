@@ -149,13 +149,13 @@ def run_sweep(
 
 
 def _stored_rows(plan: "Plan") -> "pd.DataFrame":
-    from mkpdist.store.identity import run_id
     from mkpdist.store.layout import MARKER
     from mkpdist.store.schemas import SCHEMAS
     from mkpdist.store.tables import read_table
+    from mkpdist.sweep.changes import run_ids
 
     if plan.output is None or not (plan.output / MARKER).exists():
         return SCHEMAS["runs"].empty_table().to_pandas()
-    positions = {run_id(spec): position for position, spec in enumerate(plan.runs)}
+    positions = {run_id: position for position, run_id in enumerate(run_ids(plan))}
     rows = read_table(plan.output, "runs", run_ids=positions)
     return rows.sort_values("run_id", key=lambda ids: ids.map(positions), ignore_index=True)

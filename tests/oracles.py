@@ -37,7 +37,7 @@ def _subset_sums(numbers):
 
 def selections(instance):
     """Every solution as (value, items), best first, from the user's own numbers and rules rather than A and b."""
-    x, rules = (np.arange(2**instance.n)[:, None] >> np.arange(instance.n)) & 1, instance.rules
+    x, rules = (np.arange(2**instance.n)[:, None] >> np.arange(instance.n)) & 1, instance.logical
     holds = [x[:, list(group)].sum(axis=1) <= 1 for group in rules.at_most_one]
     holds += [x[:, list(group)].sum(axis=1) == 1 for group in rules.exactly_one]
     holds += [x[:, item] <= x[:, needed] for item, needed in rules.requires]

@@ -1,5 +1,6 @@
 """Where the `mkpdist` command starts, and how an error ends it."""
 
+import faulthandler
 import os
 import sys
 from typing import Any
@@ -13,6 +14,7 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit codes
 
 def main() -> None:
     reopen_closed_streams()
+    faulthandler.enable(2)  # compiled code that crashes would else end us without a word
     try:
         _run(sys.argv[1:])
     except KeyboardInterrupt:
@@ -26,13 +28,10 @@ def main() -> None:
 
 
 def _run(arguments: list[str]) -> None:
-    words = [word for word in arguments[1:] if word != "--json"]
-    has_options = any(word.startswith("-") and word != "-" for word in words)
-    # typer takes longer to load than a small problem takes to solve, and a plain `solve` has nothing for it to parse.
-    if arguments[:1] == ["solve"] and words and not has_options:
-        from mkpdist.cli.solving import solve_and_print
+    if arguments[1:] and arguments[0] == "solve" and not {"-h", "--help"} & set(arguments):
+        from mkpdist.cli.solve import solve
 
-        sys.exit(solve_and_print(words, as_json="--json" in arguments))
+        sys.exit(solve(arguments[1:]))
     from mkpdist.cli.commands import app
 
     app(prog_name="mkpdist")

@@ -1,36 +1,141 @@
-"""`mkpdist solve`."""
+"""`mkpdist solve`. It reads its own arguments, since typer takes longer to load than a small problem to solve."""
 
-from typing import Annotated
+import os
+import signal
+import threading
+import time
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
+from mkpdist.cli.streams import answers_only
+from mkpdist.errors import InputError
+from mkpdist.problem.paths import exists, path_from
+
+if TYPE_CHECKING:
+    import typer
+
+    from mkpdist.config.plan import Plan
+
+_LINGER_SECONDS, _POLL_SECONDS = 0.3, 0.01  # how long a stopped algorithm is waited for, and how often looked at
+_HELP = """Solve a problem, or each problem of a file. Ctrl-C prints the best solution and bound so far.
+
+INSTANCE is a public name (cb5.100_0), a file, FILE#K for its problem K, or - for standard input. Keys are such as
+time_limit=10, gap=0.001, workers=2, algorithm=lp_tabu, selection=chosen.csv or certificate=plan.proof;
+`mkpdist list keys` shows them all.
+
+\b
+--json             Print one JSON object a line, and nothing else.
+--max EXPRESSION   On a plain table, maximise this sum over the chosen rows: 'Games * Points'.
+--min EXPRESSION   Or minimise it.
+--rule RULE        A rule on the table, as often as needed: 'Wage <= 150', 'count <= 2 per Club'.
+
+The exit code is 0 with a solution, 3 if there is proved to be none, and 4 if none was found in time.
+"""
 
 
-def register(app: typer.Typer) -> None:
-    app.command(context_settings={"ignore_unknown_options": True})(solve)
+def register(app: "typer.Typer") -> None:
+    import typer
+
+    @app.command("solve", help=_HELP, context_settings={"ignore_unknown_options": True})
+    def pass_on(words: Annotated[list[str], typer.Argument(metavar="INSTANCE [KEY=VALUE]...")]) -> None:
+        raise typer.Exit(solve(words))
 
 
-def solve(
-    instance: Annotated[
-        str,
-        typer.Argument(
-            metavar="INSTANCE",
-            help="A public name (cb5.100_0), a file, FILE#K for its problem K, or - for standard input.",
-        ),
-    ],
-    settings: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="KEY=VALUE",
-            help="Such as time_limit=10, gap=0.001, workers=2, algorithm=lp_tabu, or selection=chosen.csv to write "
-            "the chosen items to a file. `mkpdist list keys` shows them all.",
-        ),
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line, and nothing else.")] = False,
-) -> None:
-    """Solve a problem, or each problem of a file. Ctrl-C prints the best solution and bound so far.
+def solve(words: list[str]) -> int:
+    """Returns the exit code."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    request = _Request.read(words)
+    with answers_only() as answers:
+        from mkpdist.algorithms.auto.uncompiled import sparing_the_compiler
+        from mkpdist.config.compose import plan_solve
+        from mkpdist.display.solving import SolveDisplay
+        from mkpdist.sweep.driver import run_sweep
 
-    The exit code is 0 with a solution, 3 if there is proved to be none, and 4 if none was found in time.
-    """
-    from mkpdist.cli.solving import solve_and_print
+        plan = plan_solve(request.source, request.keys, request.stated)
+        if len(plan.runs) == 1 and plan.output is None and plan.executor.name in ("inline", "threads"):
+            plan = replace(plan, runs=[sparing_the_compiler(plan.runs[0])])  # a stored result is the search's own
+        selection = None if request.selection is None else _checked_selection(request.selection, request.source, plan)
+        threads = set(threading.enumerate())
+        with closing(SolveDisplay(plan, answers, as_json=request.as_json, selection=selection)) as display:
+            outcome = run_sweep(plan, display)
+        display.conclude(outcome)
+        if outcome.exit_code and plan.executor.name != "ray" and _lingers(set(threading.enumerate()) - threads):
+            os._exit(outcome.exit_code)  # an algorithm that ignores the request to stop could print among the answers
+    return outcome.exit_code or display.exit_code
 
-    raise typer.Exit(solve_and_print([instance, *(settings or [])], as_json=as_json))
+
+@dataclass
+class _Request:
+    source: str = ""
+    keys: list[str] = field(default_factory=list)  # KEY=VALUE
+    stated: dict[str, Any] = field(default_factory=dict)  # the objective and the rules
+    selection: str | None = None
+    as_json: bool = False
+
+    @classmethod
+    def read(cls, words: list[str]) -> "_Request":
+        request, plain, unread = cls(), [], iter(words)
+        for word in unread:
+            option, has_value, value = word.partition("=")
+            if word == "--json":
+                request.as_json = True
+            elif option in ("--max", "--min", "--rule"):
+                request._state(option, value if has_value else next(unread, ""))
+            elif word == "--":
+                plain += unread
+            elif word.startswith("--") and word != "--multirun":
+                hint = "settings are written KEY=VALUE, such as time_limit=10"
+                raise InputError(f"unknown option {option!r:.80}; {hint}")
+            elif option == "selection" and has_value:
+                request.selection = value
+            else:
+                plain.append(word)
+        request.source = _source_among(plain)
+        request.keys = [word for word in plain if word != request.source]
+        return request
+
+    def _state(self, option: str, text: str) -> None:
+        if not text.strip() or text.startswith("--"):
+            raise InputError(f"{option} needs a text in quotes, as in --max 'Price * Return' --rule 'Price <= 500'")
+        if option == "--rule":
+            self.stated.setdefault("rules", []).append(text)
+        elif "objective" in self.stated:
+            raise InputError("there is one objective, so give --max or --min once")
+        else:
+            self.stated["objective"] = f"{option.removeprefix('--')} {text}"
+
+
+def _lingers(threads: set[threading.Thread]) -> bool:
+    deadline = time.monotonic() + _LINGER_SECONDS
+    while any(thread.is_alive() for thread in threads) and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS)
+    return any(thread.is_alive() for thread in threads)
+
+
+def _source_among(words: list[str]) -> str:
+    """The instance may stand anywhere among the keys."""
+    sources = [word for word in words if "=" not in word and (word == "-" or not word.startswith("-"))]
+    if len(sources) > 1:
+        raise InputError(
+            f"expected one INSTANCE and then KEY=VALUE, but {sources[1]!r:.80} follows {sources[0]!r:.80}; "
+            "for several files give their folder, or a glob in quotes, and put each --rule in quotes"
+        )
+    source = sources[0] if sources else next(iter(words), "")
+    if not sources and not exists(source.rpartition("#")[0] or source):
+        raise InputError("solve needs an INSTANCE, as in `mkpdist solve cb5.100_0` or `mkpdist solve plan.csv`")
+    return source
+
+
+def _checked_selection(text: str, source: str, plan: "Plan") -> Path:
+    from mkpdist.formats.writing import check_selection_path
+
+    path, read = path_from(Path(), text), path_from(Path(), source)
+    if len(plan.runs) > 1:
+        raise InputError(f"selection= holds one problem's items, and {source} has {len(plan.runs)}; name one")
+    if any(exists(it) and exists(path) and path.samefile(it) for it in (read, str(read).rpartition("#")[0])):
+        raise InputError(f"selection={text} would overwrite the problem itself")
+    check_selection_path(path)
+    return path

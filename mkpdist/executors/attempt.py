@@ -37,7 +37,7 @@ def failure_from(error: BaseException) -> Failure:
 
 
 def memory_watch(job: Job) -> "MemoryWatch | None":
-    if not job.memory_limit:
+    if not job.memory_limit and not job.records_units:
         return None
     from mkpdist.executors.memory import MemoryWatch  # psutil would slow down a plain `solve`
 
@@ -53,12 +53,12 @@ class Attempt:
         self.ended = threading.Event()
         self._pool = pool
         self._ending: Ending | None = None
-        self._memory: MemoryWatch | None = None
+        self.memory: MemoryWatch | None = None
 
     def perform(self, then: Callable[[], None] = lambda: None) -> None:
         try:
             self.job.spec.warm_up()
-            self._memory = memory_watch(self.job)
+            self.memory = memory_watch(self.job)
             self.began = True
             result = perform(self.job.spec, self._pool, self.stop, self._listen, self.job.resume)
             interrupted = self.stop.is_set() and result.status not in ("optimal", "infeasible")
@@ -69,7 +69,11 @@ class Attempt:
         then()
 
     def excess(self) -> Failure | None:
-        return self._memory.excess() if self._memory else None
+        return self.memory.excess() if self.memory else None
+
+    @property
+    def peak_memory(self) -> int | None:
+        return self.memory.peak if self.memory else None
 
     def report(self) -> Report:
         ending = self._ending  # read first, so that no event can follow it

@@ -81,9 +81,15 @@ class Death:
 
     node: str
     reason: str
+    cause: str = ""  # in a line, if it is known
 
 
-Ending = Returned | Failure | Death
+@dataclass(frozen=True)
+class Misplaced:
+    """The run has failed in a way that may be its node's fault. If it is started again, it goes to another node."""
+
+
+Ending = Returned | Failure | Death | Misplaced
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,18 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import copy_context
 from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING
 
 from mkpdist.algorithms.perform import perform
 from mkpdist.executors.attempt import Attempt
-from mkpdist.executors.jobs import Began, Failure, Job, Placed, Report, Returned
+from mkpdist.executors.jobs import Began, Failure, Job, Placed, Report, Returned, Usage
 from mkpdist.executors.threads import local_pool
 from mkpdist.run.machine import this_machine
+
+if TYPE_CHECKING:
+    from mkpdist.executors.output import SharedOutput
 
 
 class LocalBackend:
@@ -25,6 +30,7 @@ class LocalBackend:
         self._announced: set[int] = set()
         self._unsent: list[Report] = []
         self._endings: SimpleQueue[None] = SimpleQueue()
+        self._output: SharedOutput | None = None
 
     def expect(self, cores: int, next_workers: int) -> None:
         pass
@@ -42,7 +48,13 @@ class LocalBackend:
         stop = threading.Event()
         pool = local_pool(job.spec.instance, stop, 1 if self._inline else workers)
         self._attempts[job.key] = attempt = Attempt(job, pool, stop, deque([Placed()]))
-        threading.Thread(target=attempt.perform, args=[lambda: self._endings.put(None)], daemon=True).start()
+        if job.records_units and not self._output:
+            from mkpdist.executors.output import SharedOutput  # a plain `solve` keeps no output
+
+            self._output = SharedOutput()
+        context = self._output.begin(job.key) if self._output else copy_context()
+        arguments = attempt.perform, lambda: self._endings.put(None)
+        threading.Thread(target=context.run, args=arguments, daemon=True).start()
 
     def wait(self, seconds: float) -> list[Report]:
         with suppress(Empty):
@@ -55,7 +67,7 @@ class LocalBackend:
                 cores = 1 if self._inline else min(attempt.job.spec.workers, self._cores)
                 report.events.insert(0, Began(this_machine(), cores))
             if report.ending:
-                self.abandon(key)
+                report.events.append(self._end(key))
             reports.append(report)
         return reports
 
@@ -64,16 +76,22 @@ class LocalBackend:
             attempt.stop.set()
 
     def time_out(self, key: int, failure: Failure) -> None:
-        self.abandon(key)
-        self._unsent.append(Report(key, [], failure))
+        self._unsent.append(Report(key, [self._end(key)], failure))
 
     def abandon(self, key: int) -> None:
-        """A thread cannot be killed; one that ignores this lingers until the process ends."""
-        self._attempts.pop(key).stop.set()
-        self._announced.discard(key)
+        self._end(key)
 
     def close(self) -> None:
         self.interrupt()
+        if self._output:
+            self._output.close()
+
+    def _end(self, key: int) -> Usage:
+        """A thread cannot be killed; one that ignores this lingers until the process ends."""
+        attempt = self._attempts.pop(key)
+        attempt.stop.set()
+        self._announced.discard(key)
+        return Usage(self._output.end(key) if self._output else "", attempt.peak_memory)
 
 
 class CallerBackend(LocalBackend):

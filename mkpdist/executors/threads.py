@@ -2,6 +2,7 @@
 
 import threading
 import time
+from contextvars import copy_context
 from queue import SimpleQueue
 
 from mkpdist.problem.instance import Instance
@@ -42,7 +43,10 @@ class ThreadPool:
         self._tasks.put(task)
         self._pending += 1
         if len(self._threads) < self._pending:
-            self._threads.append(threading.Thread(target=self._serve, name="mkpdist-unit", daemon=True))
+            in_context = copy_context().run  # so that what a unit prints is its run's
+            self._threads.append(
+                threading.Thread(target=in_context, args=[self._serve], name="mkpdist-unit", daemon=True)
+            )
             self._threads[-1].start()
 
     def next_done(self) -> Done:

@@ -55,7 +55,7 @@ class Algorithm:
 def _impurity(instance: Instance) -> str:
     if instance.c.min() < 0:
         return "a negative profit" if instance.sense == "max" else "a cost to minimise"
-    row = int(((instance.A.min(axis=1) < 0) | (instance.b < 0)).argmax())
+    row = int(((instance.matrix.least_loads() < 0) | (instance.b < 0)).argmax())
     source = instance.row_sources[row]
     cause = "a negative number in " if source.kind == "capacity" else ""
     return f'{cause}the constraint "{instance.describe(source)}"'

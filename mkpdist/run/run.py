@@ -107,7 +107,7 @@ class Run:
         """
         instance = self.instance
         chosen = item_numbers(items, instance.n)
-        excess = instance.A.take(chosen, axis=1).sum(axis=1) - instance.b
+        excess = instance.matrix.loads(chosen) - instance.b
         if excess.max() > 0:
             raise WrongAnswer(f"infeasible solution: it {instance.breach_of(int(excess.argmax()))}")
         value = int(instance.c[chosen].sum())

@@ -9,7 +9,6 @@ from functools import partial
 from itertools import count
 
 from mkpdist.config.plan import Plan
-from mkpdist.errors import InputError
 from mkpdist.executors.cores import all_cores
 from mkpdist.executors.jobs import (
     DEATHS_ALLOWED,
@@ -22,6 +21,7 @@ from mkpdist.executors.jobs import (
     Failure,
     Job,
     JobEvent,
+    Misplaced,
     Placed,
     Report,
     Returned,
@@ -95,9 +95,9 @@ def drive(
 def _by_id(plan: Plan) -> dict[str, RunSpec]:
     if plan.output is None:  # ids are for the store, and take long to make for a large instance
         return {str(position): spec for position, spec in enumerate(plan.runs)}
-    from mkpdist.store.identity import run_id
+    from mkpdist.sweep.changes import run_ids
 
-    return {run_id(spec): spec for spec in plan.runs}
+    return dict(zip(run_ids(plan), plan.runs, strict=True))
 
 
 def _open_ledger(plan: Plan, specs: dict[str, RunSpec], watcher: Watcher, signals: StopSignals) -> Ledger:
@@ -145,6 +145,8 @@ class _Driver:
             if signals.has_come():
                 return
             self._backend = stack.enter_context(opening)
+            stack.callback(self._show_unstored)
+            stack.callback(self._ledger.flush)
             stack.callback(self._commit)
             while self._should_go_on() and not signals.has_come() and time.monotonic() < until:
                 self._admit()
@@ -153,7 +155,7 @@ class _Driver:
         if self._loss and self._outcome.remaining and not signals.has_come():
             folder = self._plan.output
             kept = f"\n{self._outcome.what_is_stored(folder)}; the same command goes on from there." if folder else ""
-            raise InputError(f"{self._loss}{kept}")
+            raise ClusterLost(f"{self._loss}{kept}")
 
     def _should_go_on(self) -> bool:
         must_fail_fast = self._plan.fail_fast and self._outcome.failed > 0
@@ -184,8 +186,11 @@ class _Driver:
 
     def _restart(self, run: ActiveRun, cause: str) -> None:
         origin = f"its checkpoint at {run.checkpoint.seconds:.0f} s" if run.checkpoint else "the beginning"
-        self._watcher.restarted(run.spec)
+        self._requeue(run)
         self._watcher.notice(f"{run.name}: {cause}; starting it again from {origin}")
+
+    def _requeue(self, run: ActiveRun) -> None:
+        self._watcher.restarted(run.spec)
         self._to_restart[run.run_id] = run
         self._waiting.appendleft((run.run_id, run.spec))
         self._cores_waiting += run.spec.workers
@@ -262,6 +267,8 @@ class _Driver:
             self._watcher.interrupted(run.spec, run.best_so_far())
         elif isinstance(ending, Death):
             self._take_death(run, ending)
+        elif isinstance(ending, Misplaced):
+            self._requeue(run)
         else:
             self._fail(run, ending)
 
@@ -272,15 +279,17 @@ class _Driver:
         elif ending.interrupted:
             self._watcher.interrupted(run.spec, ending.result)
         else:
-            self._ledger.add_result(run, ending.result)
             self._uncommitted.append((run.spec, ending.result))
+            self._ledger.add_result(run, ending.result)
 
     def _take_death(self, run: ActiveRun, death: Death) -> None:
         run.count_death()
+        cause = f" ({death.cause})" if death.cause else ""
         if run.deaths >= DEATHS_ALLOWED:
-            self._fail(run, Failure("crashed", f"crashed: its process died {run.deaths} times", death.reason))
+            error = f"crashed: its process died {run.deaths} times{cause}"
+            self._fail(run, Failure("crashed", error, death.reason, death.node or None))
         else:
-            self._restart(run, "its process died" + (f" on {death.node}" if death.node else ""))
+            self._restart(run, "its process died" + (f" on {death.node}" if death.node else "") + cause)
 
     def _fail(self, run: ActiveRun, failure: Failure) -> None:
         self._outcome.failed += 1
@@ -302,10 +311,10 @@ class _Driver:
 
     def _commit(self) -> None:
         began = time.monotonic()
-        finished, self._uncommitted = self._uncommitted, []
         if self._ledger.commit():
             interval = (time.monotonic() - began) / _WRITING_SHARE
             self._commit_at = began + max(COMMIT_SECONDS, min(interval, _LONGEST_COMMIT_INTERVAL))
+        finished, self._uncommitted = self._uncommitted, []
         for spec, result in finished:
             self._outcome.finished += 1
             self._watcher.finished(spec, result)
@@ -319,5 +328,11 @@ class _Driver:
             self._listen()
             if not any(run.began for run in self._active.values()):  # one that is still compiling has nothing to save
                 break
+
+    def _show_unstored(self) -> None:
+        """Whatever has ended the sweep, a full disk too, the answers at hand are told."""
+        for spec, result in self._uncommitted:
+            self._watcher.interrupted(spec, result)
         for run in self._active.values():
-            self._watcher.interrupted(run.spec, run.best_so_far())
+            if run.best or self._is_stopping:
+                self._watcher.interrupted(run.spec, run.best_so_far())

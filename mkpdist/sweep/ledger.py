@@ -33,6 +33,9 @@ class Ledger:
         """Store for good what was added; returns whether there was anything."""
         return False
 
+    def flush(self) -> None:
+        """Write the checkpoints that still wait."""
+
     def show_running(self, runs: Iterable[ActiveRun]) -> None:
         pass
 

@@ -229,7 +229,10 @@ def imports_in(tree: ast.AST) -> Iterator[tuple[int, str]]:
                 yield from ((0, alias.name) for alias in node.names)
             case ast.ImportFrom():
                 yield from ((node.level, ".".join(filter(None, (node.module, alias.name)))) for alias in node.names)
-            case ast.Call(args=[ast.Constant(value=str(name)), *_]) if _called(node) in ("import_module", "__import__"):
+            case ast.Call(args=[ast.Constant(value=str(name)), *_]) if _name_of(node.func) in (
+                "import_module",
+                "__import__",
+            ):
                 yield 0, name
 
 
@@ -262,14 +265,13 @@ def written_names(tree: ast.AST) -> set[str]:
     for target in waiting:  # which grows as it is read
         written.update(texts_in(target)[-1:])  # the earlier ones are its folders
         for node in ast.walk(target):
-            if name := getattr(node, "id", None) or getattr(node, "attr", None):
-                waiting += values.pop(name, [])
+            waiting += values.pop(_name_of(node), [])
     return written
 
 
 def _targets(call: ast.Call) -> list[ast.expr]:
     """What says which file this call writes, if it writes one."""
-    name, owner = _called(call), [call.func.value] if isinstance(call.func, ast.Attribute) else []
+    name, owner = _name_of(call.func), [call.func.value] if isinstance(call.func, ast.Attribute) else []
     keywords = {keyword.arg: keyword.value for keyword in call.keywords}
     if name == "open":
         arguments = [*call.args[:2], *filter(None, [keywords.get("mode")])]
@@ -282,5 +284,5 @@ def _targets(call: ast.Call) -> list[ast.expr]:
     return []
 
 
-def _called(call: ast.Call) -> str:
-    return str(getattr(call.func, "attr", None) or getattr(call.func, "id", ""))
+def _name_of(node: ast.AST) -> str:
+    return str(getattr(node, "attr", None) or getattr(node, "id", ""))

@@ -73,7 +73,7 @@ def command(instance: Instance, params: CommandParams, run: Run, program: Progra
         scratch = Path(name)
         program = program.on_this_node(scratch)
         file = scratch / f"instance.{params.format.replace('orlib', 'txt')}"
-        file.write_bytes(instance_bytes([Instance(instance.c, instance.A, instance.b)], params.format))
+        file.write_bytes(instance_bytes([Instance(instance.c, instance.matrix, instance.b)], params.format))
         argv = _arguments(params, program, run, file)
         with file.open("rb") as text:
             stdin = subprocess.DEVNULL if any("{instance}" in argument for argument in params.argv) else text

@@ -14,7 +14,7 @@ from typing import IO
 
 import psutil
 
-from mkpdist.algorithms.external.children import OWN_GROUP
+from mkpdist.interpreter import OWN_GROUP, run_output
 
 POLL_SECONDS = 0.02
 _LOOK_FOR_CHILDREN_SECONDS = 0.5
@@ -44,6 +44,7 @@ class Process:
         self.exit_code: int | None = None
         self.cpu_seconds = 0.0
         self.error_tail = b""
+        self._keep = run_output.get() or (lambda _: None)  # looked up here, on the run's own thread
         self._guardian = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _GUARDIAN, str(scratch)],
             stdin=subprocess.PIPE,
@@ -124,6 +125,7 @@ class Process:
     def _read_output(self, pipe: IO[bytes]) -> None:
         with pipe:
             while chunk := pipe.read(_CHUNK_BYTES):
+                self._keep(chunk)
                 self._pass_on(chunk)
         self._pass_on(b"")
 
@@ -136,6 +138,7 @@ class Process:
     def _read_errors(self, pipe: IO[bytes]) -> None:
         with pipe:
             while chunk := pipe.read(_CHUNK_BYTES):
+                self._keep(chunk)
                 self.error_tail = (self.error_tail + chunk)[-_ERROR_TAIL:]
 
     def _reap(self, *, wait: bool) -> None:

@@ -43,9 +43,9 @@ class Program:
             raise InputError(f"command: there is no program {argv[0]!r}, on the PATH or from {folder}{hint}")
         elif not is_executable(paths[0]):
             raise InputError(f"command: {paths[0]} is not executable; use chmod +x, or put its interpreter first")
-        program = cls(
-            folder, arguments, {}, (*checkout.python_path(),) if checkout else (), checkout and checkout.commit
-        )
+        program = cls(folder, arguments, {})
+        if checkout:
+            program = replace(program, python_path=tuple(checkout.python_path()), commit=checkout.commit)
         # A binary named by its full path, such as an interpreter, depends on what is installed around it.
         stays = Path(argv[0]).is_absolute() and paths[0].suffix.lower() not in SCRIPTS and not checkout
         movable = [path for position, path in arguments.items() if position or not stays]

@@ -61,7 +61,7 @@ class SolveDisplay(Watcher):
         self.notice(f"mkpdist: {spec.algorithm.name} failed on {spec.instance.name}: {failure.error}")
         _, best, _ = self._live.get(id(spec), (spec, None, 0.0))
         if best and best.value is not None:
-            self.notice(f"Its best until then was {best.value}, with the items {list(best.items)}.")
+            self.notice(f"Its best until then was {best.value}, with the items {spec.instance.selection(best.items)}.")
         self.finished(spec, None)
 
     def notice(self, text: str) -> None:
@@ -84,10 +84,12 @@ class SolveDisplay(Watcher):
         else:
             print(*lines, sep="\n", file=sys.stderr, flush=True)
 
-    def close(self, outcome: Outcome) -> None:
+    def close(self) -> None:
         while self._printed < len(self._plan.runs):
             self._print_next()
         self._clear_line()
+
+    def conclude(self, outcome: Outcome) -> None:
         if outcome.interrupted:
             again = " The same command goes on from here." if self._plan.output else ""
             self.notice(f"Interrupted: the answer is the best found so far.{again}")
