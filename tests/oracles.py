@@ -8,9 +8,14 @@ import numpy as np
 from mkpdist import Instance
 
 
+def all_vectors(n):
+    """Every 0/1 vector of this length, as rows. Row k holds the bits of k."""
+    return (np.arange(2**n)[:, None] >> np.arange(n)) & 1
+
+
 def all_solutions(instance):
     """Every feasible 0/1 vector, as rows, and their values."""
-    x = (np.arange(2**instance.n)[:, None] >> np.arange(instance.n)) & 1
+    x = all_vectors(instance.n)
     x = x[(x @ instance.A.T <= instance.b).all(axis=1)]
     return x, x @ instance.c
 
@@ -37,7 +42,7 @@ def _subset_sums(numbers):
 
 def selections(instance):
     """Every solution as (value, items), best first, from the user's own numbers and rules rather than A and b."""
-    x, rules = (np.arange(2**instance.n)[:, None] >> np.arange(instance.n)) & 1, instance.logical
+    x, rules = all_vectors(instance.n), instance.logical
     holds = [x[:, list(group)].sum(axis=1) <= 1 for group in rules.at_most_one]
     holds += [x[:, list(group)].sum(axis=1) == 1 for group in rules.exactly_one]
     holds += [x[:, item] <= x[:, needed] for item, needed in rules.requires]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import mkpdist
+from tests.oracles import all_vectors
 
 INSTANCE = mkpdist.Instance([120.5, 80, 95], [[40, 25, 30], [3, 4, 2]], [70, 6])
 
@@ -17,7 +18,7 @@ def test_the_answer_is_in_the_users_units():
 def test_arbitrary_floats_state_their_precision():
     rng = np.random.default_rng(0)
     profits, weights = rng.random(14), rng.random((3, 14))
-    x = (np.arange(2**14)[:, None] >> np.arange(14)) & 1
+    x = all_vectors(14)
     optimum = (x @ profits)[(x @ weights.T <= 3).all(axis=1)].max()
     result = mkpdist.solve(mkpdist.Instance(profits, weights, [3, 3, 3]), workers=1)
     assert result.status == "optimal"

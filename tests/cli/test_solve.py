@@ -33,6 +33,14 @@ def deaf(instance, run):
     run.bound(8)
     list(run.map(lambda *_: time.sleep(600), [0]))
 
+def crashes(instance):
+    ctypes.string_at(0)
+
+def fills_the_disk(instance):
+    import resource
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))
+    return [0, 2]
+
 def raises(instance):
     return [1 // (int(instance.c[0]) - 5)]
 """
@@ -138,3 +146,16 @@ def test_the_default_algorithm_needs_no_heavy_import():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert json.loads(done.stdout)["value"] == 215.5
     assert imported & {"numpy", "ray", "pandas", "pyarrow", "hydra", "omegaconf", "yaml", "typer", "rich"} == {"numpy"}
+
+
+def test_a_function_that_crashes_leaves_its_place():
+    done = subprocess.run([*MKPDIST, "plan.csv", "algorithm=my.py:crashes"], capture_output=True, text=True)
+    assert done.returncode != 0
+    assert "Segmentation fault" in done.stderr and "in crashes" in done.stderr
+
+
+def test_an_answer_that_cannot_be_stored_is_still_printed():
+    words = ["plan.csv", "algorithm=my.py:fills_the_disk", "output=out", "--json"]
+    done = subprocess.run([*MKPDIST, *words], capture_output=True, text=True)
+    assert json.loads(done.stdout)["value"] == 215.5
+    assert done.returncode != 0 and "File too large" in done.stderr

@@ -1,10 +1,9 @@
 """The "pure" tabu search of Wilbaut, Hanafi, Freville and Balev (2006): `dp_tabu` without dynamic programming."""
 
-from mkpdist.algorithms.papers.dp_tabu.compiling import warm_up
+from mkpdist.algorithms.papers.dp_tabu.method import initial_solution, warm_up
 from mkpdist.algorithms.papers.dp_tabu.params import PureTabuParams
 from mkpdist.algorithms.papers.dp_tabu.phase_log import PhaseLog
-from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
-from mkpdist.algorithms.papers.dp_tabu.start import initial_solution
+from mkpdist.algorithms.papers.dp_tabu.search_space import Remainder
 from mkpdist.algorithms.papers.dp_tabu.tabu import TabuPhase
 from mkpdist.problem.instance import Instance
 from mkpdist.run.algorithm import Algorithm

@@ -6,8 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkpdist.kernels.dp_tabu.first_fit import FitIndex, FitQuery, build_index, empty_index, first_fit
-from mkpdist.kernels.dp_tabu.items import Integers, Mask, PricedItems, add_column, copy, price_of, value_and_slack
-from mkpdist.kernels.dp_tabu.work import REFILL
+from mkpdist.kernels.dp_tabu.items import (
+    REFILL,
+    Integers,
+    Mask,
+    PricedItems,
+    add_column,
+    copy,
+    price_of,
+    value_and_slack,
+)
 from mkpdist.kernels.jit import kernel, step
 
 _PROGRESS = np.dtype(

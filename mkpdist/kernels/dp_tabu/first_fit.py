@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkpdist.kernels.dp_tabu.items import Floats, Integers
-from mkpdist.kernels.dp_tabu.work import BLOCK_OF_WORDS, EXACT_FIT, QUERY
+from mkpdist.kernels.dp_tabu.items import BLOCK_OF_WORDS, EXACT_FIT, QUERY, Floats, Integers
 from mkpdist.kernels.jit import kernel, step
 from mkpdist.kernels.vectors import bits, cell, load, lowest_bit, spread, without_lowest_bit
 

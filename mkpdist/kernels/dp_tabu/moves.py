@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from mkpdist.kernels.dp_tabu.first_fit import NOTHING_FITS, FitIndex, FitQuery, first_fit, fits
 from mkpdist.kernels.dp_tabu.items import (
+    COMPLETION,
+    GLANCE_AT_A_NEIGHBOUR,
     Floats,
     Integers,
     Mask,
@@ -16,7 +18,6 @@ from mkpdist.kernels.dp_tabu.items import (
     price_of,
     value_and_slack,
 )
-from mkpdist.kernels.dp_tabu.work import COMPLETION, GLANCE_AT_A_NEIGHBOUR
 from mkpdist.kernels.jit import kernel, step
 
 SAMPLE_STEP = 64  # every so many values of the list are sampled: few enough to stay in the cache

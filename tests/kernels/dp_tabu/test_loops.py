@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 
 from mkpdist.algorithms.greedy import greedy
-from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
-from mkpdist.algorithms.papers.dp_tabu.state_list import build_list
+from mkpdist.algorithms.papers.dp_tabu.search_space import Remainder, build_list
 from mkpdist.kernels.dp_tabu.complement import begin_complement, continue_complement, empty_complement
 from mkpdist.kernels.dp_tabu.first_fit import empty_query
 from mkpdist.kernels.dp_tabu.moves import complete
 from mkpdist.kernels.dp_tabu.search import INTENSIFYING, TabuSettings, continue_search, new_search
 from mkpdist.relaxation.lp import relax
-from tests.oracles import FAMILIES, awkward_instance
+from tests.oracles import FAMILIES, all_vectors, awkward_instance
 
 FOR_EVER = 2**62
 ONLY_MOVES = TabuSettings(0, 3, True, 0.7, False, 5, 1000, False, 0)
@@ -28,7 +27,7 @@ def prepared(family, seed, n, m):
 
 def completion_by_enumeration(problem, size):
     """The function that gives (10), or -inf, for a room."""
-    selections = np.arange(2**size)[:, None] >> np.arange(size) & 1
+    selections = all_vectors(size)
     values, weights = selections @ problem.c[:size], selections @ problem.A[:, :size].T
     return lambda room: np.where((weights <= room).all(axis=1), values, -np.inf).max()
 

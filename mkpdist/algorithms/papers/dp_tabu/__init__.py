@@ -1,7 +1,6 @@
 """Tabu search with dynamic programming: Wilbaut, Hanafi, Freville and Balev (2006)."""
 
-from mkpdist.algorithms.papers.dp_tabu.compiling import warm_up
-from mkpdist.algorithms.papers.dp_tabu.method import dp_tabu
+from mkpdist.algorithms.papers.dp_tabu.method import dp_tabu, warm_up
 from mkpdist.algorithms.papers.dp_tabu.params import DpTabuParams
 from mkpdist.run.algorithm import Algorithm
 

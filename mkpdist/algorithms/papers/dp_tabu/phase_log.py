@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
+from mkpdist.algorithms.papers.dp_tabu.search_space import Remainder
 from mkpdist.run.run import Run
 
 Phase = Literal["lp_start", "complement", "dp", "tabu"]

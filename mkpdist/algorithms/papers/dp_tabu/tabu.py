@@ -11,11 +11,10 @@ from mkpdist.algorithms.papers.dp_tabu.params import PureTabuParams
 from mkpdist.algorithms.papers.dp_tabu.phase_log import PhaseLog
 from mkpdist.algorithms.papers.dp_tabu.search_space import SearchSpace, SpaceRecipe, recipe_of, space_from
 from mkpdist.kernels.dp_tabu.complement import Complement
-from mkpdist.kernels.dp_tabu.elite import Elite
 from mkpdist.kernels.dp_tabu.first_fit import FitIndex, FitQuery
 from mkpdist.kernels.dp_tabu.items import PricedItems
 from mkpdist.kernels.dp_tabu.moves import FlipWalk, StateList
-from mkpdist.kernels.dp_tabu.search import TabuSearch, TabuSettings, continue_search, new_search
+from mkpdist.kernels.dp_tabu.search import Elite, TabuSearch, TabuSettings, continue_search, new_search
 from mkpdist.problem.arrays import Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.run.plain_data import checkpointed, decode, encode

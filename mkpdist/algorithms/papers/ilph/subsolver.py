@@ -17,7 +17,7 @@ from mkpdist.run.units import Unit
 
 ReducedOutcome = Literal["solved", "pruned", "open"]
 
-_ANY_VALUE = -1  # as a floor, since profits are not negative
+_ANY_VALUE = -1  # as a cutoff, since profits are not negative
 
 
 @dataclass(frozen=True)
@@ -64,21 +64,21 @@ def _search(instance: Instance, problem: BoundedProblem, unit: Unit) -> tuple[Re
     c, A, b = _numbers_of(instance, problem)
     taken_value = int(instance.c[problem.ones].sum())
     to_beat, at_most = problem.best_value - taken_value, problem.upper_bound - taken_value
-    floor, ceiling = _ANY_VALUE, None
+    cutoff, ceiling = _ANY_VALUE, None
     if problem.params.value_bounds:  # (12)
-        floor, ceiling = max(_ANY_VALUE, to_beat), at_most
+        cutoff, ceiling = max(_ANY_VALUE, to_beat), at_most
     if (np.minimum(A, 0).sum(axis=1) > b).any():  # an LP point may fit only within HiGHS's tolerance
         return "solved", None
     if not c.size:
-        return "solved", np.zeros(0, bool) if floor < 0 else None
+        return "solved", np.zeros(0, bool) if cutoff < 0 else None
     if problem.params.pruning:
         relaxation = relax(c, A, b, should_stop=unit.should_stop)
         if relaxation is None or relaxation.bound < to_beat + 1:
             return "pruned", None
     # HiGHS decides within tolerances, so its optimum counts only once the enumeration finds nothing above it.
-    proposed = _highs_solution(c, A, b, floor, ceiling, unit) if problem.params.subsolver == "highs" else None
+    proposed = _highs_solution(c, A, b, cutoff, ceiling, unit) if problem.params.subsolver == "highs" else None
     # The ceiling excludes no solution, and as a row it would flatten the bounds by which the enumeration branches.
-    found = best_above(c, A, b, floor if proposed is None else int(c @ proposed), unit.should_stop)
+    found = best_above(c, A, b, cutoff if proposed is None else int(c @ proposed), unit.should_stop)
     unit.work += found.nodes
     return "solved" if found.proved else "open", proposed if found.x is None else found.x
 
@@ -94,8 +94,8 @@ def _numbers_of(instance: Instance, problem: BoundedProblem) -> tuple[Integers, 
     return c, np.vstack(rows), np.hstack(limits)
 
 
-def _highs_solution(c: Integers, A: Integers, b: Integers, floor: int, ceiling: int | None, unit: Unit) -> Mask | None:
-    """HiGHS's best solution, if in exact arithmetic it fits and is worth more than `floor`."""
+def _highs_solution(c: Integers, A: Integers, b: Integers, cutoff: int, ceiling: int | None, unit: Unit) -> Mask | None:
+    """HiGHS's best solution, if in exact arithmetic it fits and is worth more than `cutoff`."""
 
     def interrupt_if_due(event: Any) -> None:
         if unit.should_stop():
@@ -103,7 +103,7 @@ def _highs_solution(c: Integers, A: Integers, b: Integers, floor: int, ceiling: 
 
     model = highs_model(c, A, b, integer=True)
     if ceiling is not None:
-        model.addRow(floor + 1, ceiling, len(c), np.arange(len(c), dtype=np.int32), c.astype(float))
+        model.addRow(cutoff + 1, ceiling, len(c), np.arange(len(c), dtype=np.int32), c.astype(float))
     model.setOptionValue("time_limit", unit.seconds_left)
     model.cbMipInterrupt.subscribe(interrupt_if_due)
     run_highs(model)
@@ -112,4 +112,4 @@ def _highs_solution(c: Integers, A: Integers, b: Integers, floor: int, ceiling: 
     if not solution.value_valid:
         return None
     x = np.array(solution.col_value) > 0.5
-    return x if (A @ x <= b).all() and c @ x > floor else None
+    return x if (A @ x <= b).all() and c @ x > cutoff else None

@@ -6,8 +6,7 @@ from functools import cache
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.papers.lp_tabu.method import lp_tabu, tabu_start
 from mkpdist.algorithms.papers.lp_tabu.params import LpTabuParams
-from mkpdist.algorithms.papers.lp_tabu.search import search_slice
-from mkpdist.algorithms.papers.lp_tabu.sphere import begin
+from mkpdist.algorithms.papers.lp_tabu.search import begin, search_slice
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import relax
 from mkpdist.run.algorithm import Algorithm

@@ -1,25 +1,82 @@
-"""How the searches of the hyperplanes share the workers and the time.
+"""Section 4: which hyperplanes sum x = k are worth a search, and how their searches share the workers and the time.
 
 They take turns in rounds, and each round doubles both their number and their work, so that a short run goes to the best
 hyperplanes. A round depends on earlier rounds alone, and so not on the workers or the clock.
 """
 
+import math
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from mkpdist.algorithms.papers.lp_tabu.hyperplanes import Hyperplanes, Side
 from mkpdist.algorithms.papers.lp_tabu.params import LpTabuParams
-from mkpdist.algorithms.papers.lp_tabu.search import search_slice
-from mkpdist.algorithms.papers.lp_tabu.sphere import HyperplaneSearch, begin
+from mkpdist.algorithms.papers.lp_tabu.search import HyperplaneSearch, begin, search_slice
 from mkpdist.problem.arrays import Integers
-from mkpdist.relaxation.lp import Relaxation
+from mkpdist.relaxation.lp import Relaxation, item_counts, relax
 from mkpdist.run.plain_data import checkpointed
 from mkpdist.run.run import Run
 
 FIRST_SLICE, LONGEST_SLICE = 20_000_000, 400_000_000  # in work, of about a nanosecond each
 _FIRST_HYPERPLANES = 2  # one on each side of the root LP's point, as a rule
+
+
+@dataclass
+class Side:
+    """The hyperplanes on one side of the root LP's point. The LP bound is concave in k, so it falls along them."""
+
+    unsolved: range  # outward
+    waiting: tuple[int, Relaxation] | None = None  # the next one, with its LP
+
+
+@dataclass
+class Hyperplanes:
+    """`counts` runs from k_min to k_max: the k on which the LP allows a value above `cutoff`."""
+
+    cutoff: int
+    counts: range
+    sides: tuple[Side, Side]
+    lp_bounds: dict[int, float] = field(default_factory=dict)
+
+    @classmethod
+    def above(cls, cutoff: int, root: Relaxation, run: Run) -> Self:
+        counts = _counts_above(cutoff, run)
+        below = sum(k <= root.x.sum() for k in counts)
+        return cls(cutoff, counts, (Side(counts[:below][::-1]), Side(counts[below:])))
+
+    def take_best(self, run: Run) -> tuple[int, Relaxation] | None:
+        """Of those not yet taken, the one with the highest LP bound. An LP is solved only when it may be that one."""
+        for side in self.sides:
+            side.waiting = side.waiting or self._solve_next(side, run)
+        bounds = [side.waiting[1].bound if side.waiting else -math.inf for side in self.sides]
+        side = self.sides[bounds.index(max(bounds))]
+        best, side.waiting = side.waiting, None
+        return best
+
+    def tighten(self, best_value: int, run: Run) -> None:
+        """Narrow `counts` to a better value. Once all their LPs are solved, the highest bounds the instance."""
+        if best_value > self.cutoff and not self._all_solved():
+            self.cutoff, self.counts = best_value, _counts_above(best_value, run)
+        if self._all_solved():
+            run.bound_remaining(max([self.cutoff, *(self.lp_bounds[k] for k in self.counts)]))
+
+    def _all_solved(self) -> bool:
+        return all(k in self.lp_bounds for k in self.counts)
+
+    def _solve_next(self, side: Side, run: Run) -> tuple[int, Relaxation] | None:
+        instance = run.instance
+        while side.unsolved and not run.should_stop():
+            k, side.unsolved = side.unsolved[0], side.unsolved[1:]
+            if k in self.counts:
+                lp = relax(instance.c, instance.A, instance.b, k, run.should_stop)
+                self.lp_bounds[k] = -math.inf if lp is None else lp.bound
+                if lp is not None:
+                    return k, lp
+        return None
+
+
+def _counts_above(cutoff: int, run: Run) -> range:
+    return item_counts(run.instance.c, run.instance.A, run.instance.b, cutoff, run.should_stop)
 
 
 @dataclass
@@ -73,7 +130,7 @@ class Rounds:
 
 
 checkpointed(Rounds, "lp_tabu.rounds")
-checkpointed(Hyperplanes, "lp_tabu.hyperplanes")
+checkpointed(Hyperplanes, "lp_tabu.hyperplanes", formerly={"cutoff": "floor"})
 checkpointed(Side, "lp_tabu.side")
 checkpointed(HyperplaneSearch, "lp_tabu.search")
 checkpointed(Relaxation, "relaxation")

@@ -4,12 +4,10 @@ import numpy as np
 import pytest
 
 import mkpdist
+from mkpdist.algorithms.papers.dp_tabu.method import complement_heuristic, dynamic_programming, lp_based_heuristic
 from mkpdist.algorithms.papers.dp_tabu.params import DpTabuParams
 from mkpdist.algorithms.papers.dp_tabu.phase_log import PhaseLog
-from mkpdist.algorithms.papers.dp_tabu.reduction import dynamic_programming
-from mkpdist.algorithms.papers.dp_tabu.remainder import Remainder
-from mkpdist.algorithms.papers.dp_tabu.start import complement_heuristic, lp_based_heuristic
-from mkpdist.algorithms.papers.dp_tabu.state_list import build_list, completed
+from mkpdist.algorithms.papers.dp_tabu.search_space import Remainder, build_list, completed
 from mkpdist.algorithms.papers.dp_tabu.tabu import TabuPhase
 from mkpdist.relaxation.probing import flip_bounds
 from tests.watching import new_run

@@ -5,7 +5,7 @@ import pytest
 import mkpdist
 from mkpdist import Instance
 from mkpdist.algorithms.papers.lp_tabu import LpTabuParams, tabu_start
-from mkpdist.algorithms.papers.lp_tabu.sphere import begin
+from mkpdist.algorithms.papers.lp_tabu.search import begin
 from mkpdist.errors import InputError
 from mkpdist.formats.catalogue import best_known
 from mkpdist.formats.sources import resolve_instances

@@ -9,8 +9,7 @@ import pytest
 
 from mkpdist import Instance
 from mkpdist.algorithms.papers.lp_tabu import LpTabuParams
-from mkpdist.algorithms.papers.lp_tabu.search import search_slice
-from mkpdist.algorithms.papers.lp_tabu.sphere import begin
+from mkpdist.algorithms.papers.lp_tabu.search import begin, search_slice
 from mkpdist.relaxation.lp import relax
 from mkpdist.run.units import Task, execute
 from tests.oracles import FAMILIES, awkward_instance
