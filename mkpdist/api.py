@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mkpdist.algorithms.auto.uncompiled import sparing_the_compiler
@@ -55,7 +56,7 @@ def solve(
         workers: The cores to use. None means all of them.
         seed: The seed of all random choices.
         **parameters: The algorithm's parameters, such as `gap=0.001`. Also `clock="cpu"`, with which the limit counts
-            CPU seconds.
+            CPU seconds, and `certificate`, a file for a proof that anyone can check.
 
     Returns:
         The solution, the proved bound, and a status that says whether they meet.
@@ -66,13 +67,19 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve needs an Instance, not {type(instance).__name__}; see mkpdist.load_instance")
-    given = {"seed": seed, "time_limit": time_limit, "workers": all_cores() if workers is None else workers}
+    given: dict[str, Any] = {
+        "seed": seed,
+        "time_limit": time_limit,
+        "workers": all_cores() if workers is None else workers,
+    }
     method = find_algorithm(algorithm, digest=False)
     method = with_parameters_for(method, [name for name in parameters if f"{{{name}}}" in str(parameters.get("argv"))])
-    if "clock" in parameters and "clock" not in fields_of(method.params):
-        given["clock"] = parameters.pop("clock")
+    # An algorithm's own parameter of such a name keeps its meaning.
+    keys = {"clock", "certificate"} - fields_of(method.params).keys()
+    given |= {key: parameters.pop(key) for key in keys & parameters.keys()}
+    certificate = _destination(given.pop("certificate", None))
     budget = build(Budget, given, "")
-    spec = RunSpec(instance, method, method.parameters(parameters), **vars(budget))
+    spec = RunSpec(instance, method, method.parameters(parameters), **vars(budget), certificate=certificate)
     method.check_run(instance, spec.params)
     answer = _Answer()
     run_in_caller(sparing_the_compiler(spec), answer)
@@ -80,9 +87,24 @@ def solve(
         raise KeyboardInterrupt
     if CLASH in answer.result.stats:
         warnings.warn(f"{method.name} {CLASH_WARNING}", RuntimeWarning, stacklevel=2)
+    if certificate and (reason := answer.result.stats["certificate"].get("reason")):
+        warnings.warn(f"no certificate: {reason}", RuntimeWarning, stacklevel=2)
     if answer.was_interrupted:
         raise Interrupted(answer.result)
     return answer.result
+
+
+def _destination(certificate: object) -> str | None:
+    if certificate is None:
+        return None
+    if certificate == "check":
+        return "check"
+    from mkpdist.certificates.files import check_destination
+
+    if not isinstance(certificate, str | os.PathLike):
+        raise InputError(f"certificate is the path of a file, or 'check', not {certificate!r:.80}")
+    check_destination(path := Path(certificate).expanduser().absolute())
+    return str(path)
 
 
 class _Answer(Watcher):

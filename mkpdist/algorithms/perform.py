@@ -20,6 +20,16 @@ MOST_CUTS = 32
 _SHARE_FOR_THE_BEST = 0.9  # of a time limit, when several solutions are asked for
 
 
+def warm_up(spec: RunSpec) -> None:
+    """Load and compile all that the run needs, off the clock."""
+    if spec.algorithm.warm_up:
+        spec.algorithm.warm_up(spec.params)
+    if spec.certificate:
+        from mkpdist.certificates import proving
+
+        proving.warm_up()
+
+
 def perform(
     spec: RunSpec,
     pool: Pool,
@@ -30,7 +40,7 @@ def perform(
     """Setting `stop`, which the pool shares, ends the run early with the best it has. Closes the pool."""
     algorithm = spec.algorithm
     try:
-        spec.warm_up()
+        warm_up(spec)
         run = ManagedRun(
             spec.instance,
             pool,
@@ -42,6 +52,10 @@ def perform(
             author=OURS if algorithm.built_in else f"algorithm {algorithm.name}",
             clock=CpuClock() if spec.clock == "cpu" else time.perf_counter,
         )
+        if spec.certificate:
+            from mkpdist.certificates.proving import with_certificate
+
+            return with_certificate(run, spec.certificate, lambda: _result(spec, run))
         return _result(spec, run)
     except BaseException:
         stop.set()  # so that closing does not wait for whole units

@@ -2,11 +2,13 @@
 
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from mkpdist.errors import InputError
 from mkpdist.run.events import ProofChunk
+from mkpdist.run.result import Result
 
 
 def check_destination(path: Path) -> None:
@@ -22,8 +24,25 @@ class ProofFile:
 
     def __init__(self, path: Path) -> None:
         self.path, self._partial = path, path.with_name(f"{path.name}.partial")
+        self._fault: OSError | None = None
 
     def write(self, chunk: ProofChunk) -> None:
+        """A full disk costs the certificate, but not the answer."""
+        try:
+            if not self._fault:
+                self._write(chunk)
+        except OSError as fault:
+            self._fault = fault
+            self.discard()
+
+    def amended(self, result: Result) -> Result:
+        """The result, which says so if its certificate could not be written."""
+        if not self._fault:
+            return result
+        reason = f"cannot write {self.path}: {self._fault.strerror}"
+        return replace(result, stats=result.stats | {"certificate": {"checked": False, "reason": reason}})
+
+    def _write(self, chunk: ProofChunk) -> None:
         self._partial.touch()
         with self._partial.open("r+b") as file:
             file.seek(chunk.offset)

@@ -58,6 +58,8 @@ def solve(words: list[str]) -> int:
         if len(plan.runs) == 1 and plan.output is None and plan.executor.name in ("inline", "threads"):
             plan = replace(plan, runs=[sparing_the_compiler(plan.runs[0])])  # a stored result is the search's own
         selection = None if request.selection is None else _checked_selection(request.selection, request.source, plan)
+        if plan.certificate:
+            _check_certificate(plan.certificate, request.source, plan)
         threads = set(threading.enumerate())
         with closing(SolveDisplay(plan, answers, as_json=request.as_json, selection=selection)) as display:
             outcome = run_sweep(plan, display)
@@ -129,13 +131,27 @@ def _source_among(words: list[str]) -> str:
     return source
 
 
+def _destination(key: str, text: str, source: str, plan: "Plan") -> Path:
+    """The file that a key names for the one problem's selection or certificate."""
+    path, read = path_from(Path(), text), path_from(Path(), source)
+    if len(plan.runs) > 1:
+        raise InputError(f"{key}= holds one problem's answer, and {source} has {len(plan.runs)}; name one")
+    if any(exists(it) and exists(path) and path.samefile(it) for it in (read, str(read).rpartition("#")[0])):
+        raise InputError(f"{key}={text} would overwrite the problem itself")
+    return path
+
+
 def _checked_selection(text: str, source: str, plan: "Plan") -> Path:
     from mkpdist.formats.writing import check_selection_path
 
-    path, read = path_from(Path(), text), path_from(Path(), source)
-    if len(plan.runs) > 1:
-        raise InputError(f"selection= holds one problem's items, and {source} has {len(plan.runs)}; name one")
-    if any(exists(it) and exists(path) and path.samefile(it) for it in (read, str(read).rpartition("#")[0])):
-        raise InputError(f"selection={text} would overwrite the problem itself")
-    check_selection_path(path)
+    check_selection_path(path := _destination("selection", text, source, plan))
     return path
+
+
+def _check_certificate(text: str, source: str, plan: "Plan") -> None:
+    from mkpdist.certificates.files import check_destination
+
+    if text == "keep" and plan.output is None:
+        raise InputError("certificate=keep needs a result folder; give output=, or the name of a file")
+    if text not in ("check", "keep"):
+        check_destination(_destination("certificate", text, source, plan))

@@ -103,6 +103,8 @@ class SolveDisplay(Watcher):
         text = as_json(spec, result) if self._as_json else "\n" * (self._printed > 1) + as_text(spec, result)
         print(text, file=self._answers, flush=True)
         self.exit_code = max(self.exit_code, result.exit_code)
+        if spec.certificate:
+            self._show_certificate(spec, result)
         if self._selection and result.value is None:
             self.notice(f"There is no selection, so {self._selection} was not written.")
         elif self._selection:
@@ -110,6 +112,15 @@ class SolveDisplay(Watcher):
 
             write_selection(spec.instance, result.items, self._selection)
             self.notice(f"The selection is in {self._selection}.")
+
+    def _show_certificate(self, spec: RunSpec, result: Result) -> None:
+        from mkpdist.certificates.files import summary
+
+        stats = result.stats.get("certificate", {"checked": False, "reason": "the run did not get that far"})
+        is_file = stats["checked"] and spec.certificate not in ("check", "keep")
+        self.notice(summary(stats) + (f", in {spec.certificate}" if is_file else ""))
+        if not stats["checked"]:
+            self.exit_code = max(self.exit_code, 1)
 
     def _clear_line(self) -> None:
         if self._line_is_open:

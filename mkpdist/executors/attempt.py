@@ -9,11 +9,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from mkpdist.algorithms.perform import perform
+from mkpdist.algorithms.perform import perform, warm_up
 from mkpdist.executors.jobs import Ending, Failure, Job, JobEvent, Report, Returned
 from mkpdist.run.answer import WrongAnswer
 from mkpdist.run.events import Checkpoint, UnitRecord
 from mkpdist.run.pool import Pool
+from mkpdist.run.result import Result
 
 if TYPE_CHECKING:
     from mkpdist.executors.memory import MemoryWatch
@@ -57,11 +58,11 @@ class Attempt:
 
     def perform(self, then: Callable[[], None] = lambda: None) -> None:
         try:
-            self.job.spec.warm_up()
+            warm_up(self.job.spec)
             self.memory = memory_watch(self.job)
             self.began = True
             result = perform(self.job.spec, self._pool, self.stop, self._listen, self.job.resume)
-            interrupted = self.stop.is_set() and result.status not in ("optimal", "infeasible")
+            interrupted = self.stop.is_set() and not _is_finished(result)
             self._ending = Returned(replace(result, stats=plain(result.stats)), interrupted)
         except BaseException as error:  # also a user's sys.exit()
             self._ending = failure_from(error)
@@ -85,6 +86,13 @@ class Attempt:
             event = replace(event, state=json.loads(json.dumps(event.state, default=_listed)))
         if self.job.records_units or not isinstance(event, UnitRecord):
             self.events.append(event)
+
+
+def _is_finished(result: Result) -> bool:
+    """A certificate is made after the proof, so it may be cut short alone."""
+    certificate = result.stats.get("certificate")
+    is_cut_short = isinstance(certificate, dict) and certificate.get("complete") is False
+    return result.status in ("optimal", "infeasible") and not is_cut_short
 
 
 def _listed(value: Any) -> Any:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from mkpdist.errors import InputError
+from mkpdist.run.clock import longest_wall_seconds
 from mkpdist.run.events import Checkpoint, Event
 from mkpdist.run.machine import Machine
 from mkpdist.run.result import Result
@@ -26,7 +27,12 @@ class Job:
 
 
 def grace_of(spec: RunSpec) -> float:
-    return GRACE_SECONDS + GRACE_SHARE * (spec.time_limit or 0.0)
+    grace = GRACE_SECONDS + GRACE_SHARE * (spec.time_limit or 0.0)
+    if spec.certificate:
+        from mkpdist.certificates.proving import allowance
+
+        grace += longest_wall_seconds(allowance(spec.time_limit), spec.clock)
+    return grace
 
 
 @dataclass(frozen=True)

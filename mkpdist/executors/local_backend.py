@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import copy_context
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,11 @@ from mkpdist.algorithms.perform import perform
 from mkpdist.executors.attempt import Attempt
 from mkpdist.executors.jobs import Began, Failure, Job, Placed, Report, Returned, Usage
 from mkpdist.executors.threads import local_pool
+from mkpdist.run.events import ProofChunk
 from mkpdist.run.machine import this_machine
+from mkpdist.run.pool import Pool
+from mkpdist.run.result import Result
+from mkpdist.run.spec import RunSpec
 
 if TYPE_CHECKING:
     from mkpdist.executors.output import SharedOutput
@@ -102,9 +107,21 @@ class CallerBackend(LocalBackend):
         self._stop = threading.Event()
 
     def start(self, job: Job) -> None:
-        result = perform(job.spec, local_pool(job.spec.instance, self._stop, job.spec.workers), self._stop)
+        pool = local_pool(job.spec.instance, self._stop, job.spec.workers)
+        result = self._with_proof_file(job.spec, pool) if job.spec.certificate else perform(job.spec, pool, self._stop)
         self._unsent.append(Report(job.key, [], Returned(result, self._stop.is_set())))
         self._endings.put(None)
+
+    def _with_proof_file(self, spec: RunSpec, pool: Pool) -> Result:
+        """The driver cannot write it, as its thread is busy with the run."""
+        from mkpdist.certificates.files import ProofFile
+
+        file = ProofFile(Path(str(spec.certificate)))
+        try:
+            result = perform(spec, pool, self._stop, lambda it: file.write(it) if isinstance(it, ProofChunk) else None)
+            return file.amended(result)
+        finally:
+            file.discard()
 
     def interrupt(self) -> None:
         self._stop.set()

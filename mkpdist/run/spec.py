@@ -29,7 +29,3 @@ class RunSpec:
     workers: int = 1
     clock: ClockName = "wall"
     certificate: str | None = None  # check, keep, or the path of a file for the proof
-
-    def warm_up(self) -> None:
-        if self.algorithm.warm_up:
-            self.algorithm.warm_up(self.params)

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import TYPE_CHECKING
 
 from mkpdist.executors.jobs import Began, Delay, Failure, grace_of
 from mkpdist.run.clock import longest_wall_seconds
 from mkpdist.run.events import Checkpoint, Improvement, UnitRecord
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
+
+if TYPE_CHECKING:
+    from mkpdist.certificates.files import ProofFile
 
 WARM_UP_SECONDS = 900.0
 # Saved work after which earlier deaths are forgiven: a proof of days will meet many pre-emptions.
@@ -34,6 +38,7 @@ class ActiveRun:
     seconds_to_best: float = 0.0
     output: str = ""
     peak_memory: int | None = None
+    proof: "ProofFile | None" = None
     # Since the last checkpoint:
     units: list[UnitRecord] = field(default_factory=list)
     trace: list[Improvement] = field(default_factory=list)
@@ -44,6 +49,7 @@ class ActiveRun:
 
     def rewind(self) -> None:
         """Forget what came after the last checkpoint, since it will be done again."""
+        self.discard_proof()
         self.is_placed = self.is_timed_out = False
         self.began = self.best = None
         self.seconds = 0.0
@@ -54,6 +60,12 @@ class ActiveRun:
             self.seconds_to_best = saved.seconds_to_best
         else:
             self.faults = []
+
+    def discard_proof(self) -> None:
+        """Remove what there is of an unfinished certificate."""
+        if self.proof:
+            self.proof.discard()
+        self.proof = None
 
     def count_death(self) -> None:
         saved = self.checkpoint.seconds if self.checkpoint else 0.0

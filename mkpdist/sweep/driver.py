@@ -5,8 +5,10 @@ import time
 from collections import deque
 from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from itertools import count
+from pathlib import Path
 
 from mkpdist.config.plan import Plan
 from mkpdist.executors.cores import all_cores
@@ -28,7 +30,7 @@ from mkpdist.executors.jobs import (
     Usage,
 )
 from mkpdist.executors.local_backend import CallerBackend, LocalBackend
-from mkpdist.run.events import Checkpoint, Improvement, Notice, UnitRecord
+from mkpdist.run.events import Checkpoint, Improvement, Notice, ProofChunk, UnitRecord
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
 from mkpdist.sweep.active_run import ActiveRun
@@ -244,10 +246,19 @@ class _Driver:
             case Delay():
                 run.note_delay(event)
                 self._say_once(f"A run's time is inflated, and is marked so: {event.cause}")
+            case ProofChunk():
+                self._write_proof(run, event)
             case Usage():
                 run.output, run.peak_memory = event.output, event.peak_memory
             case Notice():
                 self._watcher.notice(f"{run.spec.instance.name}: {event.text}")
+
+    def _write_proof(self, run: ActiveRun, chunk: ProofChunk) -> None:
+        from mkpdist.certificates.files import ProofFile
+
+        is_kept = run.spec.certificate == "keep"
+        run.proof = run.proof or ProofFile(self._ledger.proof_path(run) if is_kept else Path(str(run.spec.certificate)))
+        run.proof.write(chunk)
 
     def _redo(self, report: Report, delay: Delay) -> None:
         run = self._active.pop(report.key)
@@ -271,8 +282,11 @@ class _Driver:
             self._requeue(run)
         else:
             self._fail(run, ending)
+        run.discard_proof()
 
     def _take_result(self, run: ActiveRun, ending: Returned) -> None:
+        if run.proof:
+            ending = replace(ending, result=run.proof.amended(ending.result))
         # The driver trusts no worker: an algorithm can reach past the checks of its `Run`.
         if flaw := ending.result.flaw(run.spec.instance):
             self._take_ending(run, Failure("wrong_answer", flaw))
@@ -334,5 +348,6 @@ class _Driver:
         for spec, result in self._uncommitted:
             self._watcher.interrupted(spec, result)
         for run in self._active.values():
+            run.discard_proof()
             if run.best or self._is_stopping:
                 self._watcher.interrupted(run.spec, run.best_so_far())

@@ -1,6 +1,7 @@
 """Where the driver puts what it hears."""
 
 from collections.abc import Collection, Iterable
+from pathlib import Path
 
 from mkpdist.executors.jobs import Failure
 from mkpdist.run.events import Checkpoint
@@ -22,6 +23,10 @@ class Ledger:
 
     def save_checkpoint(self, run: ActiveRun, checkpoint: Checkpoint) -> None:
         pass
+
+    def proof_path(self, run: ActiveRun) -> Path:
+        """Where a certificate that is to be kept is written."""
+        raise NotImplementedError("only a result folder keeps certificates")
 
     def add_result(self, run: ActiveRun, result: Result) -> None:
         pass

@@ -18,6 +18,7 @@ from typing import TypeVar
 import cloudpickle
 import ray
 
+from mkpdist.algorithms import perform
 from mkpdist.executors.attempt import Attempt, failure_from, memory_watch
 from mkpdist.executors.jobs import Failure, Job, JobEvent
 from mkpdist.executors.memory import CHECK_SECONDS, MemoryWatch
@@ -68,7 +69,7 @@ class Worker:
 
         def warm_up() -> None:
             job = self._unpack(shipped, work, instance)
-            job.spec.warm_up()
+            perform.warm_up(job.spec)
             state.memory = memory_watch(job)
 
         failure = self._submit(warm_up).result()
