@@ -23,12 +23,12 @@ def record(
     into: Annotated[Path, typer.Option(metavar="DIR", help="Each outcome goes into DIR/NAME.")] = Path("results"),
     machine: Annotated[str, typer.Option(help="What the list of tables says of the machine, after its CPU.")] = "",
     stored: Annotated[bool, typer.Option("--stored", help="Run nothing, and pass over what is unfinished.")] = False,
+    commit: Annotated[str, typer.Option(help="The commit to name for runs that did not store theirs.")] = "",
 ) -> None:
     """Run what a table or a study still needs, and keep its outcome in small files for version control."""
     from mkpdist.errors import InputError
     from mkpdist.reproduce.layout import is_table
-    from mkpdist.reproduce.rebuild import experiment_of
-    from mkpdist.reproduce.tables import members
+    from mkpdist.reproduce.rebuild import experiment_of, members
 
     overrides, names = [word for word in words if "=" in word], [word for word in words if "=" not in word]
     if not names:
@@ -37,13 +37,13 @@ def record(
     codes = []
     for name in names:
         if name in studies:
-            codes.append(_record_study(name, overrides, into, stored))
+            codes.append(_record_study(name, overrides, into, stored, commit))
         else:
-            codes.append(_record_tables(name, overrides, into, machine, stored))
+            codes.append(_record_tables(name, overrides, into, machine, stored, commit))
     raise typer.Exit(max(codes))
 
 
-def _record_tables(name: str, overrides: list[str], into: Path, machine: str, stored: bool) -> int:
+def _record_tables(name: str, overrides: list[str], into: Path, machine: str, stored: bool, commit: str) -> int:
     from mkpdist.reproduce.rebuild import by_result_folder, prepare, tabulate
     from mkpdist.reproduce.recording import record_table
 
@@ -56,19 +56,21 @@ def _record_tables(name: str, overrides: list[str], into: Path, machine: str, st
     for group in by_result_folder(reproductions):
         if not stored:
             run_missing(group)
-        for it in map(tabulate, group):
+        for it in (tabulate(reproduction, commit) for reproduction in group):
             if it.measurements.unfinished:
                 _pass_over(it.reproduction.experiment.name, it.measurements.unfinished, len(it.reproduction.plan.runs))
             elif it.verdict.errors or not (it.verdict.ran or it.verdict.missing):
                 typer.echo(printable(f"{it.reproduction.experiment.name} is not recorded. {it.verdict}"))
             else:
                 typer.echo(printable(f"Recorded {record_table(it, into, machine)}. {it.verdict}"))
+                for warning in it.measurements.warnings():
+                    typer.echo(printable(f"Warning: {warning}"))
             if not (stored and it.measurements.unfinished):
                 tables.append(it)
     return exit_code(tables) if tables else 1
 
 
-def _record_study(name: str, overrides: list[str], into: Path, stored: bool) -> int:
+def _record_study(name: str, overrides: list[str], into: Path, stored: bool, commit: str) -> int:
     from mkpdist.config.compose import plan_sweep
     from mkpdist.display.progress import run_with_progress
     from mkpdist.reproduce.measure import stored_runs
@@ -83,7 +85,7 @@ def _record_study(name: str, overrides: list[str], into: Path, stored: bool) -> 
     if unfinished := stored_runs(plan).count(None):
         _pass_over(name, unfinished, len(plan.runs))
         return 1
-    typer.echo(printable(f"Recorded {record_study(experiment_of(name, overrides).name, plan, into)}."))
+    typer.echo(printable(f"Recorded {record_study(experiment_of(name, overrides).name, plan, into, commit)}."))
     return 0
 
 

@@ -58,7 +58,7 @@ def reproduce(
 
 
 def say_costs(reproductions: "list[Reproduction]") -> None:
-    from mkpdist.reproduce.caption import cost
+    from mkpdist.reproduce.comparison import cost
 
     for it in reproductions:
         typer.echo(printable(cost(it.experiment, it.layout, it.plan)))
@@ -89,7 +89,7 @@ def exit_code(tables: "list[Rebuilt]") -> int:
 
 
 def _list_tables() -> None:
-    from mkpdist.reproduce.tables import bundled_tables
+    from mkpdist.reproduce.rebuild import bundled_tables
 
     tables = bundled_tables()
     width = max(len(table.name) for table in tables)

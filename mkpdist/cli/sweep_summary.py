@@ -5,41 +5,61 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from mkpdist.errors import InputError
 from mkpdist.problem.messages import printable
+from mkpdist.report.fairness import CODE_LETTERS, RESULT, TIMING, in_time, overruns, revisions
+from mkpdist.report.settings import stored_settings
 from mkpdist.store.labels import LABEL_COLUMNS, Labels, spelled
 from mkpdist.store.tables import read_arrow
 
 Row = dict[str, Any]
 _MOST_ROWS = 60
-_ASKED = ("run_id", "set", "best_known", *LABEL_COLUMNS)
-_FOUND = ("run_id", "status", "value", "lower_bound", "upper_bound", "sense", "seconds")
+_CODE = ("code_digest", "commit")
+_ASKED = tuple(dict.fromkeys(("run_id", "set", "best_known", *LABEL_COLUMNS, *_CODE)))
 _TEXT_COLUMNS = ("instance", "set", "algorithm", "status")
 
 
 def summary_lines(folder: Path) -> list[str]:
-    """For the runs of the folder's latest command."""
+    """For the runs of the folder's latest command, each as it stood at its time limit."""
     asked = read_arrow(folder, "planned", _ASKED).to_pylist()
-    found = {row["run_id"]: row for row in read_arrow(folder, "runs", _FOUND).to_pylist()}
-    failed = set(read_arrow(folder, "failures", ["run_id"])["run_id"].to_pylist())
     if not asked:
         return []
-    labels = Labels(asked)
+    try:
+        grace, warnings = stored_settings(folder).grace, []
+    except InputError as error:  # no reason to hide what the sweep found
+        grace, warnings = None, [f"`mkpdist report` will refuse {error}"]
+    stored = read_arrow(folder, "runs", (*TIMING, *RESULT, *_CODE)).to_pylist()
+    found = {run["run_id"]: run for run in in_time(folder, stored, grace)}
+    failed = set(read_arrow(folder, "failures", ["run_id"])["run_id"].to_pylist())
     for run in asked:
         run |= found.get(run["run_id"]) or {"status": "failed" if run["run_id"] in failed else "not run"}
-        run["algorithm"] = labels.of_algorithm(run)
+    _name_methods(asked)
+    warnings += [*(f"{sentence}." for sentence in revisions(asked)), *overruns(asked, grace)]
     rows = [_run_row(run) for run in asked] if len(asked) <= _MOST_ROWS else _group_rows(asked)
     more = [f"and {len(rows) - _MOST_ROWS} more rows; see `mkpdist report`"] if len(rows) > _MOST_ROWS else []
-    return _aligned(rows[:_MOST_ROWS]) + more
+    return _aligned(rows[:_MOST_ROWS]) + more + [printable(f"Warning: {warning}") for warning in warnings]
+
+
+def _name_methods(runs: list[Row]) -> None:
+    labels, digests = Labels(runs), defaultdict(set)
+    for run in runs:
+        digests[run["algorithm"]].add(run["code_digest"])
+    for run in runs:
+        has_revisions = run["code_digest"] and len(digests[run["algorithm"]]) > 1
+        run["method"] = labels.of_algorithm(run) + (
+            f" code={run['code_digest'][:CODE_LETTERS]}" if has_revisions else ""
+        )
 
 
 def _run_row(run: Row) -> dict[str, str]:
     is_minimised = run.get("sense") == "min"
     return {
         "instance": run["instance"],
-        "algorithm": run["algorithm"],
+        "algorithm": run["method"],
         "seed": str(run["seed"]),
         "status": run["status"],
         "value": _number(run.get("value")),
+        "too late": _late_answer(run),
         "lower bound": _number(run.get("lower_bound") if is_minimised else None),
         "upper bound": _number(None if is_minimised else run.get("upper_bound")),
         "best known": _number(run["best_known"]),
@@ -47,10 +67,16 @@ def _run_row(run: Row) -> dict[str, str]:
     }
 
 
+def _late_answer(run: Row) -> str:
+    if not run.get("late"):
+        return ""
+    return "proof" if run["final_value"] == run["value"] else _number(run["final_value"])
+
+
 def _group_rows(runs: list[Row]) -> list[dict[str, str]]:
     groups: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for run in runs:
-        groups[run["set"] or run["instance"], run["algorithm"]].append(run)
+        groups[run["set"] or run["instance"], run["method"]].append(run)
     return [_group_row(name, algorithm, group) for (name, algorithm), group in groups.items()]
 
 

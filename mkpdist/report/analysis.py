@@ -1,46 +1,32 @@
-"""Everything a report says, as DataFrames."""
+"""From result folders to everything that a report says, as DataFrames."""
 
-import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
-from mkpdist.errors import InputError
-from mkpdist.problem.paths import path_from
 from mkpdist.report import summaries
-from mkpdist.report.cautions import cautions
+from mkpdist.report.cautions import cautions, doubts
 from mkpdist.report.comparisons import RANK_COLUMNS, compare, rank
-from mkpdist.report.document import document_of
-from mkpdist.report.loading import load_runs
-from mkpdist.report.methods import name_methods
-from mkpdist.report.page import notebook_html
-from mkpdist.report.presentation import overview
-from mkpdist.report.progress import CURVE_COLUMNS, gap_curves, improvements_of, primal_integral
-from mkpdist.report.scores import score
-from mkpdist.report.stats import with_stats
-
-Folder = str | os.PathLike[str]
+from mkpdist.report.loading import load_runs, with_stats
+from mkpdist.report.methods import colours_of, control_among, name_methods, passing, shown_names
+from mkpdist.report.progress import (
+    CURVE_COLUMNS,
+    gap_curves,
+    improvements_of,
+    primal_integral,
+    seconds_to_target,
+    with_values_at,
+)
+from mkpdist.report.published import COLUMNS, lp_bounds, newer_best_known, published_results
+from mkpdist.report.scores import exceeds, gap_of, score
+from mkpdist.report.settings import STAT_PREFIX, ReportSettings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Report:
-    """What `read_report` found. Gaps are in percent and times in seconds. In a notebook it shows as its page.
-
-    Attributes:
-        folders: The result folders that were read.
-        runs: A row for each run, also a failed or pending one, with its `method`, `reference` and `gap`.
-        summary: A row for each set and method.
-        overall: A row for each method.
-        by_instance: A row for each instance and method.
-        comparisons: A paired test for each measure and pair of methods.
-        new_best: A row for each instance whose best known value was beaten.
-        failures: A row for each run that failed and has not succeeded since.
-        warnings: Sentences on what makes the comparison unfair or incomplete.
-        ranks: For three or more methods, the mean rank of each by each measure, with Friedman's `p`.
-        gap_curves: The mean gap of each method at fixed moments, with its 10th and 90th percentile.
-    """
+class Analysis:
+    """The fields are described in `Report`, which also knows how to show them."""
 
     folders: list[Path]
     runs: pd.DataFrame
@@ -53,42 +39,82 @@ class Report:
     warnings: list[str]
     ranks: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=RANK_COLUMNS))
     gap_curves: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=CURVE_COLUMNS))
-
-    def __repr__(self) -> str:
-        return f"<Report: {overview(self)}>"
-
-    def _repr_html_(self) -> str:
-        return notebook_html(document_of(self))
+    published: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*COLUMNS, "place"]))
+    settings: ReportSettings = field(default_factory=ReportSettings)
 
 
-def read_report(*folders: Folder, stats: Sequence[str] = ()) -> Report:
-    """Summarise one or more result folders from their stored tables. Writes nothing.
+def analyse(folders: list[Path], settings: ReportSettings, filters: list[str], stats: Sequence[str]) -> Analysis:
+    stored, warnings = load_runs(folders)
+    # Methods get their names and colours before any run is left out, so that these are the same in every report.
+    named = name_methods(stored)
+    named["colour"] = named["method"].map(colours_of(named))
+    instances = [f"instances={','.join(settings.instances)}"] if settings.instances else []
+    runs = _scored(passing(named, [*filters, *instances]), settings, warnings)
 
-    Args:
-        folders: Result folders, finished or not.
-        stats: Names of numbers in the runs' `stats`. The mean of each becomes a column `stats.NAME`.
-    """
-    if not folders:
-        raise InputError("a report needs at least one result folder")
-    distinct: dict[str, Path] = {}
-    for folder in folders:
-        path = path_from(Path(), os.fspath(folder))
-        distinct.setdefault(os.path.realpath(path), path)
-    paths = list(distinct.values())
-    stored, warnings = load_runs(paths)
-    runs = with_stats(score(name_methods(stored)), [stats] if isinstance(stats, str) else stats)
+    published = published_results(settings)
+    for source, rows in published.groupby("source"):
+        for _, own in rows.groupby("method"):
+            warnings += doubts(runs, own.set_index("instance")["best"], Path(source).name)
+    names = shown_names(runs, published, settings)
+    if settings.control is not None:
+        settings = replace(settings, control=control_among(names, runs, settings.control))
+    runs = _renamed(runs, names)
+    published = _with_gaps(_renamed(published, names), runs)
+
+    runs = with_stats(runs, [*stats, *(name for name in settings.columns if name.startswith(STAT_PREFIX))])
     improvements = improvements_of(runs)
+    runs = with_values_at(runs, improvements, sorted(settings.at))
     runs["primal_integral"] = primal_integral(runs, improvements)
-    return Report(
-        folders=paths,
+    runs["seconds_to_target"] = seconds_to_target(runs, improvements, settings.target)
+    return Analysis(
+        folders=folders,
         runs=runs,
         summary=summaries.by_method(runs, ["set"]),
         overall=summaries.by_method(runs, []),
         by_instance=summaries.by_instance(runs),
-        comparisons=compare(runs),
+        comparisons=compare(runs, published, settings.control),
         new_best=summaries.new_best_values(runs),
         failures=summaries.failures(runs),
-        warnings=cautions(runs) + warnings,
+        warnings=cautions(runs, settings.grace) + list(dict.fromkeys(warnings)),
         ranks=rank(runs),
         gap_curves=gap_curves(runs, improvements),
+        published=published,
+        settings=settings,
     )
+
+
+def _scored(runs: pd.DataFrame, settings: ReportSettings, warnings: list[str]) -> pd.DataFrame:
+    newer = newer_best_known(settings)
+    if settings.best_known:
+        source = Path(settings.best_known).name
+        if (worse := exceeds(runs["best_known"], runs["instance"].map(newer).astype(float))).any():
+            warnings.append(f"{source} lowers a best known value, such as that of {runs['instance'][worse].iloc[0]}.")
+    runs = score(runs, settings.grace, newer)
+    if settings.best_known:
+        warnings += doubts(runs, pd.Series(newer, dtype=float), source)
+    runs["lp_bound"] = lp_bounds(runs, solve="lp_gap" in settings.columns)
+    return runs.assign(lp_gap=_lp_gap(runs, runs["value"].mask(runs["empty_handed"])).where(runs["gap"].notna()))
+
+
+def _lp_gap(rows: pd.DataFrame, values: pd.Series) -> pd.Series:
+    return gap_of(rows.assign(reference=rows["lp_bound"]), values).where(rows["lp_bound"].notna())
+
+
+def _renamed(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    """The rows of the methods that are shown, with each one's name and `place` in the report."""
+    shown = rows[rows["method"].isin(names)]
+    places = {method: place for place, method in enumerate(names)}
+    return shown.assign(place=shown["method"].map(places), method=shown["method"].map(names))
+
+
+def _with_gaps(published: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """The published results on our instances. As for our runs, `mean_gap` and `lp_gap` are those of the mean."""
+    instances = runs.loc[runs["tried"], ["instance", "sign", "reference", "lp_bound"]].drop_duplicates("instance")
+    rows = published.astype({"instance": runs["instance"].dtype}).merge(instances)
+    best, mean = rows["best"], rows["mean"].fillna(rows["best"])
+    gaps = {
+        "best_gap": gap_of(rows, best).where(best.notna() & rows["reference"].notna()),
+        "mean_gap": gap_of(rows, mean).where(rows["mean"].notna() & rows["reference"].notna()),
+        "lp_gap": _lp_gap(rows, mean).where(mean.notna()),
+    }
+    return rows.assign(**gaps).drop(columns=["sign", "reference", "lp_bound"])

@@ -6,20 +6,23 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from mkpdist.problem.words import counted, listed
+from mkpdist.problem.messages import counted, listed
+from mkpdist.report.fairness import overruns, revisions
+from mkpdist.report.loading import plain_rows
 from mkpdist.report.scores import best_on_instance, exceeds
 
-OVERRUN_FACTOR, OVERRUN_SECONDS = 1.1, 1.0
 LEAST_CPU_SHARE = 0.7  # of one core; a run that got less waited for the machine
 SHORTEST_JUDGED_SECONDS = 0.5  # in a shorter run, one wait for a process or a disk outweighs the work
 
 
-def cautions(runs: pd.DataFrame) -> list[str]:
+def cautions(runs: pd.DataFrame, grace: float | None) -> list[str]:
     tried = runs[runs["tried"]]
     finished = tried[~tried["failed"]]
     return [
         *_contradictions(finished),
         *_unfinished(runs),
+        *overruns(plain_rows(runs.loc[runs["overran"], ["method", "overran", "late", "seconds", "time_limit"]]), grace),
+        *_revisions(tried),
         *_budgets(tried),
         *_machines(finished),
         *_coverage(tried),
@@ -32,9 +35,10 @@ def _named(runs: pd.DataFrame) -> str:
 
 
 def _contradictions(runs: pd.DataFrame) -> Iterator[str]:
-    found = runs["sign"] * best_on_instance(runs, runs["value"])
-    attained = np.fmax(found, runs["best_known"])
-    wrong = runs[exceeds(attained, runs["sign"] * runs["bound"]) | (runs["infeasible"] & attained.notna())]
+    found = runs["sign"] * best_on_instance(runs, runs["final_value"])
+    attained = np.fmax(found, runs["sign"] * runs["best_known"])
+    bound = runs["final_upper_bound"].where(runs["sign"] > 0, -runs["final_lower_bound"])
+    wrong = runs[exceeds(attained, bound) | ((runs["final_status"] == "infeasible") & attained.notna())]
     if len(wrong):
         yield (
             f"In {counted(len(wrong), 'run')} the bound or proof rules out a value that is known to be attainable, "
@@ -60,8 +64,15 @@ def _budgets(runs: pd.DataFrame) -> Iterator[str]:
             values = runs.loc[uneven, column].drop_duplicates().sort_values()
             shown = listed("none" if pd.isna(value) else f"{value:g}" for value in values)
             yield f"Runs on the same instance had different budgets, with these {what}: {shown}."
-    if late := int((runs["seconds"] > OVERRUN_FACTOR * runs["time_limit"] + OVERRUN_SECONDS).sum()):
-        yield f"{counted(late, 'run')} overran the time limit by more than a tenth and a second."
+    if runs["clock"].nunique() > 1:
+        yield "Some runs were limited and timed in CPU seconds, and others by the wall clock."
+
+
+def _revisions(runs: pd.DataFrame) -> Iterator[str]:
+    for _, own in runs[["algorithm", "method", "code_digest", "commit"]].drop_duplicates().groupby("algorithm"):
+        is_pooled = own.groupby("method")["code_digest"].nunique().max() > 1
+        effect = "They count as one method" if is_pooled else "Each is a method of its own"
+        yield from (f"{sentence}. {effect}; the filter code= chooses one." for sentence in revisions(plain_rows(own)))
 
 
 def _machines(runs: pd.DataFrame) -> Iterator[str]:
@@ -102,3 +113,12 @@ def _twins(runs: pd.DataFrame) -> Iterator[str]:
     if len(twins):
         names = twins.groupby("digest")["instance"].agg(lambda names: " = ".join(sorted(names)))
         yield f"One instance is here under several names, and counts once for each in means and tests: {listed(names)}."
+
+
+def doubts(runs: pd.DataFrame, figures: pd.Series, source: str) -> Iterator[str]:
+    """On values from elsewhere, by instance: they may fit none of ours, or be too good to be true."""
+    quoted = runs["instance"].map(figures).astype(float)
+    if not figures.index.isin(runs["instance"]).any():
+        yield f"{source} names none of the instances here, such as {listed(runs['instance'], 2)}."
+    elif len(ruled_out := runs[exceeds(runs["sign"] * quoted, runs["sign"] * runs["bound"])]):
+        yield f"{source} gives a value that a bound proved here rules out, on {listed(ruled_out['instance'])}."

@@ -1,16 +1,89 @@
-"""What a written report holds, whatever its format."""
+"""What a written report holds, whatever its format: captioned tables, the text of their cells, and plots."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any
 
-from mkpdist.report.presentation import all_tables, main_tables, overview
-from mkpdist.report.table import Table
+import numpy as np
+import pandas as pd
 
-if TYPE_CHECKING:
-    from mkpdist.report.analysis import Report
+from mkpdist.problem.messages import printable
 
-ROWS_IN_A_DOCUMENT = 500
+
+@dataclass(frozen=True)
+class Column:
+    """How a column is shown. Neighbours of one `group` share a heading above their own."""
+
+    heading: str
+    group: str = ""
+    format: str = ""
+    hidden: bool = False  # kept for the CSV file only
+    longest: int | None = None  # letters shown of a cell
+    at_least: pd.Series | None = None  # true, by the frame's index, where the figure is only a lower bound
+    bold: pd.Series | None = None  # likewise
+    starred: pd.Series | None = None
+
+
+@dataclass(frozen=True)
+class ShownColumn:
+    heading: str
+    group: str
+    numeric: bool
+    cells: list[str]
+    bold: list[bool]
+
+
+@dataclass(frozen=True)
+class CaptionedTable:
+    """`name` is the stem of its files. The last `summary_rows` rows are set off by a rule."""
+
+    name: str
+    title: str
+    frame: pd.DataFrame
+    caption: str = ""
+    verdict: str = ""
+    columns: Mapping[str, Column] = field(default_factory=dict)
+    summary_rows: int = 0
+    key_columns: int = 1  # repeated in each piece, when the table is too wide and is split
+    label: str = ""  # for LaTeX; by default tab:NAME
+
+    def shown(self) -> list[ShownColumn]:
+        columns = ((name, self.columns.get(name, Column(str(name)))) for name in self.frame.columns)
+        return [self._show(self.frame[name], column) for name, column in columns if not column.hidden]
+
+    @property
+    def body_rows(self) -> int:
+        return len(self.frame) - self.summary_rows
+
+    @property
+    def paragraphs(self) -> list[str]:
+        return lines_of(self.caption)
+
+    @property
+    def verdict_lines(self) -> list[str]:
+        return lines_of(self.verdict)
+
+    def abridged(self, rows: int) -> "CaptionedTable":
+        if len(self.frame) <= rows:
+            return self
+        note = f"These are the first {rows:,} of {len(self.frame):,} rows; {self.name}.csv has them all."
+        return replace(self, frame=self.frame.head(rows), caption=f"{self.caption}\n{note}", summary_rows=0)
+
+    def _show(self, values: pd.Series, column: Column) -> ShownColumn:
+        plain = values.tolist()
+        cells = [cell_text(value, column.format) for value in plain]
+        if longest := column.longest:
+            cells = [cell if len(cell) <= longest else cell[: longest - 3] + "..." for cell in cells]
+        for flags, marked in ((column.at_least, ">{}"), (column.starred, "*{}")):
+            flagged = zip(cells, self._flags(flags), strict=True)
+            cells = [marked.format(cell) if flag and cell else cell for cell, flag in flagged]
+        numeric = bool(column.format) or any(is_number(value) and not pd.isna(value) for value in plain)
+        return ShownColumn(printable(column.heading), printable(column.group), numeric, cells, self._flags(column.bold))
+
+    def _flags(self, flags: pd.Series | None) -> list[bool]:
+        return [False] * len(self.frame) if flags is None else flags.loc[self.frame.index].tolist()
 
 
 @dataclass(frozen=True)
@@ -29,18 +102,53 @@ class Document:
     title: str
     overview: str
     warnings: list[str]
-    tables: list[Table]
+    tables: list[CaptionedTable]
     plots: list[Plot]
-    appendix: list[Table] = field(default_factory=list)  # only a page has room for it, folded
+    appendix: list[CaptionedTable] = field(default_factory=list)  # only a page has room for it, folded
 
 
-def document_of(report: "Report", instances: Sequence[str] = (), lead: Sequence[Table] = ()) -> Document:
-    """Single runs are plotted for `instances`. The `lead` tables come before the report's own."""
-    from mkpdist.report.plots import draw_plots  # matplotlib is slow to import, and DataFrames do not need it
+def is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
-    tables = all_tables(report)
-    title = lead[0].title if lead else "Report on " + ", ".join(path.resolve().name for path in report.folders)
-    shown = [*lead, *(table.abridged(ROWS_IN_A_DOCUMENT) for table in main_tables(tables))]
-    appendix = [tables["by_instance"].abridged(ROWS_IN_A_DOCUMENT)] if len(report.runs) else []
-    plots = draw_plots(report.runs, report.gap_curves, instances)
-    return Document(title, overview(report), report.warnings, shown, plots, appendix)
+
+def cell_text(value: Any, number_format: str = "") -> str:
+    if pd.isna(value):
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not is_number(value):
+        return printable(value)
+    if number_format.endswith("d"):
+        value = round(value)  # a column of whole numbers with blanks holds floats
+    return format(value, number_format or ".16g")
+
+
+def lines_of(text: str) -> list[str]:
+    return [printable(line) for line in text.split("\n") if line.strip()]
+
+
+def groups_of(columns: list[ShownColumn]) -> list[tuple[str, int]]:
+    """Each group's heading and the number of columns under it; nothing if the table has no groups."""
+    spans = [(group, len(list(members))) for group, members in groupby(columns, lambda column: column.group)]
+    return spans if any(group for group, _ in spans) else []
+
+
+def rows_of(columns: list[ShownColumn], write: Callable[[str, bool], Any] = lambda text, _: text) -> list[Any]:
+    """Each row as a tuple of `write(text, is_bold)`."""
+    return list(zip(*(map(write, column.cells, column.bold) for column in columns), strict=True))
+
+
+def pieces_of(
+    columns: list[ShownColumn], keys: int, fits: Callable[[list[ShownColumn]], bool]
+) -> list[list[ShownColumn]]:
+    """A wide table as narrower ones that each begin with the `keys` first columns. A group stays whole if it can."""
+    blocks: list[list[ShownColumn]] = []
+    for group, members in groupby(columns[keys:], lambda column: column.group):
+        block = list(members)
+        blocks += [block] if group and fits(columns[:keys] + block) else [[column] for column in block]
+    pieces = [columns[:keys]]
+    for block in blocks:
+        if len(pieces[-1]) > keys and not fits(pieces[-1] + block):
+            pieces.append(columns[:keys])
+        pieces[-1] += block
+    return pieces

@@ -2,14 +2,25 @@
 
 import json
 import re
+import shlex
+import zlib
+from collections.abc import Mapping
+from itertools import count
 from typing import Any
 
 import pandas as pd
 
+from mkpdist.config.filters import COLUMNS, Filter
+from mkpdist.errors import InputError, unknown
+from mkpdist.problem.messages import listed
+from mkpdist.report.fairness import CODE_LETTERS
+from mkpdist.report.settings import ReportSettings
 from mkpdist.store.labels import setting
 
+COLOURS = 10
 BY_INSTANCE = "by instance"
-BUDGET = ("time_limit", "workers")
+BUDGET = ("time_limit", "workers", "clock")
+_OF_A_METHOD = ["method", "algorithm", "params", *BUDGET, "code_digest", "commit"]
 
 
 def name_methods(runs: pd.DataFrame) -> pd.DataFrame:
@@ -19,11 +30,89 @@ def name_methods(runs: pd.DataFrame) -> pd.DataFrame:
     return named.assign(method=(named["algorithm"] + " " + named["settings"]).str.rstrip())
 
 
+def passing(runs: pd.DataFrame, words: list[str]) -> pd.DataFrame:
+    """The runs that pass a filter; it is an error if none does."""
+    if not words:
+        return runs
+    passes = Filter(words)
+    passed = runs.loc[[passes(run) for run in runs[list(COLUMNS)].to_dict("records")]]
+    if passed.empty:
+        raise InputError(f"no run has {passes}")
+    return passed
+
+
+def shown_names(runs: pd.DataFrame, published: pd.DataFrame, settings: ReportSettings) -> dict[str, str]:
+    """For each method that the report shows, ours or quoted, its name there; in the author's order."""
+    ours = runs["method"].drop_duplicates().sort_values(key=natural_order)
+    for name in published.loc[published["method"].isin(ours), "method"]:
+        raise InputError(f"published: {name} is also a method that ran here; give it another name in its file")
+    names = {} if settings.methods else dict(zip(ours, ours, strict=True))
+    for name, words in settings.methods.items():
+        method = _meant(words, runs, published)
+        if names.setdefault(method, name) != name:
+            raise InputError(f"methods: {names[method]} and {name} are both {method}")
+    # A source of which the author names no method stands whole, after those that are named.
+    chosen_from = published.loc[published["method"].isin(names), "source"]
+    for method in published.loc[~published["source"].isin(chosen_from), "method"].unique():
+        if method in names.values():
+            raise InputError(f"methods: {method} is already the name of a published method")
+        names[method] = method
+    return names
+
+
+def control_among(names: dict[str, str], runs: pd.DataFrame, control: str) -> str:
+    """The shown name of the control, which the author may also give as in `methods`."""
+    if control in names.values():
+        return control
+    found = [method for method in _matching(control, runs) if method in names]
+    if len(found) != 1:
+        raise unknown("control", control, names.values())
+    return names[found[0]]
+
+
+def _meant(words: str, runs: pd.DataFrame, published: pd.DataFrame) -> str:
+    known = {*runs["method"], *published["method"]}
+    found = [words] if words in known else _matching(words, runs)
+    if not found:
+        raise unknown("method", words, known)
+    if len(found) > 1:
+        raise InputError(f"methods: {words!r} could be {listed(found)}; add the settings that tell them apart")
+    return found[0]
+
+
+def _matching(words: str, runs: pd.DataFrame) -> list[str]:
+    """The methods that have this algorithm and these settings, such as `ga.py:ga population=60 time_limit=1`."""
+    try:
+        algorithm, *settings = shlex.split(words)
+    except ValueError:
+        return []
+    keys = tuple(f"{key}=" for key in (*BUDGET, "code"))
+    conditions = [word if word.startswith((*keys, "algorithm.")) else f"algorithm.{word}" for word in settings]
+    passes = Filter([f"algorithm={algorithm}", *conditions])
+    distinct = runs[_OF_A_METHOD].drop_duplicates().to_dict("records")
+    return sorted({run["method"] for run in distinct if passes(run)})
+
+
+def colours_of(runs: pd.DataFrame) -> dict[str, int]:
+    """A method's name chooses the number of its colour, unless a method that ran earlier has taken that."""
+    by_age = runs.sort_values(["started_at", "method"])["method"].unique()
+    return told_apart({method: zlib.crc32(method.encode(errors="replace")) % COLOURS for method in by_age})
+
+
+def told_apart(wishes: Mapping[str, int]) -> dict[str, int]:
+    """Each gets the colour that it wishes for, or the next free one. Beyond the last colour, the numbers go on."""
+    owners: dict[int, str] = {}
+    for method, wish in wishes.items():
+        numbers = (turn * COLOURS + (wish + step) % COLOURS for turn in count() for step in range(COLOURS))
+        owners[next(number for number in numbers if number not in owners)] = method
+    return {method: number for number, method in owners.items()}
+
+
 def natural_order(names: pd.Series) -> pd.Series:
     """Ranks by which cb5.100_2 comes before cb5.100_10, and x=0.25 before x=0.5."""
 
     def key(name: str) -> list[Any]:
-        parts = re.split(r"((?<==)[0-9]+\.[0-9]+|[0-9]+)", name)
+        parts = re.split(r"((?<=[=:])[0-9]+\.[0-9]+|[0-9]+)", name)
         return [float(part) if place % 2 else part for place, part in enumerate(parts)]
 
     return names.map({name: rank for rank, name in enumerate(sorted(sorted(names.unique()), key=key))})
@@ -37,7 +126,6 @@ def _settings(runs: pd.DataFrame) -> pd.DataFrame:
         for name in sorted(set().union(*parsed.values()))
     }
     values |= {name: runs[name].map({value: _text(value) for value in runs[name].unique()}) for name in BUDGET}
-    values["code"] = runs["code_digest"].str[:6]
     varying = {name: column for name, column in values.items() if column.nunique() > 1}
     shown: dict[str, pd.Series] = {}
     for name in sorted(varying, key=lambda name: varying[name].nunique()):
@@ -54,6 +142,9 @@ def _settings(runs: pd.DataFrame) -> pd.DataFrame:
         settings += words.mask(
             shown[name] == BY_INSTANCE, "" if name in BUDGET else words.str.replace("=by i", " by i")
         )
+    # A built-in of a release before 0.3 has no digest, and may be the same as one that has.
+    if runs.loc[runs["code_digest"] != "", "code_digest"].nunique() > 1:
+        settings += " code=" + runs["code_digest"].str[:CODE_LETTERS].replace("", "unknown")
     parameters = {name: column for name, column in varying.items() if name.startswith("algorithm.")}
     return pd.DataFrame({"settings": settings.str.lstrip(), **parameters})
 

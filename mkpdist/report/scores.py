@@ -1,6 +1,13 @@
 """What each run counts for. No run that was tried is left out: a failure scores as the worst outcome."""
 
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+
 import pandas as pd
+
+from mkpdist.report.fairness import RESULT, TIMING, in_time
+from mkpdist.report.loading import load_runs, plain_rows
+from mkpdist.report.methods import name_methods
 
 RELATIVE_TOLERANCE = 1e-14  # decimal profits may differ in the last bits; whole numbers below 10**14 cannot
 WORST_GAP = 100.0  # percent; the gap of a run with no solution
@@ -23,15 +30,37 @@ def gap_of(rows: pd.DataFrame, values: pd.Series) -> pd.Series:
     return gap.clip(upper=WORST_GAP).fillna(WORST_GAP)
 
 
-def score(runs: pd.DataFrame) -> pd.DataFrame:
+def scored_runs(
+    folders: Sequence[str | Path], run_ids: Collection[str] | None = None, grace: float | None = None
+) -> pd.DataFrame:
+    """A row for each run, with what it had in time and its `gap`."""
+    runs, _ = load_runs([Path(folder) for folder in folders], run_ids)
+    return score(name_methods(runs), grace, {})
+
+
+def score(runs: pd.DataFrame, grace: float | None, best_known: Mapping[str, float]) -> pd.DataFrame:
     """Adds the columns that the summaries average. For a pending run they are missing or false."""
-    return _with_times(_with_gaps(_with_outcomes(runs)))
+    runs = runs.assign(best_known=runs["instance"].map(best_known).astype(float).fillna(runs["best_known"]))
+    return _with_times(_with_gaps(_with_outcomes(_as_in_time(runs, grace))))
+
+
+def _as_in_time(runs: pd.DataFrame, grace: float | None) -> pd.DataFrame:
+    """What a run had in the end stays in the columns `final_NAME`."""
+    finals = {f"final_{name}": runs[name] for name in ("status", "value", "lower_bound", "upper_bound")}
+    runs = runs.assign(overran=False, late=False, **finals)
+    for folder, past_limit in runs[runs["seconds"] > runs["time_limit"]].groupby("folder"):
+        judged = in_time(Path(folder), plain_rows(past_limit[[*TIMING, *RESULT]]), grace)
+        for name in (*RESULT, "overran", "late"):
+            runs.loc[past_limit.index, name] = pd.Series(
+                [run[name] for run in judged], past_limit.index, runs[name].dtype
+            )
+    return runs
 
 
 def _with_outcomes(runs: pd.DataFrame) -> pd.DataFrame:
     status = runs["status"]
     minimises = (runs["sense"] == "min").groupby(runs["instance"]).transform("any")
-    took_nothing = ~minimises & (runs["value"] == 0) & (runs["upper_bound"] > 0)
+    took_nothing = ~minimises & (runs["value"] == 0) & ~(runs["upper_bound"] <= 0)
     return runs.assign(
         sign=1 - 2 * minimises.astype(int),
         bound=runs["upper_bound"].mask(minimises, runs["lower_bound"]),

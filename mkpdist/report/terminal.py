@@ -1,22 +1,22 @@
 """Tables on a terminal. One that is too wide is printed in pieces, so that no figure is cut."""
 
-from itertools import groupby
-
 from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
 from mkpdist.problem.messages import printable
-from mkpdist.report.table import ShownColumn, Table, groups_of, rows_of
+from mkpdist.report.document import CaptionedTable, ShownColumn, groups_of, pieces_of, rows_of
 
 GAP = "  "
 
 
-def print_table(table: Table, console: Console | None = None) -> None:
+def print_table(table: CaptionedTable, console: Console | None = None) -> None:
     console = console or Console()
     columns = table.shown()
     print_text(console, printable(table.title), "bold")
-    pieces = _pieces(columns, table.key_columns, console.width) if console.is_terminal else [columns]
+    pieces = [columns]
+    if console.is_terminal:
+        pieces = pieces_of(columns, table.key_columns, lambda piece: _total(_widths(piece)) <= console.width)
     for number, piece in enumerate(pieces):
         if number:
             console.print()
@@ -34,20 +34,6 @@ def print_text(console: Console, text: str, style: str = "", *, wrap: bool = Tru
     """Never as markup, and wrapped only for a person, so that a script finds a sentence on one line."""
     encodable = text.encode(console.encoding, "backslashreplace").decode(console.encoding)
     console.print(Text(encodable, style), soft_wrap=not (wrap and console.is_terminal))
-
-
-def _pieces(columns: list[ShownColumn], keys: int, width: int) -> list[list[ShownColumn]]:
-    blocks: list[list[ShownColumn]] = []
-    for group, members in groupby(columns[keys:], lambda column: column.group):
-        block = list(members)
-        stays_whole = group and _total(_widths(columns[:keys] + block)) <= width
-        blocks += [block] if stays_whole else [[column] for column in block]
-    pieces = [columns[:keys]]
-    for block in blocks:
-        if len(pieces[-1]) > keys and _total(_widths(pieces[-1] + block)) > width:
-            pieces.append(columns[:keys])
-        pieces[-1] += block
-    return pieces
 
 
 def _widths(columns: list[ShownColumn]) -> list[int]:

@@ -1,14 +1,19 @@
-"""A paper's table with our figures beside the published ones."""
+"""A paper's table with our figures beside the published ones, and the caption that says what was really run."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 
-from mkpdist.report.table import Column
+from mkpdist.config.experiment import Experiment
+from mkpdist.config.plan import Plan, worst_case_cpu_hours
+from mkpdist.problem.messages import counted
+from mkpdist.report.document import Column
 from mkpdist.reproduce.formula import is_number
 from mkpdist.reproduce.layout import Cell, Layout, Row, cell, decimals_of
-from mkpdist.reproduce.measure import Figure, Measurements
+from mkpdist.reproduce.measure import Mean, Measurements, is_starved, made_by
 from mkpdist.reproduce.verdict import Mark, Verdict, contradictions, judge
 
 Side = Literal["paper", "ours", "difference"]
@@ -73,11 +78,11 @@ def _sides(layout: Layout, name: str) -> dict[Side, str]:
     return {side: f"{name}_{side}" for side, is_shown in shown.items() if is_shown}
 
 
-def _line(layout: Layout, row: Row, figures: dict[str, Figure]) -> Line:
+def _line(layout: Layout, row: Row, figures: dict[str, Mean]) -> Line:
     line: Line = {"instances": row["instances"]}
     line["ran"] = max((figure.instances for figure in figures.values()), default=0)
     for name, quantity in layout.columns.items():
-        figure = figures.get(name, Figure())
+        figure = figures.get(name, Mean())
         ours = None if quantity.whole_row and figure.instances < layout.row_size else figure.value
         for side, key in _sides(layout, name).items():
             if side == "paper":
@@ -99,7 +104,7 @@ def _tidy(value: float | None) -> Cell:
     return int(value) if value.is_integer() else value
 
 
-def _judge_row(layout: Layout, row: Row, figures: dict[str, Figure], verdict: Verdict) -> str:
+def _judge_row(layout: Layout, row: Row, figures: dict[str, Mean], verdict: Verdict) -> str:
     """Add the row to the verdict, and say in a word for each judged column how it stands."""
     if any(figure.failed for figure in figures.values()):
         verdict.failed += 1
@@ -108,7 +113,7 @@ def _judge_row(layout: Layout, row: Row, figures: dict[str, Figure], verdict: Ve
     return ", ".join(filter(None, (_judge_cell(layout, row, name, figures[name], verdict) for name in judged)))
 
 
-def _judge_cell(layout: Layout, row: Row, name: str, figure: Figure, verdict: Verdict) -> Mark | None:
+def _judge_cell(layout: Layout, row: Row, name: str, figure: Mean, verdict: Verdict) -> Mark | None:
     quantity, printed = layout.columns[name], row[layout.judged_by(name)]
     mark: Mark | None
     if reason := _why_not_comparable(layout, row, name, figure):
@@ -124,7 +129,7 @@ def _judge_cell(layout: Layout, row: Row, name: str, figure: Figure, verdict: Ve
     return mark
 
 
-def _why_not_comparable(layout: Layout, row: Row, name: str, figure: Figure) -> str | None:
+def _why_not_comparable(layout: Layout, row: Row, name: str, figure: Mean) -> str | None:
     for rule in layout.not_comparable:
         if rule.includes(row) and name in (rule.columns or layout.columns):
             return rule.reason.rstrip(".")
@@ -140,3 +145,53 @@ def _totals(layout: Layout, lines: list[Line]) -> list[Line]:
         numbers = [value for line in lines if is_number(value := line.get(key))]
         total[key] = round(sum(numbers), _KEPT_DECIMALS) if len(numbers) == len(lines) else None
     return [total] if keys and lines else []
+
+
+def cost(experiment: Experiment, layout: Layout, plan: Plan) -> str:
+    hours = worst_case_cpu_hours(plan.runs)
+    limit = f", at most {hours:,.2f} CPU hours by their time limits" if 0 < hours < math.inf else ""
+    if layout.equal_time:  # the limits in the plan are only the most that a control could get
+        limit = ""
+    scale = f" at scale={experiment.scale}" if experiment.scale else ""
+    return f"{experiment.name}{scale}: {counted(len(plan.runs), 'run')}{limit}. {layout.cost}".strip()
+
+
+def caption(experiment: Experiment, layout: Layout, plan: Plan, measurements: Measurements, changes: list[str]) -> str:
+    """The file's own words, then what was really run, so that it stays true whatever the command line changed."""
+    parts = [experiment.sections.get("caption")]
+    if plan.runs:
+        parts += [_extent(experiment, layout, plan, measurements), experiment.sections.get("notes")]
+    if changes:
+        parts.append(f"Changed on the command line: {' '.join(changes)}.")
+    if measurements.cpu_models:
+        parts.append(f"Run on {_listed(measurements.cpu_models)}.")
+    parts.append(made_by(measurements.commits))
+    if measurements.machine_was_busy:
+        parts.append("The machine was busy with other work, which makes even CPU seconds somewhat longer.")
+    if starved := sorted({run["algorithm"] for run in measurements.records if is_starved(run)}):
+        count = counted(sum(map(is_starved, measurements.records)), "run")
+        parts.append(f"{count} reached a time limit while waiting for a CPU; rerun={','.join(starved)} repeats them.")
+    if plan.missing:
+        parts.append(f"Missing, with nothing in their place: {_listed(plan.missing)}.")
+        parts.append("A GK instance runs once you save it as gk/NAME.txt in the folder that MKPDIST_DATA names.")
+    return " ".join(str(part).strip() for part in parts if part)
+
+
+def _extent(experiment: Experiment, layout: Layout, plan: Plan, measurements: Measurements) -> str:
+    rows = {row["instances"]: measurements.instances_of(row) for row in layout.rows}.values()
+    subset = f"{sum(map(len, rows))} of {counted(layout.row_size * len(rows), 'instance')}"
+    if of_partial_rows := [name for names in rows if len(names) < layout.row_size for name in names]:
+        subset += f" (in incomplete rows, {_listed(of_partial_rows)})"
+    seeds = sorted({spec.seed for spec in plan.runs})
+    facts = [subset, f"seed {seeds[0]}" if len(seeds) == 1 else f"the best of seeds {_listed(seeds)}"]
+    if limits := sorted({spec.time_limit for spec in plan.runs if spec.time_limit is not None}):
+        span = f"{limits[0]:g}" if len(limits) == 1 else f"{limits[0]:g} to {limits[-1]:g}"
+        facts.append(f"time limit {span} s")
+    facts += [f"{control} has at most the CPU time of {method}" for control, method in layout.equal_time.items()]
+    facts.append(f"{counted(max(spec.workers for spec in plan.runs), 'worker')} a run")
+    scale = f" (scale={experiment.scale})" if experiment.scale else ""
+    return f"This run{scale}: {'; '.join(facts)}."
+
+
+def _listed(things: Iterable[object]) -> str:
+    return ", ".join(map(str, things))

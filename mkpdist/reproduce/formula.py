@@ -2,12 +2,12 @@
 
 import ast
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, TypeGuard
 
-from mkpdist.errors import InputError
+from mkpdist.errors import InputError, unknown
 
 _ARITHMETIC = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
 _ALLOWED = (ast.BinOp, ast.BoolOp, ast.Or, ast.Constant, ast.Name, ast.Attribute, ast.Subscript, ast.Load, *_ARITHMETIC)
@@ -73,6 +73,22 @@ def evaluate(node: ast.expr, look_up: Callable[[str], Any]) -> Any:
             if is_number(a) and is_number(b) and not (isinstance(sign, ast.Div) and b == 0):
                 return _ARITHMETIC[type(sign)](a, b)
     return None
+
+
+def check_fields(node: ast.expr, values_of: Callable[[ast.expr], Iterable[Any]]) -> None:
+    """Raises for an `a.b` where no value of `a` has a `b`, unless an `or` says what stands in for it."""
+    parts = node.values[-1:] if isinstance(node, ast.BoolOp) else ast.iter_child_nodes(node)
+    for part in (part for part in parts if isinstance(part, ast.expr)):
+        check_fields(part, values_of)
+    if isinstance(node, ast.Attribute):
+        owners, fields = 0, set()
+        for owner in (owner for owner in values_of(node.value) if owner is not None):
+            owners += 1
+            fields.update(owner if isinstance(owner, dict) else ())
+            if node.attr in fields:
+                return
+        if owners:
+            raise unknown(f"field of {ast.unparse(node.value)}", node.attr, fields)
 
 
 def is_number(value: Any) -> TypeGuard[float]:

@@ -35,7 +35,7 @@ class Quantity:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Selection:
+class RowChoice:
     """The rows whose instances match the glob `rows`, and whose published cells meet the condition `where`."""
 
     rows: str = "*"
@@ -48,7 +48,7 @@ class Selection:
 
 
 @dataclass(frozen=True, kw_only=True)
-class NotComparable(Selection):
+class NotComparable(RowChoice):
     """Figures that do not measure what the paper's do."""
 
     reason: str
@@ -56,7 +56,7 @@ class NotComparable(Selection):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Conclusion(Selection):
+class Conclusion(RowChoice):
     """What the paper concludes from the table, as a condition on the means of each row."""
 
     claim: str
@@ -75,6 +75,11 @@ class Layout:
     equal_time: dict[str, str] = field(default_factory=dict)  # a control's grid -> the grid whose CPU time it gets
     not_comparable: tuple[NotComparable, ...] = ()
     conclusions: tuple[Conclusion, ...] = ()
+
+    @property
+    def formulas(self) -> list[ast.expr]:
+        tests = [side for conclusion in self.conclusions for side in sides_of(parse_condition(conclusion.test))]
+        return [formula for quantity in self.columns.values() for formula in quantity.formulas] + tests
 
     def is_published(self, name: str) -> bool:
         return name in self.rows[0]
@@ -164,7 +169,5 @@ def _check_names(layout: Layout, experiment: Experiment) -> None:
         raise InputError(f"equal_time: {grid} cannot both get its time from a grid and give it to one")
 
     known = {"best_known", *layout.rows[0], *grids}
-    formulas = [formula for quantity in layout.columns.values() for formula in quantity.formulas]
-    formulas += [side for conclusion in layout.conclusions for side in sides_of(parse_condition(conclusion.test))]
-    for name in (name for formula in formulas for name in names_in(formula) if name not in known):
+    for name in (name for formula in layout.formulas for name in names_in(formula) if name not in known):
         raise unknown("name in a formula", name, known)

@@ -2,21 +2,20 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import get_args
 
 import pandas as pd
 
-from mkpdist.report.analysis import read_report
-from mkpdist.report.document import Document
-from mkpdist.report.page import html_page
-from mkpdist.report.spreadsheet import csv_text
-from mkpdist.report.table import Table
-from mkpdist.report.writing import write_document, write_file, write_table
-from mkpdist.reproduce.conclusions import Finding, Standing
+from mkpdist.report.document import CaptionedTable, Document
+from mkpdist.report.fairness import StoredRun
+from mkpdist.report.markup import csv_text, html_page
+from mkpdist.report.writing import read_report, write_document, write_file, write_table
 from mkpdist.reproduce.rebuild import Rebuilt
-from mkpdist.reproduce.solutions import solutions
-from mkpdist.reproduce.verdict import Mark
+from mkpdist.reproduce.verdict import Finding, Mark, Standing
+
+OF_A_RUN = ["algorithm", "seed", "params", "workers", "time_limit", "cpu_seconds", "code_digest", "commit"]
 
 
 def write_files(rebuilt: Rebuilt) -> list[str]:
@@ -32,7 +31,26 @@ def write_files(rebuilt: Rebuilt) -> list[str]:
 
 
 def write_solutions(rebuilt: Rebuilt, folder: Path) -> None:
-    write_file(folder / "solutions.csv", csv_text(solutions(rebuilt.measurements)))
+    """A row for each run, with all that it takes to repeat it. Bit j of the number `x` is item j."""
+    measurements = rebuilt.measurements
+    grids, places = measurements.grids_of_runs(), {name: place for place, name in enumerate(measurements.entries)}
+    runs = sorted((record["as_stored"] for record in measurements.records), key=lambda run: places[run["instance"]])
+    solved = (run for run in runs if run["value"] is not None)
+    rows = [run | {"grids": " ".join(grids[run["run_id"]])} | selection_cells(run) for run in solved]
+    frame = pd.DataFrame(rows, columns=["instance", "grids", "value", "x", "quantities", *OF_A_RUN]).round(
+        {"cpu_seconds": 4}
+    )
+    write_file(folder / "solutions.csv", csv_text(frame))
+
+
+def selection_cells(run: StoredRun) -> dict[str, str]:
+    """The chosen items as a list and as bits, and for a model with whole quantities those, in the same order."""
+    chosen = sorted(zip_longest(run["items"], run["quantities"] or ()))
+    return {
+        "items": " ".join(str(item) for item, _ in chosen),
+        "x": hex(sum(1 << item for item, _ in chosen)),
+        "quantities": " ".join(str(quantity) for _, quantity in chosen if quantity is not None),
+    }
 
 
 def write_index(tables: list[Rebuilt], folder: Path) -> Path:
@@ -45,16 +63,17 @@ def write_index(tables: list[Rebuilt], folder: Path) -> Path:
     return folder / "index.html"
 
 
-def overview(tables: list[Rebuilt]) -> Table:
+def overview(tables: list[Rebuilt]) -> CaptionedTable:
     marks = get_args(Mark)
     lines = []
     for it in tables:
-        total = it.verdict.total
         rows = f"{it.verdict.ran - it.verdict.failed} of {len(it.reproduction.layout.rows)}"
-        counts = [total[mark] for mark in marks]
-        lines.append([it.reproduction.experiment.name, rows, *counts, standings(it.findings), len(it.verdict.errors)])
-    frame = pd.DataFrame(lines, columns=["table", "rows run", *marks, "the paper's conclusions", "errors"])
-    return Table("overview", "Overview", frame)
+        whole = [rows, standings(it.findings), len(it.verdict.errors)]
+        for number, (column, tally) in enumerate(it.verdict.marks.items() or [("", Counter())]):
+            counts = [tally[mark] for mark in marks]
+            lines.append([it.reproduction.experiment.name, column, *counts, *(whole if number == 0 else [])])
+    frame = pd.DataFrame(lines, columns=["table", "column", *marks, "rows run", "the paper's conclusions", "errors"])
+    return CaptionedTable("overview", "Overview", frame)
 
 
 def standings(findings: list[Finding]) -> str:

@@ -3,25 +3,25 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 
 from mkpdist.config.compose import DEFAULT_OUTPUT, plan_sweep
-from mkpdist.config.experiment import Experiment, load_experiment
+from mkpdist.config.experiment import Experiment, bundled_experiments, load_experiment
 from mkpdist.config.plan import Plan
-from mkpdist.errors import InputError
-from mkpdist.report.table import Table
-from mkpdist.reproduce.caption import caption
-from mkpdist.reproduce.comparison import compare
-from mkpdist.reproduce.conclusions import Finding, findings
-from mkpdist.reproduce.controls import at_equal_time, timed_controls, without_controls
-from mkpdist.reproduce.layout import Layout, read_layout
-from mkpdist.reproduce.measure import Measurements
-from mkpdist.reproduce.tables import ALL, members
-from mkpdist.reproduce.verdict import Verdict
+from mkpdist.errors import InputError, unknown
+from mkpdist.report.document import CaptionedTable
+from mkpdist.report.settings import settings_from
+from mkpdist.reproduce.comparison import caption, compare
+from mkpdist.reproduce.layout import Layout, is_table, read_layout
+from mkpdist.reproduce.measure import Measurements, stored_runs
+from mkpdist.reproduce.verdict import Finding, Verdict, findings
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.identity import run_id
 
-_CHANGES_A_RUN = re.compile(r"[+~]*(instances|algorithm|seed|time_limit|workers|grids)\b")
+ALL = "all"
+_SHORTEST_LIMIT = 0.01  # seconds, of a control; its limit is rounded to this too, so that it reads well in reports
+_CHANGES_A_RUN = re.compile(r"[+~]*(instances|algorithm|seed|time_limit|workers|clock|grids|report)\b")
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,28 @@ class Rebuilt:
 
     reproduction: Reproduction
     measurements: Measurements
-    table: Table
+    table: CaptionedTable
     verdict: Verdict
     findings: list[Finding]
+
+
+def bundled_tables() -> list[Experiment]:
+    """The papers' numbered tables, and the studies that are laid out like them."""
+    return list(filter(is_table, map(load_experiment, bundled_experiments())))
+
+
+def members(name: str) -> list[str] | None:
+    """The numbered tables of a paper, or of all four; None for the name of one table or file."""
+    numbered = [table for table in bundled_experiments() if re.fullmatch(r"\w+/table\d+", table)]
+    papers = {table.partition("/")[0] for table in numbered}
+    if (paper := name.rstrip("/")) in papers:
+        return [table for table in numbered if table.startswith(f"{paper}/")]
+    is_bare_word = re.fullmatch(r"[a-z]+\d*", name)
+    if not is_bare_word or name in bundled_experiments() or any(Path().glob(f"{name}.y*ml")):
+        return None
+    if name != ALL:
+        raise unknown("paper", name, {*papers, ALL})
+    return numbered
 
 
 def prepare(name: str, overrides: list[str]) -> list[Reproduction]:
@@ -72,24 +91,33 @@ def by_result_folder(reproductions: list[Reproduction]) -> list[list[Reproductio
 
 def sweeps(group: list[Reproduction]) -> Iterator[Plan]:
     """The sweeps of tables that share a result folder. Run each before asking for the next, which depends on it."""
-    yield _joint_plan(group, [spec for it in group for spec in without_controls(it.plan, it.layout)])
-    if controls := [spec for it in group for spec in timed_controls(it.plan, it.layout).values()]:
+    yield _joint_plan(group, [spec for it in group for spec in _without_controls(it.plan, it.layout)])
+    if controls := [spec for it in group for spec in _timed_controls(it.plan, it.layout).values()]:
         yield _joint_plan(group, controls)
 
 
-def tabulate(reproduction: Reproduction) -> Rebuilt:
-    """Build the table from what is stored."""
-    experiment, layout = reproduction.experiment, reproduction.layout
-    measurements = Measurements(at_equal_time(reproduction.plan, layout))
+def tabulate(reproduction: Reproduction, commit: str = "") -> Rebuilt:
+    """Build the table from what is stored. `commit` is named for runs that do not know theirs."""
+    experiment, layout, plan = reproduction.experiment, reproduction.layout, reproduction.plan
+    controls = _timed_controls(plan, layout)
+    at_equal_time = [controls.get(position, spec) for position, spec in enumerate(plan.runs)]
+    measurements = Measurements(replace(plan, runs=at_equal_time), commit)
+    try:
+        for formula in layout.formulas:
+            measurements.check(layout.rows, formula)
+    except InputError as error:
+        raise InputError(f"{experiment.path}: {error} (the runs are stored, and will not be repeated)") from None
+    warnings = [f"Warning: {warning}" for warning in measurements.warnings()]
     comparison, found = compare(layout, measurements), findings(layout, measurements)
-    table = Table(
+    table = CaptionedTable(
         name="table",
         title=str(experiment.sections.get("title", experiment.name)),
         frame=comparison.frame,
         caption=caption(experiment, layout, reproduction.plan, measurements, reproduction.changes),
-        verdict="\n".join([*map(str, found), comparison.verdict.sizes(), str(comparison.verdict)]),
+        verdict="\n".join([*warnings, *map(str, found), comparison.verdict.sizes(), str(comparison.verdict)]),
         columns=comparison.columns,
         summary_rows=comparison.summary_rows,
+        label=f"tab:{experiment.name}",
     )
     return Rebuilt(reproduction, measurements, table, comparison.verdict, found)
 
@@ -107,6 +135,7 @@ def _prepare(name: str, overrides: list[str]) -> Reproduction:
     layout = read_layout(experiment)
     plan = plan_sweep([f"experiment={name}", *overrides])
     assert plan.output is not None
+    settings_from(plan.config.get("report"))  # so that a slip in it is found before the runs
     return Reproduction(experiment, layout, plan, plan.output, list(filter(_CHANGES_A_RUN.match, overrides)))
 
 
@@ -125,3 +154,31 @@ def _joint_plan(group: list[Reproduction], runs: list[RunSpec]) -> Plan:
         rerun=tuple(dict.fromkeys(name for plan in plans.values() for name in plan.rerun)),
         config=first.config if len(plans) == 1 else {name: plan.config for name, plan in plans.items()},
     )
+
+
+def _without_controls(plan: Plan, layout: Layout) -> list[RunSpec]:
+    """The runs that can start at once. On each instance the grids take turns, so that all meet the same machine."""
+    turns: dict[str, dict[str, list[RunSpec]]] = {}
+    for grid, positions in plan.grids.items():
+        if grid not in layout.equal_time:
+            for spec in (plan.runs[position] for position in positions):
+                turns.setdefault(spec.instance.name, {}).setdefault(grid, []).append(spec)
+    return [spec for by_grid in turns.values() for turn in zip_longest(*by_grid.values()) for spec in turn if spec]
+
+
+def _timed_controls(plan: Plan, layout: Layout) -> dict[int, RunSpec]:
+    """By position in the plan, each control whose method's run is stored, with that run's CPU time as its limit.
+
+    A limit in the plan stays as the most that a control gets.
+    """
+    stored = stored_runs(plan) if layout.equal_time else []
+    controls = {}
+    for control, method in layout.equal_time.items():
+        runs = filter(None, (stored[position] for position in plan.grids.get(method, [])))
+        cpu_seconds = {(run["instance"], run["seed"], run["workers"]): run["cpu_seconds"] for run in runs}
+        for position in plan.grids.get(control, []):
+            spec = plan.runs[position]
+            if (spent := cpu_seconds.get((spec.instance.name, spec.seed, spec.workers))) is not None:
+                limit = max(_SHORTEST_LIMIT, round(spent / spec.workers, 2))
+                controls[position] = replace(spec, time_limit=min(limit, spec.time_limit or limit))
+    return controls

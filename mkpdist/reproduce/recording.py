@@ -1,24 +1,24 @@
 """Keeping an outcome in a few small files that suit version control, as in the project's results/."""
 
 import shlex
+from dataclasses import replace
 from pathlib import Path
+
+import pandas as pd
 
 from mkpdist.config.plan import Plan
 from mkpdist.errors import InputError
-from mkpdist.report.analysis import read_report
-from mkpdist.report.markdown import escape, markdown_table
+from mkpdist.report.markup import csv_text, escape, markdown_table
 from mkpdist.report.presentation import all_tables
-from mkpdist.report.spreadsheet import csv_text
-from mkpdist.report.writing import write_file
-from mkpdist.reproduce.pages import standings, write_solutions
+from mkpdist.report.writing import read_report, write_file
+from mkpdist.reproduce.measure import commits_of, made_by, stored_runs
+from mkpdist.reproduce.pages import OF_A_RUN, selection_cells, standings, write_solutions
 from mkpdist.reproduce.rebuild import Rebuilt
-from mkpdist.store.identity import run_id
-from mkpdist.store.tables import read_table
 
 INDEX_HEAD = "| table | scale | command | machine | verdict | the paper's conclusions |\n|---|---|---|---|---|---|\n"
 
 _STUDY_COLUMNS = ["instance", "algorithm", "time_limit", "status", "value", "upper_bound", "best_known"]
-_STUDY_TIMES = {"seconds": 4, "seconds_to_best": 4}  # with the decimals that are kept
+_STUDY_TIMES = {"seconds": 4, "seconds_to_best": 4, "cpu_seconds": 4}  # with the decimals that are kept
 
 
 def record_table(rebuilt: Rebuilt, results: Path, machine: str) -> Path:
@@ -31,15 +31,23 @@ def record_table(rebuilt: Rebuilt, results: Path, machine: str) -> Path:
     return folder
 
 
-def record_study(name: str, plan: Plan, results: Path) -> Path:
-    """Write the runs of a study that is no paper's table, and the summary of its report."""
+def record_study(name: str, plan: Plan, results: Path, commit: str) -> Path:
+    """Write the runs of a study that is no paper's table, with their solutions, and the summary of its report."""
     assert plan.output is not None
-    runs = read_table(plan.output, "runs", run_ids=[run_id(spec) for spec in plan.runs])
-    runs = runs.sort_values(["m", "n", "instance", "time_limit", "algorithm"]).round(_STUDY_TIMES)
-    # A value above the best known is worth little without its solution.
-    runs["items"] = runs["items"].map(lambda items: " ".join(map(str, items))).where(runs.value > runs.best_known)
-    write_file(results / name / "runs.csv", csv_text(runs[[*_STUDY_COLUMNS, *_STUDY_TIMES, "items"]]))
-    write_file(results / name / "summary.md", markdown_table(all_tables(read_report(plan.output))["summary"]))
+    stored = [run for run in stored_runs(plan) if run]
+    runs = pd.DataFrame([run | selection_cells(run) for run in stored])
+    runs = runs.sort_values(["m", "n", "instance", "time_limit", "algorithm", "seed"]).round(_STUDY_TIMES)
+    columns = dict.fromkeys(
+        [*_STUDY_COLUMNS, "seconds", "seconds_to_best", "items", "quantities", "lower_bound", *OF_A_RUN]
+    )
+    write_file(results / name / "runs.csv", csv_text(runs[list(columns)]))
+    # The folder may hold runs of other commands too.
+    report = read_report(
+        plan.output, filters=[f"run_id={','.join(runs['run_id'])}"], config=plan.config.get("report", {})
+    )
+    summary = all_tables(report)["summary"]
+    notes = [summary.caption, made_by(commits_of(stored, commit)), *(f"Warning: {it}" for it in report.warnings)]
+    write_file(results / name / "summary.md", markdown_table(replace(summary, caption="\n".join(notes))))
     return results / name
 
 
@@ -64,7 +72,7 @@ def _index_row(rebuilt: Rebuilt, machine: str) -> str:
     cells = [
         f"[{escape(experiment.name)}]({experiment.name}/table.md)",
         escape(", ".join(filter(None, [experiment.scale, "changed" if changes else ""]))),
-        f"`{command}`",
+        " at ".join(filter(None, [f"`{command}`", escape(", ".join(rebuilt.measurements.commits))])),
         escape(", ".join(filter(None, [*cpus, remark])) if cpus else "nothing ran"),
         escape(str(rebuilt.verdict).removeprefix("Verdict: ")),
         standings(rebuilt.findings),

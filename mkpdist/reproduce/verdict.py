@@ -1,15 +1,17 @@
-"""Whether our figures match, beat or miss the paper's, and whether a run contradicts what is published."""
+"""Whether our figures match the paper's, whether its conclusions hold, and whether a run contradicts it."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Literal
 
-from mkpdist.reproduce.formula import is_number
-from mkpdist.reproduce.layout import Layout, cell, decimals_of
+from mkpdist.problem.messages import counted
+from mkpdist.reproduce.formula import is_number, is_true, parse_condition, sides_of
+from mkpdist.reproduce.layout import Conclusion, Layout, Row, cell, decimals_of
 from mkpdist.reproduce.measure import Measurements, StoredRun, gain_sign
 
 Mark = Literal["match", "beat", "miss", "not comparable"]
+Standing = Literal["holds", "does not hold", "is undecided"]
 
 _ROUNDING_NOISE = 1e-9  # of a mean in double precision
 _MEAN_DECIMALS = 4
@@ -25,16 +27,14 @@ class Verdict:
     failed: int = 0  # rows
     errors: list[str] = field(default_factory=list)
 
-    @property
-    def total(self) -> Counter[Mark]:
-        return sum(self.marks.values(), Counter[Mark]())
-
     def __str__(self) -> str:
-        total = self.total
-        sentences = [f"Verdict: {_tally(total) if self.ran else 'none, as no row was run'}"]
-        if len(self.marks) > 1:
-            sentences[0] += f" ({'; '.join(f'{heading}: {_tally(marks)}' for heading, marks in self.marks.items())})"
-        sentences += [f"{reason}: {count} of {total.total()}" for reason, count in self.reasons.items()]
+        """Columns are never added up, since they are of other methods or measures on the same problems."""
+        tallies = [f"{heading}: {_tally(marks)}" for heading, marks in self.marks.items()]
+        if len(self.marks) == 1:
+            tallies = [_tally(*self.marks.values())]
+        nothing = "no figure is judged" if self.ran else "none, as no row was run"
+        sentences = [f"Verdict: {'; '.join(tallies) or nothing}"]
+        sentences += [f"{reason}: {counted(count, 'figure')}" for reason, count in self.reasons.items()]
         if self.missing:
             sentences.append(f"Rows whose instance file is missing: {self.missing}")
         if self.failed:
@@ -79,13 +79,15 @@ def contradictions(layout: Layout, measurements: Measurements) -> list[str]:
 
 
 def _contradiction(run: StoredRun, published: float, is_optimum: bool) -> str | None:
-    sign, value, bound = gain_sign(run), run["value"], run["proved_bound"]
+    run = run["as_stored"]  # a false claim is false whenever it came
+    sign, value = gain_sign(run), run["value"]
+    bound = run["upper_bound" if sign > 0 else "lower_bound"]
     too_good = is_optimum and value is not None and sign * value > sign * published
     if run["status"] == "infeasible":
         ours = "the proved infeasibility"
     elif not too_good and sign * bound >= sign * published:
         return None
-    elif run["proved"]:
+    elif run["status"] == "optimal":
         ours = f"the proved optimum {value:.15g}"
     elif too_good:
         ours = f"a solution of {value:.15g}"
@@ -103,3 +105,51 @@ def _spread(differences: list[float]) -> str:
 def _tally(marks: Counter[Mark]) -> str:
     apart = f", {marks['not comparable']} not comparable" if marks["not comparable"] else ""
     return f"{marks['match']} match, {marks['beat']} beat, {marks['miss']} miss{apart}"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A conclusion is about `rows` rows; of those that could be tested, it is true in some and false in others."""
+
+    conclusion: Conclusion
+    rows: int
+    true: int
+    false: int
+
+    @property
+    def needed(self) -> int:
+        return max(1, round(self.conclusion.share * self.rows))
+
+    @property
+    def standing(self) -> Standing:
+        if self.true >= self.needed:
+            return "holds"
+        return "does not hold" if self.false and self.rows - self.false < self.needed else "is undecided"
+
+    def __str__(self) -> str:
+        untested = self.rows - self.true - self.false
+        if untested == self.rows:
+            evidence = "no row could be tested"
+        else:
+            aside = f" ({untested} not tested)" if untested else ""
+            evidence = f"it is true in {self.true} of {counted(self.rows, 'row')}{aside}, and needs {self.needed}"
+        return f"The paper concludes: {self.conclusion.claim.strip()} In this run that {self.standing}: {evidence}."
+
+
+def findings(layout: Layout, measurements: Measurements) -> list[Finding]:
+    found = []
+    for conclusion in layout.conclusions:
+        rows = [row for row in layout.rows if conclusion.includes(row) and not measurements.lacks_file(row)]
+        outcomes = [_test(conclusion, layout, row, measurements) for row in rows]
+        found.append(Finding(conclusion, len(rows), outcomes.count(True), outcomes.count(False)))
+    return found
+
+
+def _test(conclusion: Conclusion, layout: Layout, row: Row, measurements: Measurements) -> bool | None:
+    """None unless all of the row's instances had a fair run."""
+    relations = parse_condition(conclusion.test)
+    sides = sides_of(relations)
+    figures = dict(zip(sides, measurements.means(row, sides), strict=True))
+    if any(figure.instances < layout.row_size or figure.starved for figure in figures.values()):
+        return None
+    return is_true(relations, lambda side: figures[side].value)

@@ -2,16 +2,18 @@ import math
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.stats import rankdata, wilcoxon
 
 from mkpdist.report import read_report
-from mkpdist.report.comparisons import holm
+from mkpdist.report.comparisons import holm, paired_test
 from mkpdist.report.presentation import all_tables
 from tests.report.folders import run, store
 
 
 def p_by_listing_signs(differences):
-    ranks = np.abs(differences).argsort().argsort() + 1
+    ranks = rankdata(np.abs(differences))
     sums = np.array(list(product((-1, 1), repeat=len(ranks)))) @ ranks
     return np.mean(abs(sums) >= abs(ranks @ np.sign(differences)))
 
@@ -78,3 +80,33 @@ def test_the_number_of_instances_said_to_be_needed_is_the_least_that_decides(tmp
     too_few, enough = paired_tests(needed - 1), paired_tests(needed)
     assert f"at least {needed} are needed" in too_few.verdict and not too_few.frame["better"].any()
     assert not enough.verdict and enough.frame["better"].all()
+
+
+@pytest.mark.parametrize("instances", [2, 7, 13, 14, 50, 51, 200])
+@pytest.mark.parametrize("has_ties", [False, True])
+def test_p_is_scipy_s(instances, has_ties):
+    rng = np.random.default_rng(instances)
+    differences = rng.choice([-2, -1, 1, 2, 3], instances) if has_ties else rng.normal(0.3, 1, instances)
+    is_slow_in_scipy = has_ties and instances <= 13
+    expected = p_by_listing_signs(differences) if is_slow_in_scipy else wilcoxon(differences).pvalue
+    assert paired_test(pd.Series(differences), pd.Series(0, range(instances))).p == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("instances", [6, 20, 80, 1600])
+def test_the_interval_holds_the_shifts_that_the_test_accepts(instances):
+    differences = pd.Series(np.random.default_rng(1).normal(-1, 1, instances))
+    test = paired_test(differences, 0 * differences)
+    step = (test.high - test.low) / 50 if instances > 50 else 1e-9
+    shifts = test.low - step, test.low + step, test.high - step, test.high + step
+    assert [wilcoxon(differences - shift).pvalue > 0.05 for shift in shifts] == [False, True, True, False]
+    assert wilcoxon(differences - test.difference).pvalue > 0.9
+    assert test.effect == pytest.approx(1 - 4 * wilcoxon(differences).statistic / (instances * (instances + 1)))
+
+
+def test_with_a_control_holm_corrects_only_the_comparisons_with_it(tmp_path):
+    rows = [run(f"p{k}", f"m{j}", 1000 - j * (k + 1)) for k in range(7) for j in range(4)]
+    report = read_report(store(tmp_path, rows), config={"control": "m1"})
+    tests = report.comparisons[["first", "second", "p_holm", "better", "effect"]].to_numpy().tolist()
+    assert tests == [["m1", "m0", 3 / 64, "m0", -1], ["m1", "m2", 3 / 64, "m1", 1], ["m1", "m3", 3 / 64, "m1", 1]]
+    demsar_s_q = 2.569  # his Table 5, for four methods
+    assert report.ranks["critical_difference"][0] == pytest.approx(demsar_s_q * math.sqrt(4 * 5 / (6 * 7)), abs=1e-3)

@@ -6,17 +6,14 @@ import pandas as pd
 from markdown_it import MarkdownIt
 from rich.console import Console
 
-from mkpdist.report.document import Document
+from mkpdist.report.document import CaptionedTable, Column, Document
 from mkpdist.report.latex import escape, latex_table
-from mkpdist.report.markdown import markdown_table
-from mkpdist.report.page import html_page
-from mkpdist.report.spreadsheet import csv_text
-from mkpdist.report.table import Column, Table
+from mkpdist.report.markup import csv_text, html_page, markdown_table
 from mkpdist.report.terminal import print_table
 
 NAMES = ["<script>alert(1)</script>", "a|b *c* _d_ [e](f) `g` &amp; \\", "[bold]x[/bold]", "cb5.100_0", "=1+1", "#x"]
-NAMED = Table("names", NAMES[0], pd.DataFrame({"name": NAMES}), caption=NAMES[1], verdict=NAMES[2])
-FIGURES = Table(
+NAMED = CaptionedTable("names", NAMES[0], pd.DataFrame({"name": NAMES}), caption=NAMES[1], verdict=NAMES[2])
+FIGURES = CaptionedTable(
     "figures",
     "Figures",
     pd.DataFrame({"set": ["a", "b", "mean"], "z": [12345678.0, None, 8706.1], "t": [-1.234, 2, 3], "id": [7, 8, 9]}),
@@ -76,9 +73,9 @@ def test_latex_escapes_commands_and_letters_that_pdflatex_lacks():
 
 def test_latex_has_booktabs_rules_and_breaks_a_long_table_into_pages():
     text = latex_table(FIGURES)
-    assert "\\cmidrule(lr){2-3}\nset & value & time \\\\\n\\midrule\na & 12345678 & $-$1.2 \\\\" in text
+    assert "\\cmidrule(l){2-3}\nset & value & time \\\\\n\\midrule\na & 12345678 & $-$1.2 \\\\" in text
     assert "\\midrule\nmean & 8706.1 & 3.0 \\\\\n\\bottomrule" in text
-    long = latex_table(Table("long", "Long", pd.DataFrame({"k": range(100)})))
+    long = latex_table(CaptionedTable("long", "Long", pd.DataFrame({"k": range(100)})))
     assert long.count(r"\begin{table}") == 3
     assert all(long.count(f"\n{k} \\\\") == 1 for k in range(100))
 
@@ -94,12 +91,12 @@ def test_the_terminal_aligns_figures_and_obeys_no_name():
         "mean    8706.1   3.0",
     ]
     assert all(name in printed(NAMED) for name in NAMES)
-    assert "\\x1b[2J" in printed(Table("t", "T", pd.DataFrame({"name": ["\x1b[2J"]})))
+    assert "\\x1b[2J" in printed(CaptionedTable("t", "T", pd.DataFrame({"name": ["\x1b[2J"]})))
 
 
 def test_a_narrow_terminal_gets_pieces_and_loses_no_cell():
     frame = pd.DataFrame({"key": ["row"]} | {f"c{k}": [10**8 + k] for k in range(12)})
-    text = printed(Table("wide", "Wide", frame), force_terminal=True, width=40, height=25)
+    text = printed(CaptionedTable("wide", "Wide", frame), force_terminal=True, width=40, height=25)
     assert max(map(len, text.splitlines())) <= 40
     assert text.count("row") == 4
     assert all(str(10**8 + k) in text for k in range(12))

@@ -24,9 +24,9 @@ def test_the_primal_integral_is_the_area_under_the_gap(report):
 
 def test_a_curve_is_the_mean_of_what_each_run_had_by_then(report):
     curve = report.gap_curves.query("method == 'a'")
-    for seconds, mean, low, high in curve.drop(columns="method").to_numpy():
+    for seconds, mean, low, high in curve.drop(columns=["method", "with_solution"]).to_numpy():
         slow = 100 if seconds < 1 else 50 if seconds < 2 else 10 if seconds < 6 else 1
         quick = 100 if seconds < 0.5 else 0
         assert (mean, low, high) == pytest.approx([quick + share * (slow - quick) for share in (0.5, 0.1, 0.9)])
-    assert curve["seconds"].iloc[[0, -1]].tolist() == [0.1, 10]
+    assert curve["seconds"].iloc[[0, -1]].tolist() == [0.5, 10]
     assert set(report.gap_curves.query("method == 'c'")["mean_gap"]) == {100}

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from mkpdist import InputError
 from mkpdist.report import read_report, write_report
+from mkpdist.report.document import CaptionedTable
 from mkpdist.report.latex import latex_table
-from mkpdist.report.markdown import markdown_table
+from mkpdist.report.markup import markdown_table
 from mkpdist.report.presentation import all_tables
-from mkpdist.report.table import Table
 from mkpdist.report.writing import write_document
 from tests.report.folders import run, store
 
@@ -44,7 +44,7 @@ def written(tmp_path_factory):
         write_document(
             read_report(folder),
             folder,
-            lead=[Table("table", "A paper's table", pd.DataFrame({"z": [1]}), verdict="1 match")],
+            lead=[CaptionedTable("table", "A paper's table", pd.DataFrame({"z": [1]}), verdict="1 match")],
         )
     names = re.findall(r"\(plots/(.*?)\.svg\)", (folder / "report.md").read_text(encoding="utf-8"))
     kinds = [re.sub(r"-\.\..*", "-of-instance", name) for name in names]
@@ -63,10 +63,10 @@ def bars_of(figure):
 def test_the_page_holds_everything_and_refers_to_no_other_file(written):
     folder, figures = written
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert page.count('src="data:image/svg+xml') == len(figures) == 8
+    assert page.count('src="data:image/svg+xml') == len(figures) == 10
     assert not re.search(r'(src|href)="(?!data:|#)|<script|<i>|<b>\$', page)
     assert page.index("1 match") < page.index('id="new_best"') < page.index('id="summary"')
-    assert len(list(folder.glob("plots/*.pdf"))) == len(list(folder.glob("plots/*.svg"))) == 8
+    assert len(list(folder.glob("plots/*.pdf"))) == len(list(folder.glob("plots/*.svg"))) == 10
     assert (folder / "table.csv").read_text() == "z\n1\n"
 
 
@@ -103,7 +103,7 @@ def test_the_plots_of_one_run_show_its_bounds_hyperplanes_and_units(written):
 
 def test_plots_that_compare_methods_come_first_and_no_axis_hides_a_point(written):
     _, figures = written
-    assert list(figures)[:4] == ["gap", "profile-gap", "proved", "profile-time"]
+    assert list(figures)[:6] == ["gap", "at", "time-to-target", "profile-gap", "proved", "profile-time"]
     for name in ("gap", "bounds-of-instance"):
         axes = figures[name].axes[0]
         points = [point for line in axes.lines if line.get_linestyle() != ":" for point in line.get_xydata()]
@@ -119,10 +119,10 @@ def test_the_winners_of_each_instance_are_bold_in_every_format(tmp_path):
     assert "<html" not in shown and 'src="data:image/svg+xml' in shown
     assert re.findall(r'"n"><b>([\d.]+)</b>', shown.partition('id="values"')[2]) == ["1000", "980.0"] * 2
     table = all_tables(read_report(folder))["values"]
-    (row,) = [line.removesuffix(r" \\") for line in latex_table(table).splitlines() if line.startswith("p &")]
+    (row,) = [line.removesuffix(r" \\") for line in latex_table(table, 600).splitlines() if line.startswith("p &")]
     assert row.split(" & ")[2:] == [
         *(r"\textbf{1000}", "950.0", "50.0", "1", "1.00"),
-        *("995", "995.0", "0", "5.50"),
+        *("995", "{*}995.0", "0", "5.50"),
         *("990", r"\textbf{980.0}", "10.0", "0", "1.00"),
     ]
     assert re.findall(r"\*\*(.*?)\*\*", markdown_table(table)) == ["1000", "980.0"]

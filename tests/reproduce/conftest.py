@@ -28,6 +28,11 @@ def spin(instance):
         pass
     return [0, 1]
 
+def dawdle(instance, run):
+    run.offer([0])
+    time.sleep(0.1)
+    return [0, 1]
+
 def wait(instance, run):
     time.sleep(run.seconds_left + 0.01)
     return [0, 1]

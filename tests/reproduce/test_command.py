@@ -89,7 +89,7 @@ MEANS = [
 
 
 def test_a_mean_over_a_subset_is_called_one(reproduce):
-    verdict = "0 match, 0 beat, 0 miss, 1 not comparable. Means over only a part of the row's instances: 1 of 1"
+    verdict = "0 match, 0 beat, 0 miss, 1 not comparable. Means over only a part of the row's instances: 1 figure"
     assert verdict in reproduce(changes=MEANS).stdout
     assert written().ran["[abc]"] == 2
     assert written().whole_ours.isna().all()
@@ -100,7 +100,7 @@ def test_a_mean_over_a_subset_is_called_one(reproduce):
 def test_a_failed_run_is_not_dropped_from_a_mean(reproduce):
     result = reproduce(changes=[*MEANS, ("by_seed", "break_on_b")])
     assert result.exit_code == 1
-    assert "0 match, 0 beat, 0 miss. Rows with a failed run: 1." in result.stdout
+    assert "no figure is judged. Rows with a failed run: 1." in result.stdout
     assert written().z_ours.isna().all()
 
 
@@ -150,7 +150,9 @@ def test_each_difference_is_shown_with_its_size(reproduce):
 
 
 def test_a_second_column_of_ours_is_judged_by_the_same_published_one(reproduce):
-    reproduce(changes=[("  columns:", "  columns:\n    twice: {ours: 2 * method.value, better: higher, against: z}")])
+    twice = "  columns:\n    twice: {ours: 2 * method.value, better: higher, against: z}"
+    verdict = "Verdict: twice: 0 match, 2 beat, 0 miss; z: 1 match, 1 beat, 0 miss."
+    assert verdict in reproduce(changes=[("  columns:", twice)]).stdout
     assert written().loc["a", ["twice_ours", "twice_difference", "verdict"]].tolist() == [22, 11, "beat, match"]
 
 
@@ -158,7 +160,7 @@ def test_what_does_not_compare_is_counted_apart_and_left_out_of_the_mean_differe
     rule = "  not_comparable: [{where: z < 11, reason: Theirs had help}]\n  columns:"
     result = reproduce("scale=full", changes=[("  columns:", rule)])
     assert written().verdict["b"] == "not comparable"
-    assert "1 match, 0 beat, 1 miss, 1 not comparable. Theirs had help: 1 of 3." in result.stdout
+    assert "1 match, 0 beat, 1 miss, 1 not comparable. Theirs had help: 1 figure." in result.stdout
     assert "z: mean -0.5, from -1 to 0." in result.stdout
 
 
@@ -217,7 +219,32 @@ def test_a_run_that_waited_out_its_time_limit_is_not_judged(reproduce):
 
 def test_the_solutions_stand_beside_the_table(reproduce):
     reproduce()
-    assert pd.read_csv("out/solutions.csv").values.tolist() == [["a", "method", 11, "0x3"], ["b", "method", 11, "0x3"]]
+    kept = pd.read_csv("out/solutions.csv")[["instance", "grids", "value", "x", "seed", "params"]].values.tolist()
+    assert kept == [[name, "method", *run, "{}"] for name in "ab" for run in ((4, "0x1", 0), (11, "0x3", 1))]
+
+
+@pytest.mark.parametrize(("formula", "hint"), [("method.vlaue", "'value'"), ("method.absent or method.kk", "'k'")])
+def test_a_misspelt_field_is_an_error(reproduce, formula, hint):
+    with pytest.raises(InputError, match=f"unknown field of method .*did you mean {hint}"):
+        reproduce(changes=[("method.value", formula)])
+
+
+def test_an_answer_after_the_limit_and_its_grace_is_a_miss(reproduce):
+    words, slow = ("instances=a.txt", "seed=0", "time_limit=0.01"), ("by_seed", "dawdle")
+    assert "Warning: methods.py:dawdle overran" in reproduce(*words, changes=[slow]).stdout
+    assert written().z_ours["a"] < 11
+    assert (
+        "overran"
+        not in reproduce(*words, changes=[slow, ("table:\n  col", "report: {grace: 60}\ntable:\n  col")]).stdout
+    )
+    assert written().z_ours["a"] == 11
+
+
+def test_a_table_says_when_it_mixes_revisions(reproduce, tmp_path):
+    assert "revisions" not in reproduce().stdout
+    (tmp_path / "methods.py").write_text("def by_seed(instance):\n    return [2]\n")
+    assert "The runs of methods.py:by_seed come from 2 revisions" in reproduce("scale=full").stdout
+    assert "2 revisions" in (tmp_path / "out/table.md").read_text()
 
 
 def test_without_a_name_it_lists_the_tables():

@@ -75,7 +75,7 @@ def test_ilph_starts_as_in_hanafi_s_table_1(tmp_path):
 
 def test_all_shares_runs_between_tables_and_ends_with_one_page(tmp_path, monkeypatch):
     tables = ["hanafi2009/table2", "hanafi2009/table3", "vasquez2001/table1"]
-    monkeypatch.setattr("mkpdist.reproduce.tables.bundled_experiments", lambda: tables)
+    monkeypatch.setattr("mkpdist.reproduce.rebuild.bundled_experiments", lambda: tables)
     words = ["all", "scale=complete", "instances=cb5.100_20", "algorithm.iterations=3"]
     result = CliRunner().invoke(app, ["reproduce", *words, "executor=inline", f"output={tmp_path}"])
     assert result.exit_code == 1  # Vasquez's Table 1 has no row for this instance

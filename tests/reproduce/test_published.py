@@ -6,6 +6,7 @@ from statistics import fmean
 import pandas as pd
 import pytest
 
+from mkpdist.config.bundled import EXPERIMENTS
 from mkpdist.config.compose import plan_sweep
 from mkpdist.config.experiment import load_experiment
 from mkpdist.formats.catalogue import entries, sets
@@ -177,3 +178,22 @@ def test_wilbaut_table_2_agrees_with_its_prose_and_with_vasquez():
     assert (table.cplex / vasquez).between(0.998, 1).all()
     assert ((table.g1 >= table.g2) & (table.g2 >= table.g3)).all()
     assert list(table.index[table.g4 < table.g3]) == ["gk18"]
+
+
+def test_the_results_that_reports_quote_are_those_of_the_tables():
+    def quoted(paper):
+        results = pd.read_csv(EXPERIMENTS / paper / "published.csv", index_col="instance")
+        return [own.best.to_dict() for _, own in results.groupby("method")]
+
+    def joined(paper, numbers):
+        return pd.concat(published(f"{paper}/table{number}") for number in numbers)
+
+    hanafi, wilbaut = published("hanafi2009/table5"), published("wilbaut2006/table2")
+    assert quoted("vasquez2001") == [joined("vasquez2001", (1, 2, 4, 5, 6)).z.to_dict()]
+    assert quoted("vimont2008") == [joined("vimont2008", (1, 2, 3)).z_opt.to_dict()]
+    assert quoted("hanafi2009") == [(hanafi.best - hanafi[column]).to_dict() for column in ("behind", "behind_long")]
+    assert quoted("wilbaut2006") == [(wilbaut.cplex * (1 - wilbaut.g3 / 100)).round().to_dict()]
+    (genetic,) = quoted("chu1998")
+    assert sorted(genetic) == sorted(sets()["cb"])
+    assert joined("vasquez2001", (2, 4, 5)).ga.to_dict().items() <= genetic.items()
+    assert all(0.996 <= value / entries()[name].best_known <= 1 for name, value in genetic.items())

@@ -22,7 +22,7 @@ def test_a_table_is_recorded_with_its_solutions_and_listed(reproduce, tmp_path):
         "table.md",
     ]
     row = (tmp_path / "results/README.md").read_text().splitlines()[-1]
-    assert row.startswith("| [mine](mine/table.md) | quick, changed | `mkpdist reproduce mine scale=quick seed=1` |")
+    assert row.startswith("| [mine](mine/table.md) | quick, changed | `mkpdist reproduce mine scale=quick seed=1`")
     assert ", idle | 1 match, 1 beat, 0 miss." in row
 
 
@@ -50,6 +50,7 @@ def test_a_study_is_recorded_as_its_runs_and_their_summary(reproduce, tmp_path):
     assert reproduce("--into", "kept", name="study.yaml", command="record").exit_code == 0
     runs = pd.read_csv(tmp_path / "kept/study/runs.csv")
     assert runs[["instance", "status", "value"]].values.tolist() == [["a", "optimal", 12], ["b", "optimal", 12]]
+    assert runs[["items", "seed", "params"]].values.tolist() == [["1 2", 0, "{}"]] * 2
     assert "prove" in (tmp_path / "kept/study/summary.md").read_text()
 
 

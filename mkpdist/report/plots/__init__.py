@@ -9,17 +9,18 @@ import matplotlib as mpl
 import pandas as pd
 
 from mkpdist.errors import unknown
+from mkpdist.report.analysis import Analysis
 from mkpdist.report.document import Plot
-from mkpdist.report.plots.bounds import bounds_plot
-from mkpdist.report.plots.curves import gap_plot, gap_profile, proved_plot, time_profile
-from mkpdist.report.plots.hyperplanes import hyperplanes_plot
+from mkpdist.report.plots.curves import gap_plot, gap_profile, proved_plot, target_plot, time_profile
+from mkpdist.report.plots.instance import bounds_plot, hyperplanes_plot
+from mkpdist.report.plots.outcomes import budget_plot, moments_plot, ranks_plot
 from mkpdist.report.plots.style import STYLE, Palette
 from mkpdist.report.plots.timelines import sweep_timeline, units_timeline
 
 
-def draw_plots(runs: pd.DataFrame, gap_curves: pd.DataFrame, instances: Sequence[str] = ()) -> list[Plot]:
+def draw_plots(report: Analysis, instances: Sequence[str] = ()) -> list[Plot]:
     """Those that compare methods come first. Single runs are shown for `instances`, by default for the slowest."""
-    tried = runs[runs["tried"]]
+    tried = report.runs[report.runs["tried"]]
     finished = tried[~tried["failed"]]
     known = set(finished["instance"])
     for name in instances:
@@ -31,8 +32,14 @@ def draw_plots(runs: pd.DataFrame, gap_curves: pd.DataFrame, instances: Sequence
         mpl.rcdefaults()
         mpl.rcParams.update(STYLE)
         warnings.filterwarnings("ignore", "(Glyph|Matplotlib currently does not support)")  # a name in another script
-        palette = Palette(tried)
-        plots = [gap_plot(gap_curves, palette)]
+        palette = Palette(tried, report.settings)
+        plots = [
+            budget_plot(finished, palette),
+            gap_plot(report.gap_curves, palette),
+            moments_plot(tried, palette, report.settings.at),
+            target_plot(tried, palette, report.settings.target),
+            ranks_plot(report.ranks, palette),
+        ]
         plots += [draw(tried, palette) for draw in (gap_profile, proved_plot, time_profile)]
         plots += [*_single_runs(finished, palette, instances), sweep_timeline(finished, palette)]
         return [plot for plot in plots if plot]

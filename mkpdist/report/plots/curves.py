@@ -1,4 +1,4 @@
-"""Plots over all instances: the gap and the proofs against time, and performance profiles."""
+"""Plots over all instances: the gap, the targets and the proofs against time, and performance profiles."""
 
 import numpy as np
 import pandas as pd
@@ -12,33 +12,57 @@ from mkpdist.report.progress import SHORTEST_SECONDS, SPREAD, on_common_instance
 
 MOST_STEPS = 400
 MARKERS_A_CURVE = 7
-BAND_OPACITY, ALL_BANDS_OPACITY = 0.15, 0.45  # many bands must not hide the lines
+MOST_BANDS = 2  # more would hide each other
+TIME_RANGE = 1000  # the most that the end of the gap plot may exceed its start
 
 
 def gap_plot(curves: pd.DataFrame, palette: Palette) -> Plot | None:
+    # A curve starts once its runs have solutions, since before that it shows only how many lack one.
+    curves = curves[
+        curves["method"].isin(palette.methods) & (curves["seconds"] >= curves["seconds"].max() / TIME_RANGE)
+    ]
+    curves = curves[curves["with_solution"] == curves.groupby("method")["with_solution"].transform("max")]
     if curves.empty:
         return None
     figure = new_figure()
     axes = figure.subplots()
     lines = {}
-    opacity = min(BAND_OPACITY, ALL_BANDS_OPACITY / len(palette.methods))
+    has_bands = len(palette.methods) <= MOST_BANDS
     for number, method in enumerate(palette.among(curves)):
         curve = curves[curves["method"] == method]
-        band = curve["seconds"], curve["low_gap"], curve["high_gap"]
-        axes.fill_between(*band, color=palette.colour(method), alpha=opacity, linewidth=0)
-        every = len(curve) // MARKERS_A_CURVE
+        if has_bands:
+            band = curve["seconds"], curve["low_gap"], curve["high_gap"]
+            axes.fill_between(*band, color=palette.colour(method), alpha=0.15, linewidth=0)
+        every = max(1, len(curve) // MARKERS_A_CURVE)
         markers = (number % every, every)  # staggered, so that curves that coincide can all be seen
-        (lines[method],) = axes.plot(curve["seconds"], curve["mean_gap"], markevery=markers, **palette.line(method))
-    logarithmic_x(axes, curves["seconds"].min(), curves["seconds"].max())
-    scale_for_gaps(axes, "y", pd.concat([curves["mean_gap"], curves["high_gap"]]))
+        line = palette.line(method) | {"markevery": markers, "clip_on": False}
+        (lines[method],) = axes.plot(curve["seconds"], curve["mean_gap"], **line)
+    last = curves["seconds"].max()
+    logarithmic_x(axes, min(curves["seconds"].min(), last / 2), last)
+    scale_for_gaps(axes, "y", curves[["mean_gap", "low_gap", "high_gap"] if has_bands else ["mean_gap"]].stack())
     axes.set(xlabel="time (s)", ylabel="gap (%)")
     add_legend(figure, lines)
     caption = (
-        "The mean gap over all seeds and the instances that all methods ran on; the band holds the middle "
-        f"{SPREAD[1] - SPREAD[0]:.0%} of the runs. A run counts with 100% until its first solution, and keeps its last "
-        "gap once it has ended."
+        "The mean gap over all seeds and the instances that all methods ran on, from the moment when each run has a "
+        "solution. A run that never finds one counts with 100%, and one that has ended keeps its last gap."
     )
+    caption += f" A band holds the middle {SPREAD[1] - SPREAD[0]:.0%} of the runs." if has_bands else ""
     return finish(figure, "gap", "Gap against time", caption + palette.note)
+
+
+def target_plot(runs: pd.DataFrame, palette: Palette, target: float | None) -> Plot | None:
+    runs = _weighted(_shared(runs[runs["gap"].notna()], palette))
+    if runs.empty:
+        return None
+    seconds = runs["seconds_to_target"].clip(lower=SHORTEST_SECONDS)
+    last = max(runs["time_limit"].fillna(runs["seconds"]).max(), SHORTEST_SECONDS)
+    figure = new_figure()
+    axes = figure.subplots()
+    logarithmic_x(axes, min(last / 10, seconds.fillna(last).min() / 1.5), last)
+    _profile(figure, axes, runs.assign(x=seconds), palette, "time (s)", "share of runs that reached the target")
+    aim = "the median of all runs' final gaps on its instance" if target is None else f"a gap of {target:g}%"
+    caption = f"The share of runs that have reached {aim}, on the instances that all methods ran on."
+    return finish(figure, "time-to-target", "Time to target", caption + palette.note)
 
 
 def proved_plot(runs: pd.DataFrame, palette: Palette) -> Plot | None:
@@ -102,9 +126,11 @@ def _shared(runs: pd.DataFrame, palette: Palette) -> pd.DataFrame:
     return on_common_instances(runs[runs["method"].isin(palette.methods)])
 
 
-def _profile(figure: Figure, axes: Axes, runs: pd.DataFrame, palette: Palette, label: str) -> None:
+def _profile(
+    figure: Figure, axes: Axes, runs: pd.DataFrame, palette: Palette, label: str, share: str = "share of instances"
+) -> None:
     _cumulative(figure, axes, runs.assign(weight=runs["weight"] / runs["instance"].nunique()), palette, {})
-    axes.set(xlabel=label, ylabel="share of instances", ylim=(-0.03, 1.03))
+    axes.set(xlabel=label, ylabel=share, ylim=(-0.03, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 

@@ -17,10 +17,12 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from mkpdist.problem.messages import printable
 from mkpdist.report.document import Plot
-from mkpdist.report.methods import natural_order
+from mkpdist.report.methods import told_apart
+from mkpdist.report.settings import ReportSettings
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255", "#999933", "#332288")
 MARKERS = "os^Dv<>PX*"
+MOST_METHODS = 20  # in a plot, unless the author chose them
 GREY = "#999999"
 GAP_RANGE = 1e5  # the most that the largest gap on an axis may exceed the smallest that can be told from 0
 LEGEND_LETTERS, LEGEND_KEY_LETTERS = 78, 8  # across a figure, and taken by the sample line of an entry
@@ -47,23 +49,27 @@ STYLE: dict[Any, Any] = {
 
 
 class Palette:
-    """A colour and a marker for each method, the same in every plot. Of many methods, only the best are drawn."""
+    """A colour and a marker for each method, the same in every plot."""
 
-    def __init__(self, runs: pd.DataFrame) -> None:
-        means = runs.groupby("method")[["gap", "seconds_to_proof"]].mean()
-        best = means.sort_values(["gap", "seconds_to_proof"]).index[: len(COLOURS)].to_series()
-        self.methods: list[str] = list(best.sort_values(key=natural_order))
-        self.note = f" Of {len(means)} methods, the {len(best)} of least mean gap." if len(means) > len(best) else ""
+    def __init__(self, runs: pd.DataFrame, settings: ReportSettings) -> None:
+        methods = runs.groupby("method")[["place", "colour", "gap", "seconds_to_proof"]].mean()
+        methods["is_rival"] = methods.index != settings.control
+        most = None if settings.methods else MOST_METHODS
+        drawn = methods.sort_values(["is_rival", "gap", "seconds_to_proof"])[:most]
+        self._numbers = told_apart(drawn["colour"].astype(int).sort_values().to_dict())
+        self.methods: list[str] = list(drawn.sort_values("place").index)
+        self.note = f" Of {len(methods)} methods, the {most} of least mean gap." if len(methods) > len(drawn) else ""
 
     def among(self, rows: pd.DataFrame) -> list[str]:
         present = set(rows["method"])
         return [method for method in self.methods if method in present]
 
     def colour(self, method: str) -> str:
-        return COLOURS[self.methods.index(method)] if method in self.methods else GREY
+        return COLOURS[self._numbers[method] % len(COLOURS)] if method in self._numbers else GREY
 
     def line(self, method: str) -> dict[str, Any]:
-        return {"color": self.colour(method), "marker": MARKERS[self.methods.index(method)]}
+        marker = sum(divmod(self._numbers[method], len(COLOURS))) % len(MARKERS)  # another for each use of a colour
+        return {"color": self.colour(method), "marker": MARKERS[marker]}
 
 
 def new_figure(height: float = 3.3) -> Figure:
@@ -80,13 +86,14 @@ def logarithmic_x(axes: Axes, low: float, high: float, *, base: int = 10) -> Non
 
 
 def scale_for_gaps(axes: Axes, axis: Literal["x", "y"], percents: pd.Series) -> None:
-    """Linear near 0 and logarithmic beyond, and wide enough for every one of `percents`."""
+    """Linear near 0 and logarithmic beyond, and just wide enough for every one of `percents`."""
     sizes = percents[percents.abs() > 0].abs()
     if sizes.empty:
         sizes = pd.Series([0.01])
     linear_up_to = 10.0 ** np.floor(np.log10(max(sizes.quantile(0.02), sizes.max() / GAP_RANGE)))
-    margin = linear_up_to / 4
-    limits = min(1.5 * percents.min(), -margin), max(1.5 * percents.max(), 10 * linear_up_to)
+    least, margin = percents.min(), linear_up_to / 4
+    low = linear_up_to / 1.2 if least >= linear_up_to else min(1.5 * least, -margin)
+    limits = low, max(1.5 * percents.max(), 10 * linear_up_to)
     getattr(axes, f"set_{axis}scale")("symlog", linthresh=linear_up_to, linscale=0.5)
     getattr(axes, f"set_{axis}lim")(limits)
     getattr(axes, f"{axis}axis").set_major_formatter(_PLAIN_NUMBERS)

@@ -11,8 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from mkpdist.problem.messages import printable
-from mkpdist.problem.words import counted
+from mkpdist.problem.messages import counted, printable
 from mkpdist.report.document import Plot
 from mkpdist.report.loading import details_of
 from mkpdist.report.plots.style import COLOURS, GREY, Palette, add_legend, file_stem, finish, new_figure
