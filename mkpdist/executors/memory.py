@@ -26,7 +26,7 @@ class MemoryWatch:
         end_idle_compilers()  # one may linger from the warm-up
         with suppress(OSError):
             _CLEAR_REFS.write_bytes(_RESET_PEAK)
-        self._limit = limit
+        self.limit = limit
         self._children: list[psutil.Process] = []
         self._began = time.monotonic()
         self._find_children_at = self._began + CHECK_SECONDS
@@ -47,9 +47,9 @@ class MemoryWatch:
         if (child_peak := _peak_of_ended_children()) > max(self._old_child_peak, own_peak):
             self.peak, self._old_child_peak = max(self.peak, resident + child_peak), child_peak
         taken = held - self._baseline
-        if not self._limit or taken <= self._limit:
+        if not self.limit or taken <= self.limit:
             return None
-        return Failure("memory", f"took {taken / 1e6:,.0f} MB of memory; memory_limit is {self._limit / 1e6:,.0f} MB")
+        return Failure("memory", f"took {taken / 1e6:,.0f} MB of memory; memory_limit is {self.limit / 1e6:,.0f} MB")
 
     def _held_by_children(self) -> int:
         if (now := time.monotonic()) > self._find_children_at:

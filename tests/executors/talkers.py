@@ -6,10 +6,13 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 LOG = logging.Logger("talker")
-LOG.addHandler(logging.StreamHandler())
+LOG.addHandler(logging.StreamHandler(sys.__stderr__))
 HOARD = []
+PRINTED = "python 0\nlogged\nfrom C\nfrom a child\nfrom a unit\n"
+FILE = Path(__file__)
 
 
 def talk(instance, run, then="return"):
@@ -32,12 +35,34 @@ def _unit(instance, then, unit):
     if then == "flood":  # with the GIL held
         for _ in range(20):
             ctypes.PyDLL(None).puts(b"x" * 10**6)
-    if then == "hang":
-        ctypes.PyDLL(None).sleep(600)
     if then == "allocate":
-        assert b"x" * 300_000_000
+        assert bytes([1]) * 300_000_000
     if then == "allocate_in_child":
         subprocess.run([sys.executable, "-S", "-c", "b'x' * 400_000_000"], check=True)
+
+
+def freeze(instance, run, sign: str):
+    print("freezing")
+    Path(sign).touch()
+    ctypes.PyDLL(None).sleep(600)  # with the GIL held
+
+
+def idle(instance, run):
+    while not run.should_stop():
+        time.sleep(0.01)
+
+
+def needs_a_package(instance, run, place="run"):
+    if place == "run":
+        _import_it(instance, None, None)
+    list(run.map(_import_it, range(4)))
+    return [0]
+
+
+def _import_it(instance, _, unit):
+    import colorsys  # noqa: F401
+
+    time.sleep(0.1)
 
 
 def leak(instance, run):

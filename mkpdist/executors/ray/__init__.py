@@ -1,9 +1,9 @@
 """Runs and their units on Ray. Nothing outside this package imports it, and neither does the driver's process.
 
-    the driver's process    backend.py starts the next one and talks to it through channel.py;
-                            clusters.py, context.py and scratch.py prepare for it
+    the driver's process    backend.py starts the next one and exchanges messages.py with it;
+                            clusters.py and scratch.py prepare for it
     the scheduler's process scheduler_process.py connects to Ray; scheduler.py follows each job,
-                            with job_queue.py, placement.py, actors.py and nodes.py
+                            with job_queue.py, placement.py, actors.py, nodes.py and node_faults.py
     each actor's process    shell.py, then worker.py; a coordinator hands out units through pool.py
     other nodes on Slurm    node_process.py
 

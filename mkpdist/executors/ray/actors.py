@@ -3,10 +3,12 @@
 A worker holds one CPU. A run with several workers also gets a coordinator, which holds none, to hand out its units.
 """
 
+import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
@@ -16,19 +18,19 @@ import ray
 from ray import cloudpickle
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from mkpdist.errors import InputError
-from mkpdist.executors.jobs import DEATHS_ALLOWED
+from mkpdist.executors.jobs import DEATHS_ALLOWED, ClusterLost
 from mkpdist.executors.ray import shell
-from mkpdist.executors.ray.context import WorkerContext
+from mkpdist.executors.ray.messages import WorkerContext
 from mkpdist.executors.ray.nodes import Node, Nodes
 from mkpdist.run.machine import Machine
 
 _MOST_CREATED_AT_ONCE = 50
+_LAST_OUTPUT_SECONDS = 15.0  # for a node to tell what its dead actors had printed
 # One call waits for work, with room beside it for `stop`, `add_workers`, `ping` and `is_overdue`.
 # Restarting is our job.
 _ACTOR_OPTIONS: dict[str, Any] = {"max_concurrency": 4, "max_restarts": 0, "enable_task_events": False}
 # From the messages of Ray's errors. Should they change, only our own messages get later or longer.
-_NODE_DEATH, _NEVER_RAN = "node was terminated", "The actor never ran"
+_NODE_DEATH, _NEVER_RAN, _LOW_MEMORY = "node was terminated", "The actor never ran", "low on memory"
 
 OnAnswer = Callable[[Any], None]
 
@@ -40,11 +42,16 @@ class Actor:
     holds_cpu: bool
     node_id: str = ""
     machine: Machine | None = None  # once it has answered
+    last_output: str = ""  # the file on its node that gets its output if it dies
     warm: set[bytes] = field(default_factory=set)  # the digests of the works that it has warmed up for
     holds: tuple[object, object] = (None, None)  # the work and the instance that it was last sent
     job: int | None = None
     is_gone: bool = False
     deferred: list[Callable[[], None]] = field(default_factory=list)  # calls that wait for its first answer
+
+    @property
+    def node(self) -> str:
+        return self.machine.node if self.machine else ""
 
 
 class Actors:
@@ -60,6 +67,7 @@ class Actors:
         cloudpickle.register_pickle_by_value(shell)
         self._shell: Any = ray.remote(**_ACTOR_OPTIONS)(shell.Shell)
         self._is_any_hung: Any = ray.remote(num_cpus=0, max_retries=0)(shell.is_any_hung)
+        self._read_last_output: Any = ray.remote(num_cpus=0, max_retries=0)(shell.read_last_output)
         self._context = WorkerContext()
         self._numbers = count()
         self._workers: set[Actor] = set()
@@ -89,11 +97,16 @@ class Actors:
             unused.sort(key=lambda worker: worker.machine is not None)  # first those that have not started yet
             for worker in unused[:surplus]:
                 self.kill(worker)
+        # A coordinator holds no CPU, yet an autoscaler keeps its node up.
+        if unneeded := [coordinator for coordinator in self._coordinators if coordinator.job is None]:
+            in_use = {worker.node_id for worker in self._workers}
+            for coordinator in unneeded:
+                if coordinator.node_id not in in_use:
+                    self.kill(coordinator)
 
-    def idlest_node(self) -> tuple[str, int]:
-        """The id of the node with the most idle workers, and their number."""
-        node_id = max(self._idle, key=lambda node_id: len(self._idle[node_id]), default="")
-        return node_id, len(self._idle.get(node_id, ()))
+    def idle_workers(self, avoided: Set[str]) -> dict[str, int]:
+        """Their number, by the id of each node that has any."""
+        return {node_id: len(idle) for node_id, idle in self._idle.items() if idle and node_id not in avoided}
 
     def take_workers_on(self, node_id: str, wanted: int, job: int | None) -> list[Actor]:
         idle = self._idle[node_id]
@@ -103,11 +116,12 @@ class Actors:
         self.idle -= len(taken)
         return taken
 
-    def take_workers(self, wanted: int, job: int | None) -> list[Actor]:
+    def take_workers(self, wanted: int, job: int | None, avoided: Set[str]) -> list[Actor]:
         """As many as are idle, from as few nodes as possible."""
         taken: list[Actor] = []
-        while len(taken) < wanted and self.idle:
-            taken += self.take_workers_on(self.idlest_node()[0], wanted - len(taken), job)
+        idle = self.idle_workers(avoided)
+        for node_id in sorted(idle, key=idle.__getitem__, reverse=True):
+            taken += self.take_workers_on(node_id, wanted - len(taken), job)
         return taken
 
     def take_coordinator(self, node_id: str, job: int | None) -> Actor:
@@ -163,13 +177,29 @@ class Actors:
             if not future.exception() and future.result():
                 self._post(on_hung)
 
-        by_node = defaultdict(list)
-        for actor in actors:
-            if actor.machine:
-                by_node[actor.node_id].append(actor.handle)
-        for node_id, handles in by_node.items():
+        for node_id, neighbours in _by_node(actors).items():
+            handles = [actor.handle for actor in neighbours]
             answer = self._is_any_hung.options(scheduling_strategy=_only_on(node_id)).remote(handles, key)
             answer.future().add_done_callback(on_done)
+
+    def fetch_last_output(self, dead: list[Actor], on_output: Callable[[bytes], None]) -> None:
+        """What they printed and never sent. A node that is lost or cut off adds nothing."""
+        answers = [
+            self._read_last_output.options(scheduling_strategy=_only_on(node_id)).remote(
+                [it.last_output for it in actors]
+            )
+            for node_id, actors in _by_node(dead).items()
+            if node_id in self.nodes.alive
+        ]
+
+        def gather() -> None:
+            output, deadline = b"", time.monotonic() + _LAST_OUTPUT_SECONDS
+            for answer in answers:
+                with suppress(Exception):
+                    output += answer.future().result(deadline - time.monotonic())
+            self._post(partial(on_output, output))
+
+        threading.Thread(target=gather, daemon=True).start()
 
     def _create(self, **options: Any) -> Actor:
         actor = Actor(next(self._numbers), self._shell.options(**options).remote(), holds_cpu=options["num_cpus"] > 0)
@@ -193,10 +223,11 @@ class Actors:
 
     def _on_greeting(self, actor: Actor, greeting: dict[str, Any]) -> None:
         actor.node_id = greeting["node_id"]
-        if "lacks" in greeting:
-            self._reject_node_of(actor, greeting["host"], greeting["lacks"])
+        if "fault" in greeting:
+            self._reject_node_of(actor, greeting["host"], greeting["fault"])
             return
         actor.machine = Machine(**greeting["machine"])
+        actor.last_output = greeting["last_output"]
         self._failed_starts = None
         self.arrived_at = time.monotonic()
         if actor.holds_cpu:
@@ -204,12 +235,12 @@ class Actors:
         while actor.deferred:
             actor.deferred.pop(0)()
 
-    def _reject_node_of(self, actor: Actor, host: str, lacking: list[str]) -> None:
+    def _reject_node_of(self, actor: Actor, host: str, fault: str) -> None:
         self.kill(actor)
         self.nodes.reject(actor.node_id)
-        cause = f"the Python on node {host}/{actor.node_id[:8]} lacks {', '.join(lacking)}; install mkpdist there"
-        if not self.nodes.cpus:
-            raise InputError(f"no node can run mkpdist: {cause}")
+        cause = f"the Python on node {host}/{actor.node_id[:8]} {fault}"
+        if not self.nodes.usable:
+            raise ClusterLost(f"no node can run mkpdist: {cause}")
         self._notify(f"Leaving out a node: {cause}")
 
     def _on_node_loss(self, node_id: str, node: Node) -> None:
@@ -232,12 +263,26 @@ class Actors:
             self.nodes.remove(actor.node_id)
 
     def _on_failed_start(self, reason: str) -> None:
-        cause = reason.partition(_NEVER_RAN)[0].strip().rpartition("\n")[2].strip()
+        cause = known_cause(reason) or reason.partition(_NEVER_RAN)[0].strip().rpartition("\n")[2].strip()
         self._notify(f"A worker could not start, and is replaced: {cause:.300}")
         if self._failed_starts is not None:
             self._failed_starts += 1
             if self._failed_starts > DEATHS_ALLOWED * (len(self._workers) + 1):
-                raise InputError(f"no worker can start: {cause:.300}")
+                raise ClusterLost(f"no worker can start: {cause:.300}")
+
+
+def known_cause(reason: str) -> str:
+    """Of an actor's death, from Ray's long message."""
+    return "Ray killed it, as its node was running out of memory" if _LOW_MEMORY in reason else ""
+
+
+def _by_node(actors: list[Actor]) -> dict[str, list[Actor]]:
+    """Those that have started."""
+    by_node = defaultdict(list)
+    for actor in actors:
+        if actor.machine:
+            by_node[actor.node_id].append(actor)
+    return by_node
 
 
 def _only_on(node_id: str) -> NodeAffinitySchedulingStrategy:

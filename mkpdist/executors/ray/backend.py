@@ -3,28 +3,21 @@
 import atexit
 import os
 import pickle
-import subprocess
 import threading
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
-from queue import SimpleQueue
 
 import cloudpickle
 
-from mkpdist.algorithms.external.children import OWN_GROUP
-from mkpdist.errors import InputError
 from mkpdist.executors.attempt import failure_from
 from mkpdist.executors.jobs import ClusterLost, Failure, Job, Report
-from mkpdist.executors.ray.channel import Channel, Command, Update, take_all
 from mkpdist.executors.ray.clusters import Cluster, JoinedCluster, OwnCluster, why_unreachable
-from mkpdist.executors.ray.context import joined_cluster_context, own_cluster_context
+from mkpdist.executors.ray.messages import Command, ShippedJob, Update, joined_cluster_context, own_cluster_context
 from mkpdist.executors.ray.scratch import clear_away, marking, new_scratch
-from mkpdist.executors.ray.shipping import ShippedJob
-from mkpdist.interpreter import python_running
+from mkpdist.interpreter import Child, ChildDied
+from mkpdist.run.events import Checkpoint
 
-_MOST_PARCELS = 64  # works and instances that the scheduler holds for later jobs
+_MOST_SHARED = 64  # works and instances that the scheduler holds for later jobs
 _HEAD_CHECK_SECONDS = 2.0
 _HEAD_CHECKS_FAILED = 5  # in a row, after which the head is lost: 10 s if its port is closed, 20 s if it is silent
 _JOINING_CHECKS = 60  # a head that takes connections but has not let us in after so many checks never will
@@ -38,30 +31,29 @@ class RayBackend:
         self.head = cluster.address if isinstance(cluster, JoinedCluster) else ""  # known once it is up
         self.phase = "joining Ray" if self.head else "starting Ray"
         self._notify: Callable[[str], None] = lambda _: None
-        self._updates: SimpleQueue[Update] = SimpleQueue()
-        self._unread: deque[Update] = deque()
         self._commands: list[Command] = []
-        self._parcels: dict[tuple[int, ...], object] = {}  # by their `id`s, which stay unique while they are held here
+        self._shared: dict[tuple[int, ...], object] = {}  # by their `id`s, which stay unique while they are held here
         self._open_jobs: set[int] = set()
         self._expected: tuple[int, int] | None = None
         self._credit = self._cores_sent = 0
-        self._is_connected = self._is_broken = self._has_given_up = False
+        self._is_connected = self._has_given_up = False
+        self._loss = ""  # why the cluster is of no more use
         self._closed = threading.Event()
         try:
             self._launch()
         except OSError as error:
-            raise InputError(cluster.cannot_connect(str(error))) from None
+            raise ClusterLost(cluster.cannot_connect(str(error))) from None
 
     def begin_sweep(self, notify: Callable[[str], None]) -> None:
         self._notify, self._expected = notify, None
-        self._forget_parcels()
+        self._forget_shared()
         is_own = isinstance(self.cluster, OwnCluster)
         context = own_cluster_context(self._inherited) if is_own else joined_cluster_context()
         self._commands.append(("begin_sweep", context))
 
     @property
     def can_serve_again(self) -> bool:
-        return not self._open_jobs and not self._is_broken
+        return not self._open_jobs and not self._loss and self._scheduler.is_alive
 
     def expect(self, cores: int, next_workers: int) -> None:
         if (cores, next_workers) != self._expected:
@@ -74,29 +66,33 @@ class RayBackend:
 
     def start(self, job: Job) -> None:
         spec = job.spec
-        if len(self._parcels) >= _MOST_PARCELS:
-            self._forget_parcels()
+        if len(self._shared) >= _MOST_SHARED:
+            self._forget_shared()
         try:
-            parcel_ids = self._send_parcel(spec.algorithm, spec.params), self._send_parcel(spec.instance)
+            shared_ids = self._share(spec.algorithm, spec.params), self._share(spec.instance)
         except Exception as error:  # a user's function can hold anything
-            self._updates.put(Update(reports=[Report(job.key, [], failure_from(error))]))
+            self._scheduler.inbox.put(Update(reports=[Report(job.key, [], failure_from(error))]))
             return
-        self._commands.append(("enqueue", ShippedJob.of(job), *parcel_ids, spec.instance.name))
+        self._commands.append(("enqueue", ShippedJob.of(job), *shared_ids, spec.algorithm.name, spec.instance.name))
         self._open_jobs.add(job.key)
         self._cores_sent += spec.workers
 
     def wait(self, seconds: float) -> list[Report]:
         """Sends all commands since the last call in one message."""
         if self._commands:
-            self._channel.send(self._commands)
+            self._scheduler.send(self._commands)
             self._commands = []
-        self._unread += take_all(self._updates, 0 if self._unread else seconds)
+        if self._loss and not self._has_given_up:  # the reports that came before it have gone first
+            self._give_up()
         reports: list[Report] = []
-        while self._unread:
-            update = self._unread[0]
-            if update.error and reports:  # they go first
-                break
-            reports += self._read(self._unread.popleft())
+        try:
+            update = self._scheduler.receive(seconds)
+            while update:
+                reports += self._read(update)
+                update = self._scheduler.receive(0)
+        except ChildDied as death:
+            self._loss = self._loss or str(death)
+        drop_superseded_checkpoints(reports)
         return reports
 
     def interrupt(self) -> None:
@@ -112,42 +108,34 @@ class RayBackend:
     def close(self) -> None:
         """Our own cluster is gone afterwards. A joined one ends the actors, once it sees that their owner is dead."""
         self._closed.set()
-        self._process.kill()
-        self._process.wait()
-        self._channel.close()
+        self._scheduler.close()
         clear_away(self._scratch)
 
     def _launch(self) -> None:
         self._scratch = new_scratch()
-        self._log = Path(self._scratch, "scheduler.log")
         environment = self.cluster.environment(self._scratch)
         # What the workers inherit for each variable of ours, and for the home that the head was given in place of ours.
         self._inherited = {name: environment.get(name) for name in (*os.environ, "HOME", "USERPROFILE")}
-        with self._log.open("wb") as log:
-            self._process = subprocess.Popen(
-                python_running("mkpdist.executors.ray.scheduler_process", self._scratch),
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=log,
-                cwd=self._scratch,  # Ray puts it first on the workers' path
-                env=environment | marking(self._scratch),
-                **OWN_GROUP,  # after Ctrl-C, runs still have to save their checkpoints through it
-            )
-        assert self._process.stdin and self._process.stdout
-        self._channel = Channel(self._process.stdout, self._process.stdin, self._on_message)
-        self._channel.send(self.cluster)
+        self._scheduler = Child(
+            "our connection to it",
+            "mkpdist.executors.ray.scheduler_process",
+            self._scratch,
+            environment=environment | marking(self._scratch),
+            folder=self._scratch,  # Ray puts it first on the workers' path
+        )
+        self._scheduler.send(self.cluster)
         threading.Thread(target=self._watch_head, daemon=True).start()
 
-    def _send_parcel(self, *content: object) -> tuple[int, ...]:
+    def _share(self, *content: object) -> tuple[int, ...]:
         ids = tuple(map(id, content))
-        if ids not in self._parcels:
-            self._commands.append(("store_parcel", ids, cloudpickle.dumps(content, pickle.HIGHEST_PROTOCOL)))
-            self._parcels[ids] = content
+        if ids not in self._shared:
+            self._commands.append(("store_shared", ids, cloudpickle.dumps(content, pickle.HIGHEST_PROTOCOL)))
+            self._shared[ids] = content
         return ids
 
-    def _forget_parcels(self) -> None:
-        self._parcels.clear()
-        self._commands.append(("forget_parcels",))
+    def _forget_shared(self) -> None:
+        self._shared.clear()
+        self._commands.append(("forget_shared",))
 
     def _watch_head(self) -> None:
         """Checks are counted rather than timed, so that a driver that stood still blames no one."""
@@ -158,17 +146,11 @@ class RayBackend:
                 cause = why_unreachable(self.head, _HEAD_CHECK_SECONDS)
                 failed = failed + 1 if cause else 0
                 if failed == _HEAD_CHECKS_FAILED or (checks == _JOINING_CHECKS and not self._is_connected):
-                    self._on_message(Update(error=f"its head does not answer ({cause or 'timed out'})"))
+                    self._loss = self._loss or f"its head does not answer ({cause or 'timed out'})"
                     return
 
-    def _on_message(self, update: Update | None) -> None:
-        update = update or Update(error=self._last_words())
-        self._is_broken |= bool(update.error)
-        self._updates.put(update)
-
     def _read(self, update: Update) -> list[Report]:
-        if update.error:
-            self._give_up(update.error)
+        self._loss = self._loss or update.error
         if update.head:
             self.head, self.phase, self._credit = update.head, update.phase, update.credit
             self._is_connected = True
@@ -177,18 +159,18 @@ class RayBackend:
         self._open_jobs -= {report.key for report in update.reports if report.ending}
         return update.reports
 
-    def _give_up(self, cause: str) -> None:
-        if not self._has_given_up:
-            self._has_given_up = True
-            if not self._is_connected:
-                raise ClusterLost(self.cluster.cannot_connect(cause))
-            raise ClusterLost(f"cannot go on with the Ray cluster at {self.head}: {cause}")
+    def _give_up(self) -> None:
+        self._has_given_up = True
+        if not self._is_connected:
+            raise ClusterLost(self.cluster.cannot_connect(self._loss))
+        raise ClusterLost(f"cannot go on with the Ray cluster at {self.head}: {self._loss}")
 
-    def _last_words(self) -> str:
-        said = ""
-        with suppress(OSError):
-            said = self._log.read_text(errors="replace").strip().rpartition("\n")[2]
-        return f"our connection to it ended with exit code {self._process.wait()}" + (f": {said:.300}" if said else "")
+
+def drop_superseded_checkpoints(reports: list[Report]) -> None:
+    """A driver that has fallen behind catches up at once, as it is left only the newest of each job."""
+    newest = {report.key: event for report in reports for event in report.events if isinstance(event, Checkpoint)}
+    for report in reports:
+        report.events[:] = [it for it in report.events if not isinstance(it, Checkpoint) or it is newest[report.key]]
 
 
 _kept: list[RayBackend] = []  # at most one, which no sweep is using

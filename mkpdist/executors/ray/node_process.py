@@ -9,9 +9,19 @@ from pathlib import Path
 
 from mkpdist.executors.ray.clusters import OBJECT_STORE_BYTES, local_ip_towards
 from mkpdist.executors.ray.scratch import clear_away, marking, new_scratch
+from mkpdist.interpreter import last_line
 
 # Port 0 is any free one. Other people's Rays may have the usual ones.
 _FREE_PORTS = ("--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0")
+# Only with this variable at 1 may a node join a head. But each process of Ray's that inherited the 1 would look up
+# the route to a public DNS server, to learn its own address.
+_START_NODE = """
+import os
+os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "1"
+from ray.scripts.scripts import main
+os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
+main()
+"""
 
 
 def main(head: str, cpus: str) -> None:
@@ -22,12 +32,12 @@ def main(head: str, cpus: str) -> None:
     size = f"--num-cpus={cpus}", "--num-gpus=0", f"--object-store-memory={OBJECT_STORE_BYTES}"
     with log.open("wb") as output:
         node = subprocess.Popen(
-            [sys.executable, "-P", "-m", "ray.scripts.scripts", "start", "--block", *where, *size],
+            [sys.executable, "-P", "-c", _START_NODE, "start", "--block", *where, *size],
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
             cwd=scratch,
-            env=os.environ | marking(scratch) | {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "1"},
+            env=os.environ | marking(scratch),
         )
 
     def end_with_input() -> None:
@@ -38,7 +48,8 @@ def main(head: str, cpus: str) -> None:
     signal.signal(signal.SIGTERM, lambda *_: node.kill())
     threading.Thread(target=end_with_input, daemon=True).start()
     has_failed = node.wait() > 0
-    last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
+    with log.open("rb") as printed:
+        last_words = last_line(printed)
     clear_away(scratch)
     if has_failed:
         sys.exit(last_words)

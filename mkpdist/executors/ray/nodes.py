@@ -2,14 +2,14 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import ray
 
-from mkpdist.errors import InputError
+from mkpdist.executors.jobs import ClusterLost
 
 _SURVEY_SECONDS = 1.0
 
@@ -26,30 +26,31 @@ class Nodes:
     def __init__(self, post: Callable[[Callable[[], None]], None], on_loss: Callable[[str, Node], None]) -> None:
         self.unfit: set[str] = set()
         self.usable: dict[str, Node] = {}  # by id
-        self.cpus = self.most_cpus = 0  # in all, and on the largest node
         self._post, self._on_loss = post, on_loss
         self._own_id = ray.get_runtime_context().get_node_id()
-        self._alive: dict[str, Node] = {}
+        self.alive: dict[str, Node] = {}
         self._update(_survey())
         # On a thread, so that a head that does not answer cannot keep checkpoints from reaching the driver.
         threading.Thread(target=self._keep_surveying, daemon=True).start()
 
+    def cpus(self, avoided: Set[str] = frozenset()) -> list[int]:
+        """Of each usable node."""
+        return [node.cpus for node_id, node in self.usable.items() if node_id not in avoided]
+
     def reject(self, node_id: str) -> None:
         self.unfit.add(node_id)
-        self._update(self._alive)
+        self._update(self.alive)
 
     def remove(self, node_id: str) -> None:
         """It is known to be dead before the next survey shows it."""
-        self._update({other: node for other, node in self._alive.items() if other != node_id})
+        self._update({other: node for other, node in self.alive.items() if other != node_id})
 
     def _update(self, alive: dict[str, Node]) -> None:
-        before, self._alive = self._alive, alive
+        before, self.alive = self.alive, alive
         self.usable = {node_id: node for node_id, node in alive.items() if node.cpus and node_id not in self.unfit}
-        self.cpus = sum(node.cpus for node in self.usable.values())
-        self.most_cpus = max((node.cpus for node in self.usable.values()), default=0)
         for node_id in before.keys() - alive.keys():
             if node_id == self._own_id:
-                raise InputError("it has given up this machine's node")
+                raise ClusterLost("it has given up this machine's node")
             self._on_loss(node_id, before[node_id])
 
     def _keep_surveying(self) -> None:

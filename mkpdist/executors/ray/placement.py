@@ -10,13 +10,13 @@ from typing import Any
 import ray
 
 from mkpdist.executors.ray.actors import Actor
-from mkpdist.executors.ray.shipping import ShippedJob
+from mkpdist.executors.ray.messages import ShippedJob
 
-_INLINE_BYTES = 100_000  # a larger parcel goes through the object store, and so to each node only once
+_INLINE_BYTES = 100_000  # a larger object goes through the object store, and so to each node only once
 
 
 @dataclass(frozen=True, eq=False)
-class Parcel:
+class SharedObject:
     """A pickled work or instance. The scheduler never opens it, and so runs no user's code."""
 
     content: bytes
@@ -33,8 +33,9 @@ class Parcel:
 @dataclass(frozen=True)
 class QueuedJob:
     job: ShippedJob
-    work: Parcel
-    instance: Parcel
+    work: SharedObject
+    instance: SharedObject
+    algorithm_name: str
     instance_name: str
 
 
@@ -48,11 +49,16 @@ class Placement:
     since: float = field(default_factory=time.monotonic)
     contact_at: float = field(default_factory=time.monotonic)  # of the last report or ping
     warming: set[Actor] = field(default_factory=set)
-    has_begun: bool = False
+    began_at: float | None = None
+    last_dropped: Actor | None = None  # of its workers
 
     @property
     def job(self) -> ShippedJob:
         return self.queued.job
+
+    @property
+    def has_begun(self) -> bool:
+        return self.began_at is not None
 
     @property
     def actors(self) -> list[Actor]:
@@ -60,7 +66,7 @@ class Placement:
 
     def arguments_for(self, actor: Actor) -> tuple[Any, ...]:
         """The job, and of its work and instance what the actor does not hold yet."""
-        parcels = self.queued.work, self.queued.instance
-        held, actor.holds = actor.holds, parcels
-        missing = [None if parcel is old else parcel.argument for parcel, old in zip(parcels, held, strict=True)]
+        shared = self.queued.work, self.queued.instance
+        held, actor.holds = actor.holds, shared
+        missing = [None if it is old else it.argument for it, old in zip(shared, held, strict=True)]
         return pickle.dumps(self.job), *missing

@@ -15,6 +15,7 @@ import cloudpickle
 
 from mkpdist.executors.attempt import Failed
 from mkpdist.executors.jobs import DEATHS_ALLOWED, Delay, Failure
+from mkpdist.executors.output_reader import write_all
 from mkpdist.executors.threads import CLOSING_SECONDS
 from mkpdist.problem.instance import Instance
 from mkpdist.run.machine import node_name
@@ -49,6 +50,9 @@ class UnitOutcome:
     ending: Done | Failure
     seconds: float  # from the task's arrival to this answer
     is_starved: bool
+    output: bytes
+    peak_memory: int
+    has_grown: bool  # too much to serve another run
 
 
 @dataclass
@@ -80,6 +84,8 @@ class RayPool:
         self, key: int, instance: Instance, stop: threading.Event, inbox: Inbox, on_delay: Callable[[Delay], None]
     ) -> None:
         self.lost: deque[int] = deque()
+        self.grown: set[int] = set()  # these serve to the end of the run, and no other
+        self.peak_memory = 0  # of any worker
         self.stalled_at = 0.0  # the last moment at which the run was found waiting long for a unit
         self._key, self._instance, self._stop, self._inbox, self._on_delay = key, instance, stop, inbox, on_delay
         self._pinged_at = time.monotonic()
@@ -130,9 +136,11 @@ class RayPool:
             while self._busy:
                 message = self._inbox.get(timeout=max(0.0, deadline - time.monotonic()))
                 if isinstance(message, _Reply):
-                    self._busy.pop(message.worker, None)
+                    unit = self._busy.pop(message.worker, None)
                     if message.future.exception():
                         self.lost.append(message.worker.number)
+                    elif unit:
+                        self._note_usage(message)
         self.lost += [worker.number for worker in self._busy]
 
     def _ping_the_silent(self) -> None:
@@ -160,7 +168,7 @@ class RayPool:
         return self._open(message) if unit else None
 
     def _open(self, reply: _Reply) -> Done:
-        outcome: UnitOutcome = pickle.loads(reply.future.result())
+        outcome = self._note_usage(reply)
         node, on_the_way = reply.worker.node, reply.seconds - outcome.seconds
         if node != node_name() and on_the_way > _STALL_SECONDS:
             self._on_delay(Delay(f"the network to {node} stalled", on_the_way))
@@ -169,6 +177,14 @@ class RayPool:
         if isinstance(outcome.ending, Failure):
             raise Failed(outcome.ending)
         return outcome.ending
+
+    def _note_usage(self, reply: _Reply) -> UnitOutcome:
+        outcome: UnitOutcome = pickle.loads(reply.future.result())
+        write_all(1, outcome.output)  # and so it is part of the run's own
+        self.peak_memory = max(self.peak_memory, outcome.peak_memory)
+        if outcome.has_grown:
+            self.grown.add(reply.worker.number)
+        return outcome
 
     def _on_worker_death(self, worker: RemoteWorker) -> None:
         """The whole node may be gone. Its idle workers must answer first, or it could use up all of a unit's tries."""
@@ -183,7 +199,7 @@ class RayPool:
         unit.deaths += 1
         if unit.deaths >= DEATHS_ALLOWED:
             error = f"crashed: the process of unit {unit.task.label} died {unit.deaths} times"
-            raise Failed(Failure("crashed", error, str(death)))
+            raise Failed(Failure("crashed", error, str(death), reply.worker.node))
         self._on_delay(Delay(f"a worker died on {reply.worker.node}", reply.seconds))
         self._waiting.appendleft(unit)
 

@@ -8,21 +8,23 @@ from functools import partial
 
 import ray
 
-from mkpdist.executors.jobs import Began, Death, Ending, Failure, Placed, Report, Returned
-from mkpdist.executors.ray.actors import Actor, Actors
-from mkpdist.executors.ray.channel import Update
+from mkpdist.executors.jobs import Began, Death, Ending, Failure, Misplaced, Placed, Report, Returned, Usage
+from mkpdist.executors.output_reader import extend
+from mkpdist.executors.ray.actors import Actor, Actors, known_cause
 from mkpdist.executors.ray.clusters import Cluster
-from mkpdist.executors.ray.context import WorkerContext
 from mkpdist.executors.ray.job_queue import JobQueue
-from mkpdist.executors.ray.placement import Parcel, Placement, QueuedJob
+from mkpdist.executors.ray.messages import ShippedJob, Update, WorkerContext
+from mkpdist.executors.ray.node_faults import NodeFaults, lacks_something
+from mkpdist.executors.ray.placement import Placement, QueuedJob, SharedObject
 from mkpdist.executors.ray.pool import PING_SECONDS, RemoteWorker
-from mkpdist.executors.ray.shipping import ShippedJob
+from mkpdist.executors.ray.worker import News
 
 TICK_SECONDS = 0.5
 # Runs that have not ended report this often in all, and each no more often than the interval.
 _REPORTS_A_SECOND, _SHORTEST_INTERVAL = 200, 0.2
 _SLOW_WARM_UP_SECONDS = 5.0
 _ASK_IF_HUNG_SECONDS = 15.0
+_STARTING_SECONDS = 60.0  # a run that has lasted this long has found on its node what it needs
 _LONGEST_OVERDUE_SECONDS = 300.0  # Ray gives up a silent node after a minute, so by now the network is not to blame
 
 
@@ -42,8 +44,9 @@ class Scheduler:
         self._reports: list[Report] = []
         self._notices: list[str] = []
         self._actors = Actors(post, self._notify, self._on_actor_death)
-        self._queue = JobQueue(cluster, self._actors)
-        self._parcels: dict[Hashable, Parcel] = {}
+        self._faults = NodeFaults(self._actors.nodes, cluster.nodes, self._notify)
+        self._queue = JobQueue(cluster, self._actors, self._faults)
+        self._shared: dict[Hashable, SharedObject] = {}
         self._placements: dict[int, Placement] = {}
         self._short_of_workers: dict[int, Placement] = {}
         self._overdue: dict[int, _Overdue] = {}
@@ -63,7 +66,7 @@ class Scheduler:
             self._ping_the_silent()
             self._check_overdue()
             self._explain_waiting()
-        phase = "waiting for workers" if self._actors.nodes.cpus else "waiting for a node with CPUs"
+        phase = "waiting for workers" if self._actors.nodes.usable else "waiting for a node with CPUs"
         standing = Update(self._head, phase, self._queue.credit)
         if standing == self._last_update and not self._reports and not self._notices:
             return None
@@ -76,19 +79,20 @@ class Scheduler:
 
     def begin_sweep(self, context: WorkerContext) -> None:
         self._actors.use_context(context)
+        self._faults.forget()
         self._is_stopping = False
 
     def expect(self, cores: int, next_workers: int) -> None:
         self._queue.expect(cores, next_workers)
 
-    def store_parcel(self, parcel_id: Hashable, content: bytes) -> None:
-        self._parcels[parcel_id] = Parcel(content)
+    def store_shared(self, shared_id: Hashable, content: bytes) -> None:
+        self._shared[shared_id] = SharedObject(content)
 
-    def forget_parcels(self) -> None:
-        self._parcels.clear()
+    def forget_shared(self) -> None:
+        self._shared.clear()
 
-    def enqueue(self, job: ShippedJob, work_id: Hashable, instance_id: Hashable, instance_name: str) -> None:
-        self._queue.add(QueuedJob(job, self._parcels[work_id], self._parcels[instance_id], instance_name))
+    def enqueue(self, job: ShippedJob, work_id: Hashable, instance_id: Hashable, *names: str) -> None:
+        self._queue.add(QueuedJob(job, self._shared[work_id], self._shared[instance_id], *names))
 
     def interrupt(self) -> None:
         self._is_stopping = True
@@ -104,7 +108,7 @@ class Scheduler:
     def time_out(self, key: int, failure: Failure) -> None:
         if placement := self._placements.get(key):
             if self._is_one_machine or not placement.has_begun:
-                self._end(placement, failure)
+                self._end_by_force(placement, failure, placement.actors)
             else:
                 self._overdue[key] = _Overdue(failure, time.monotonic())
 
@@ -119,7 +123,9 @@ class Scheduler:
             lacking = placement.job.workers - len(placement.unit_workers)
             workers = self._actors.take_workers_on(placement.coordinator.node_id, lacking, key)
             if not placement.job.one_node:
-                workers += self._actors.take_workers(lacking - len(workers), key)
+                workers += self._actors.take_workers(
+                    lacking - len(workers), key, self._faults.suspects(placement.queued)
+                )
             for worker in workers:
                 placement.unit_workers[worker.number] = worker
                 self._prepare(placement, worker)
@@ -171,7 +177,7 @@ class Scheduler:
         placement.warming.remove(actor)
         if failure := pickle.loads(answer):
             actor.holds = None, None  # unpacking them may be what failed
-            self._end(placement, failure)
+            self._on_failed_warm_up(placement, actor, failure)
             return
         actor.warm.add(placement.queued.work.digest)
         if placement.has_begun:
@@ -179,8 +185,18 @@ class Scheduler:
         elif not placement.warming:
             self._begin(placement)
 
+    def _on_failed_warm_up(self, placement: Placement, actor: Actor, failure: Failure) -> None:
+        if placement.has_begun and actor.node_id != placement.coordinator.node_id:  # the run goes on without the node
+            self._faults.leave_out(placement.queued, actor.node_id, failure)
+            del placement.unit_workers[actor.number]
+            self._actors.release(actor)
+            self._short_of_workers[placement.job.key] = placement
+        else:
+            should_retry = self._faults.should_retry(placement.queued, actor.node_id, failure)
+            self._end(placement, Misplaced() if should_retry else failure)
+
     def _begin(self, placement: Placement) -> None:
-        placement.has_begun = True
+        placement.began_at = time.monotonic()
         coordinator = placement.coordinator
         workers = list(map(_remote, placement.unit_workers.values()))
         arguments = *placement.arguments_for(coordinator), workers, self._report_interval()
@@ -192,16 +208,47 @@ class Scheduler:
         if placement.job.key not in self._placements:
             return
         placement.contact_at = time.monotonic()
-        report, lost = pickle.loads(answer)
-        for number in lost:
+        news: News = pickle.loads(answer)
+        for number in news.lost_workers:
             if worker := placement.unit_workers.get(number):
                 self._drop_worker(placement, worker)
-        self._reports.append(report)
-        if report.ending:
-            self._remove(placement, reuse=_leaves_actors_sound(report.ending))
-        else:
+        report = self._judge_node(placement, news.report)
+        if not report.ending:
+            self._reports.append(report)
             on_answer = partial(self._on_report, placement)
             self._actors.call(placement.coordinator, on_answer, "poll", self._report_interval())
+            return
+        for actor in placement.actors:
+            if actor.number in news.grown_workers or (actor is placement.coordinator and news.has_grown):
+                self._actors.kill(actor)
+        self._remove(placement, reuse=_leaves_actors_sound(report.ending))
+        if isinstance(report.ending, Failure) and report.ending.kind == "crashed" and placement.last_dropped:
+            self._actors.fetch_last_output([placement.last_dropped], partial(self._add_last_output, report))
+        else:
+            self._reports.append(report)
+
+    def _judge_node(self, placement: Placement, report: Report) -> Report:
+        """The report, in which a failure is `Misplaced` if another node may do better."""
+        assert placement.began_at is not None
+        queued, ending = placement.queued, report.ending
+        if isinstance(ending, Returned) or time.monotonic() > placement.began_at + _STARTING_SECONDS:
+            self._faults.convict(queued)
+        elif isinstance(ending, Failure) and lacks_something(ending):
+            actor = next((it for it in placement.actors if it.node == ending.node), placement.coordinator)
+            if self._faults.should_retry(queued, actor.node_id, replace(ending, node=actor.node)):
+                return replace(report, ending=Misplaced())
+        elif ending:
+            self._faults.acquit(queued)
+        return report
+
+    def _add_last_output(self, report: Report, last_output: bytes) -> None:
+        """Sends the report of an ending, with what the job's dead processes had printed."""
+        usage = next((event for event in report.events if isinstance(event, Usage)), Usage("", None))
+        output = bytearray(usage.output.encode())
+        extend(output, last_output)
+        if output:
+            report.events.append(replace(usage, output=output.decode(errors="replace")))
+        self._reports.append(report)
 
     def _report_interval(self) -> float:
         return max(_SHORTEST_INTERVAL, len(self._placements) / _REPORTS_A_SECOND)
@@ -225,13 +272,16 @@ class Scheduler:
 
     def _on_hung(self, key: int) -> None:
         if overdue := self._overdue.get(key):
-            self._end(self._placements[key], overdue.failure)
+            placement = self._placements[key]
+            self._end_by_force(placement, overdue.failure, placement.actors)
 
     def _on_actor_death(self, actor: Actor, reason: str) -> None:
         assert actor.job is not None
         placement = self._placements[actor.job]
         if actor is placement.coordinator or not placement.has_begun:
-            self._end(placement, Death(actor.machine.node if actor.machine else "", reason))
+            if not placement.has_begun:
+                self._faults.note_death(placement.queued, actor.node_id)
+            self._end_by_force(placement, Death(actor.node, reason, known_cause(reason)), [actor])
             self._actors.recheck_node(actor.node_id)
         else:
             self._drop_worker(placement, actor)
@@ -239,6 +289,7 @@ class Scheduler:
     def _drop_worker(self, placement: Placement, worker: Actor) -> None:
         del placement.unit_workers[worker.number]
         placement.warming.discard(worker)
+        placement.last_dropped = worker
         self._actors.kill(worker)
         self._actors.recheck_node(worker.node_id)
         self._short_of_workers[placement.job.key] = placement
@@ -246,6 +297,10 @@ class Scheduler:
     def _end(self, placement: Placement, ending: Ending) -> None:
         self._reports.append(Report(placement.job.key, [], ending))
         self._remove(placement, reuse=not placement.has_begun and _leaves_actors_sound(ending))
+
+    def _end_by_force(self, placement: Placement, ending: Ending, silenced: list[Actor]) -> None:
+        self._remove(placement, reuse=False)
+        self._actors.fetch_last_output(silenced, partial(self._add_last_output, Report(placement.job.key, [], ending)))
 
     def _remove(self, placement: Placement, *, reuse: bool) -> None:
         key = placement.job.key
@@ -261,8 +316,7 @@ class Scheduler:
 
 
 def _remote(worker: Actor) -> RemoteWorker:
-    assert worker.machine
-    return RemoteWorker(worker.number, worker.handle, worker.machine.node)
+    return RemoteWorker(worker.number, worker.handle, worker.node)
 
 
 def _ignore(_: object) -> None:
@@ -270,4 +324,6 @@ def _ignore(_: object) -> None:
 
 
 def _leaves_actors_sound(ending: Ending) -> bool:
-    return isinstance(ending, Returned) or (isinstance(ending, Failure) and ending.kind in ("raised", "wrong_answer"))
+    if isinstance(ending, Failure):
+        return ending.kind in ("raised", "wrong_answer")
+    return not isinstance(ending, Death)

@@ -1,42 +1,32 @@
-"""The one process that connects to Ray. It lives until its standard input closes, however the driver ends."""
+"""The one process that connects to Ray. It lives as long as the driver does."""
 
 import logging
-import os
 import signal
 import threading
 import traceback
-from queue import SimpleQueue
+from functools import partial
+from queue import Empty, SimpleQueue
 from typing import Any
 
-from mkpdist.errors import InputError
-from mkpdist.executors.ray.channel import Channel, Update, take_all
+from mkpdist.executors.jobs import ClusterLost
 from mkpdist.executors.ray.clusters import Cluster
+from mkpdist.executors.ray.messages import Update
 from mkpdist.executors.ray.scratch import clear_away
+from mkpdist.interpreter import Parent
 
 
 def main(scratch: str) -> None:
-    inbox: SimpleQueue[Any] = SimpleQueue()
-
-    def on_message(message: Any) -> None:
-        if message is None:
-            clear_away(scratch)
-            os._exit(0)
-        inbox.put(message)
-
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # what Ray prints must not land among the messages
-    channel = Channel(incoming, outgoing, on_message)
+    driver = Parent(partial(clear_away, scratch))
     try:
-        _serve(inbox.get(), scratch, inbox, channel)
+        _serve(driver.inbox.get(), scratch, driver)
     except Exception as error:
         traceback.print_exc()
-        is_foreseen = isinstance(error, InputError)
-        channel.send(Update(error=_one_line(error) if is_foreseen else f"{type(error).__name__}: {_one_line(error)}"))
+        is_foreseen = isinstance(error, ClusterLost)
+        driver.send(Update(error=_one_line(error) if is_foreseen else f"{type(error).__name__}: {_one_line(error)}"))
     threading.Event().wait()
 
 
-def _serve(cluster: Cluster, scratch: str, inbox: SimpleQueue[Any], channel: Channel) -> None:
+def _serve(cluster: Cluster, scratch: str, driver: Parent) -> None:
     import ray
 
     from mkpdist.executors.ray.scheduler import TICK_SECONDS, Scheduler
@@ -44,19 +34,28 @@ def _serve(cluster: Cluster, scratch: str, inbox: SimpleQueue[Any], channel: Cha
     try:
         ray.init(**cluster.init_arguments(scratch), log_to_driver=False, logging_level=logging.CRITICAL)
     except Exception as error:
-        raise InputError(_one_line(error)) from None
+        raise ClusterLost(_one_line(error)) from None
     # Slurm and others signal every process of a job. It is for the driver to stop, and to end this one after that.
     signal.signal(signal.SIGTERM, lambda *_: None)
-    scheduler = Scheduler(cluster, inbox.put)
+    scheduler = Scheduler(cluster, driver.inbox.put)
     while True:
-        for message in take_all(inbox, TICK_SECONDS):
+        for message in _take_all(driver.inbox, TICK_SECONDS):
             if callable(message):  # it deals with an answer of Ray's
                 message()
             else:
                 for name, *arguments in message:
                     getattr(scheduler, name)(*arguments)
         if update := scheduler.step():
-            channel.send(update)
+            driver.send(update)
+
+
+def _take_all(queue: SimpleQueue[Any], seconds: float) -> list[Any]:
+    """All that is in the queue, after waiting this long at most for the first."""
+    try:
+        first = queue.get(timeout=seconds)
+    except Empty:
+        return []
+    return [first, *(queue.get() for _ in range(queue.qsize()))]
 
 
 def _one_line(error: Exception) -> str:

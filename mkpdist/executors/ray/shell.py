@@ -4,13 +4,16 @@ import importlib.util
 import os
 import socket
 import sys
+import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import ray
 
 _NEEDED = ("numpy", "numba", "llvmlite", "filelock", "highspy", "platformdirs", "psutil")
 _SILENCE_SECONDS = 10.0  # after which an actor on the same node counts as frozen
+_DYING_SECONDS = 2.0  # within which the last output of an actor that was killed is in its file
 
 
 class Shell:
@@ -19,14 +22,18 @@ class Shell:
     _worker: Any = None
 
     def greet(self, context: dict[str, Any]) -> dict[str, Any]:
-        """Takes the fields of a `WorkerContext`. The answer has `machine` if all is well, and else `lacks`."""
+        """Takes the fields of a `WorkerContext`. The answer has `machine` if all is well, and else `fault`."""
         whereabouts = {"node_id": ray.get_runtime_context().get_node_id(), "host": socket.gethostname()}
         if not self._worker:
             _adopt(context)
             if lacking := [name for name in _NEEDED if not importlib.util.find_spec(name)]:
-                return whereabouts | {"lacks": lacking}
-            self._worker = importlib.import_module("mkpdist.executors.ray.worker").Worker()
-        return whereabouts | {"machine": self._worker.machine}
+                return whereabouts | {"fault": f"lacks {', '.join(lacking)}; install mkpdist there"}
+            try:
+                module = importlib.import_module("mkpdist.executors.ray.worker")
+            except Exception as error:
+                return whereabouts | {"fault": f"cannot import mkpdist ({type(error).__name__}: {error!s:.300})"}
+            self._worker = module.Worker()
+        return whereabouts | {"machine": self._worker.machine, "last_output": self._worker.last_output}
 
     def call(self, method: str, *arguments: Any) -> Any:
         return getattr(self._worker, method)(*arguments)
@@ -38,6 +45,14 @@ def is_any_hung(actors: list[Any], key: int) -> bool:
         return any(ray.get([actor.call.remote("is_overdue", key) for actor in actors], timeout=_SILENCE_SECONDS))
     except ray.exceptions.GetTimeoutError:
         return True
+
+
+def read_last_output(files: list[str]) -> bytes:
+    """A task for the node of actors that have died. One that had printed nothing leaves no file."""
+    paths, deadline = list(map(Path, files)), time.monotonic() + _DYING_SECONDS
+    while not all(map(Path.exists, paths)) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return b"".join(path.read_bytes() for path in paths if path.exists())
 
 
 def _adopt(context: dict[str, Any]) -> None:

@@ -5,13 +5,18 @@ pickled here rather than by Ray, which would hand back read-only arrays and so m
 """
 
 import math
+import os
 import pickle
+import secrets
+import tempfile
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
 from queue import SimpleQueue
 from typing import TypeVar
 
@@ -20,11 +25,15 @@ import ray
 
 from mkpdist.algorithms import perform
 from mkpdist.executors.attempt import Attempt, failure_from, memory_watch
-from mkpdist.executors.jobs import Failure, Job, JobEvent
+from mkpdist.executors.cores import StarvationWatch
+from mkpdist.executors.jobs import Failure, Job, JobEvent, Report, Usage
 from mkpdist.executors.memory import CHECK_SECONDS, MemoryWatch
+from mkpdist.executors.output import redirect_for_good
+from mkpdist.executors.output_reader import write_all
+from mkpdist.executors.ray.messages import ShippedJob
 from mkpdist.executors.ray.pool import Inbox, RayPool, RemoteWorker, UnitOutcome, starvation_on
-from mkpdist.executors.ray.shipping import ShippedJob
-from mkpdist.executors.starvation import StarvationWatch
+from mkpdist.executors.ray.scratch import MARK
+from mkpdist.interpreter import run_output
 from mkpdist.problem.instance import Instance
 from mkpdist.run.clock import longest_wall_seconds
 from mkpdist.run.machine import name_node, node_name, this_machine
@@ -33,6 +42,18 @@ from mkpdist.run.units import Done, Task, execute
 
 T = TypeVar("T")
 _LONGEST_SILENCE = 10.0
+# A worker is replaced once its runs have left this share of `memory_limit` behind, or these bytes if that is more.
+_GROWTH_SHARE, _LEAST_GROWTH = 0.5, 50_000_000
+
+
+@dataclass(frozen=True)
+class News:
+    """What a run's process answers the scheduler. Workers are given by their numbers."""
+
+    report: Report
+    lost_workers: list[int]
+    grown_workers: set[int]
+    has_grown: bool
 
 
 @dataclass
@@ -57,7 +78,10 @@ class Worker:
     def __init__(self) -> None:
         name_node(ray.get_runtime_context().get_node_id())
         self.machine = vars(this_machine())
-        self._thread = ThreadPoolExecutor(1)
+        self.last_output = str(Path(os.environ.get(MARK) or tempfile.gettempdir(), f"mkpdist-{secrets.token_hex(8)}"))
+        self._output = redirect_for_good(self.last_output)
+        self._growth = 0  # the bytes that earlier jobs have left behind
+        self._thread = ThreadPoolExecutor(1, initializer=run_output.set, initargs=(partial(write_all, 1),))
         self._thread_id = self._thread.submit(threading.get_native_id).result()
         self._state, self._state_lock = _JobState(-1), threading.Lock()
 
@@ -73,6 +97,7 @@ class Worker:
             state.memory = memory_watch(job)
 
         failure = self._submit(warm_up).result()
+        self._output.take()  # the warm-up belongs to no run
         self._starvation = StarvationWatch(self._thread_id)
         return pickle.dumps(failure)
 
@@ -102,9 +127,10 @@ class Worker:
         return self.poll(interval)
 
     def poll(self, interval: float) -> bytes:
-        """Wait for the run's end, or for news and `interval` seconds. Returns its `Report` and the workers it lost."""
+        """Wait for the run's end, or for news and `interval` seconds. Returns `News`."""
         attempt, began = self._attempt, time.monotonic()
-        lost = self._state.pool.lost if self._state.pool else deque()
+        state, pool = self._state, self._state.pool
+        lost = pool.lost if pool else deque()
         while not attempt.ended.wait(CHECK_SECONDS) and not attempt.excess():
             if self._starvation.is_starved():
                 attempt.events.append(starvation_on(node_name()))
@@ -112,7 +138,12 @@ class Worker:
                 break
         if self._starvation.is_starved():  # a run that holds the GIL lets us look only now
             attempt.events.append(starvation_on(node_name()))
-        return pickle.dumps((attempt.report(), [lost.pop() for _ in range(len(lost))]))
+        report, state.memory = attempt.report(), attempt.memory
+        if report.ending:
+            peak = max(attempt.peak_memory or 0, pool.peak_memory if pool else 0)
+            report.events.append(Usage(self._output.take().decode(errors="replace"), peak or None))
+        newly_lost = [lost.pop() for _ in range(len(lost))]
+        return pickle.dumps(News(report, newly_lost, set(pool.grown if pool else ()), self._has_grown()))
 
     def execute(self, pickled_task: bytes) -> bytes:
         """Returns a `UnitOutcome`."""
@@ -125,7 +156,8 @@ class Worker:
 
         ending = _within_memory(self._submit(unit), state.memory)
         state.due_at = math.inf
-        circumstances = time.monotonic() - began, self._starvation.is_starved()
+        usage = self._output.take(), state.memory.peak if state.memory else 0, self._has_grown()
+        circumstances = time.monotonic() - began, self._starvation.is_starved(), *usage
         try:
             return cloudpickle.dumps(UnitOutcome(ending, *circumstances))
         except Exception as error:  # a user's unit can return anything
@@ -146,11 +178,18 @@ class Worker:
         due_at = max(state.due_at, state.pool.stalled_at) if state.pool else state.due_at
         return state.key == key and time.monotonic() > due_at + state.grace
 
+    def _has_grown(self) -> bool:
+        memory = self._state.memory
+        if not memory or not memory.limit:
+            return False
+        return self._growth + memory.growth > max(_GROWTH_SHARE * memory.limit, _LEAST_GROWTH)
+
     def _state_of(self, key: int) -> _JobState:
         with self._state_lock:
             if key < self._state.key:  # a straggler from an earlier job
                 return _JobState(key)
             if key > self._state.key:
+                self._growth += self._state.memory.growth if self._state.memory else 0
                 self._state = _JobState(key)
             return self._state
 
@@ -166,7 +205,7 @@ class Worker:
             try:
                 return work()
             except BaseException as error:
-                return failure_from(error)
+                return replace(failure_from(error), node=node_name())
 
         return self._thread.submit(guarded)
 
@@ -175,7 +214,7 @@ def _within_memory(unit: Future[Done | Failure], memory: MemoryWatch | None) -> 
     while memory:
         is_done = wait([unit], CHECK_SECONDS).done
         if excess := memory.excess():
-            return excess
+            return replace(excess, node=node_name())
         if is_done:
             break
     return unit.result()

@@ -6,12 +6,14 @@ from pathlib import Path
 
 import psutil
 import pytest
+import yaml
 
 import mkpdist
 from mkpdist.store.checkpoints import Checkpoints
 from mkpdist.store.standing import standing
+from tests.executors import talkers
 from tests.executors.ray.loopback_cluster import LoopbackCluster, kill_tree
-from tests.sweep.harness import assert_proved_once, command, is_alive, table, waiting_units, words
+from tests.sweep.harness import SMALL, assert_proved_once, command, is_alive, table, waiting_units, words
 
 HIDE = "import sys\nsys.path[:] = [it for it in sys.path if it != {!r}]\n"
 WITHOUT_NUMBA = "import sys\nsys.modules['numba'] = None\n"
@@ -80,6 +82,29 @@ def test_runs_of_a_killed_node_are_done_elsewhere_and_an_unfit_node_is_left_out(
     kill_tree(unfit)
     assert assert_proved_once(tmp_path, 4).node.nunique() == 1
     assert not (tmp_path / "out" / "failures").exists()
+
+
+def test_a_node_is_left_out_for_what_fails_only_there(cluster, tmp_path):
+    sick = cluster.add_node("import sys\nsys.modules['colorsys'] = None\n")
+    (tmp_path / "at_import.py").write_text("import colorsys\ndef first(instance):\n    return [0]\n")
+    (tmp_path / "nowhere.py").write_text("def never(instance):\n    import no_such_package\n")
+    needy = f"{talkers.FILE}:needs_a_package"
+    grids = [
+        {"algorithm": ["at_import.py:first", needy, "nowhere.py:never"], "seed": "range(0,6)"},
+        {"algorithm": {"name": needy, "place": "unit"}, "workers": 2},
+        {"algorithm": f"{talkers.FILE}:idle", "time_limit": 0.2, "seed": "range(0,4)"},
+    ]
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump({"instances": SMALL, "grids": grids}))
+    arguments = "experiment=study.yaml", "output=out", f"executor.address={cluster.address}"
+    with command(tmp_path, "run", *arguments, **cluster.environment) as sweep:
+        assert sweep.exit_code() == 1, sweep.output
+    kill_tree(sick)
+    runs, failures = table(tmp_path), table(tmp_path, "failures")
+    assert len(runs) == 17 and len(failures) == 6 and failures.node.notna().all()
+    assert failures.error.str.contains("no_such_package").all()
+    (sound,) = set(runs.node[~runs.algorithm.str.endswith("idle")])
+    (left_out,) = set(runs.node) - {sound}
+    assert f"Leaving out node {left_out} for" in sweep.output and f"Leaving out node {sound}" not in sweep.output
 
 
 def test_a_wrong_token_gets_a_short_message(cluster, tmp_path):
