@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from mkpdist.executors.slurm.commands import SlurmJob
-from mkpdist.store.files import write_text
+from mkpdist.store.files import reopening, write_text
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class SlurmFiles:
 
     def record(self) -> JobRecord | None:
         with suppress(OSError, ValueError, TypeError, KeyError):
-            content = json.loads(self._record.read_bytes())
+            content = json.loads(reopening(self._record.read_bytes))
             record = JobRecord(**content | {"job": SlurmJob(**content["job"])})
             return record if record.folder == str(self.output) else None
         return None

@@ -8,10 +8,10 @@ from typing import Any
 from mkpdist.executors.jobs import Failure
 from mkpdist.run.events import Improvement
 from mkpdist.run.spec import RunSpec
-from mkpdist.store.batches import Row
 from mkpdist.store.parts import DamagedPart, parts_of, read_part
 from mkpdist.store.presence import live_driver
-from mkpdist.store.schemas import RESULT_COLUMNS, stored_result
+from mkpdist.store.schemas import RESULT_COLUMNS, Row, stored_result
+from mkpdist.store.tables import to_redo
 from mkpdist.sweep.folder_ledger import STANDING_FIELDS
 from mkpdist.sweep.watcher import Outcome, Watcher, warming_up
 
@@ -22,6 +22,7 @@ class FolderFollower:
     def __init__(self, folder: Path, specs: dict[str, RunSpec], watcher: Watcher, *, since: float) -> None:
         self._folder, self._specs, self._watcher, self._since = folder, specs, watcher, since
         self._unfinished = set(specs)
+        self._old_parts = to_redo(folder)  # a row that is to be replaced stays there until then
         self._versions: dict[Path, tuple[int, int]] = {}  # of the parts that have been read
         self._running: dict[str, dict[str, Any] | None] = {}  # where each stood when last told
         stored = list(self._newly_ended("runs", RESULT_COLUMNS if watcher.wants_stored else ()))
@@ -36,9 +37,9 @@ class FolderFollower:
         for spec, row in self._newly_ended("runs", RESULT_COLUMNS):
             self.outcome.finished += 1
             self._watcher.finished(spec, stored_result(spec.instance, row))
-        for spec, row in self._newly_ended("failures", ("kind", "error", "traceback", "failed_at")):
+        for spec, row in self._newly_ended("failures", ("kind", "error", "traceback", "node", "failed_at")):
             self.outcome.failed += 1
-            self._watcher.failed(spec, Failure(row["kind"], row["error"], row["traceback"]))
+            self._watcher.failed(spec, Failure(row["kind"], row["error"], row["traceback"], row["node"]))
         driver = live_driver(self._folder)
         placed = [row for row in driver.running if row["run_id"] in self._unfinished] if driver else []
         self._tell_running({row["run_id"]: row for row in placed if row["seconds"] is not None})
@@ -74,7 +75,7 @@ class FolderFollower:
                 if self._versions.get(path) != (version := (status.st_mtime_ns, status.st_size)):
                     rows = read_part(path, table, columns).to_pylist()
                     self._versions[path] = version
-                    yield from rows
+                    yield from (row for row in rows if self._old_parts.get(row["run_id"]) != path.name)
 
 
 class FileTail:

@@ -17,8 +17,8 @@ from mkpdist.executors.slurm.script import batch_script, sbatch_arguments
 from mkpdist.interpreter import absolute_python_path
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.files import replacing, write_text
-from mkpdist.store.identity import run_id
 from mkpdist.store.slurm_files import JobRecord, SlurmFiles
+from mkpdist.sweep.changes import run_ids
 from mkpdist.sweep.folder_ledger import FolderLedger
 from mkpdist.sweep.follower import FileTail, FolderFollower
 from mkpdist.sweep.signals import StopSignals
@@ -38,7 +38,7 @@ def job_script(plan: Plan) -> str:
 def sweep_on_slurm(plan: Plan, watcher: Watcher) -> Outcome:
     """As `run_sweep`, but Ctrl-C and SIGTERM end only the following: the job goes on."""
     files = _files_of(plan)
-    specs = {run_id(spec): spec for spec in plan.runs}
+    specs = dict(zip(run_ids(plan), plan.runs, strict=True))
     with StopSignals() as signals:
         log = FileTail(files.log)
         found = _job_at_work(files, specs)
@@ -95,7 +95,9 @@ def _submit_if_missing(
     with closing(FolderLedger(plan, specs, watcher.notice, signals.has_come)) as ledger:
         if signals.has_come() or all(key in ledger.stored for key in specs):
             return None
-        _save_plan(files, replace(plan, output=files.output, rerun=()))  # the ledger has set those runs aside
+        # The ledger has marked the runs that are to be done again; each job must not mark them anew.
+        on_change = "keep" if plan.on_change == "rerun" else plan.on_change
+        _save_plan(files, replace(plan, output=files.output, rerun=(), on_change=on_change))
         write_text(files.script, job_script(plan))
         since = time.time()
         job = submit(files.script, sbatch_arguments(plan.executor, files.log, is_first=True))

@@ -1,5 +1,6 @@
 """Users' algorithms for the testbed. They signal to the test through files in `folder`."""
 
+import ctypes
 import os
 import re
 import socket
@@ -13,6 +14,7 @@ def steady(instance, run, folder: str, waits_for_gate=False):
     It is over at once if that file is there when it starts.
     """
     run.stats["nice"] = os.nice(0)
+    print(os.environ.get("GREETING"), os.environ.get("FROM_SETUP"))
     run.offer([0])
     if not Path(folder, "open").exists():
         list(run.map(_stay, [(folder, run.seed, waits_for_gate)] * run.workers))
@@ -35,6 +37,14 @@ def _stay(instance, argument, unit):
 
 def _leave(instance, argument, unit):
     pass
+
+
+def segfault_on(instance, run, folder: str, host: str):
+    """Fails as a missing package does on every other host."""
+    if socket.gethostname() != host:
+        raise ImportError("not here")
+    print("about to crash")
+    ctypes.string_at(0)
 
 
 def frozen(instance, run, folder: str):

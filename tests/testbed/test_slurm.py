@@ -1,5 +1,6 @@
 """`executor=slurm` on a real Slurm, with host1 as the login node."""
 
+import os
 import re
 import signal
 import sys
@@ -107,6 +108,49 @@ def test_a_slow_node_and_a_cancelled_job(hosts):
     assert not jobs(hosts) and not (hosts.folder / "out" / "failures").exists()
     wait_for(lambda: not leftovers(hosts, "host2") + leftovers(hosts, "host3"))
 
+
+def test_a_site_with_its_own_variables(hosts):
+    study = hosts.study({"algorithm": hosts.subject("steady", waits_for_gate=True)})
+    keys = (
+        "executor=slurm",
+        "executor.time=24:00:00",
+        "executor.options=[--hold]",
+        "executor.setup=['export FROM_SETUP=b']",
+    )
+    site = {"SBATCH_TIMELIMIT": "7", "SBATCH_EXPORT": "NONE", "SBATCH_OUTPUT": "/dev/null", "SBATCH_JOB_NAME": "site"}
+    full_node = {"RAY_memory_usage_threshold": "0.001"}  # as if other people's jobs had filled it
+    with hosts.mkpdist("host1", *study, *keys, **site, **full_node, GREETING="a") as sweep:
+        sweep.until(lambda: jobs(hosts, "%l %r %j") == ["1-00:00:00 JobHeldUser site"])
+        hosts.open_gate()
+        hosts.do("on", "host1", "scontrol", "release", "1")
+        assert sweep.exit_code() == 0 and "job 1 has started" in sweep.output
+    assert list(table(hosts.folder).output) == ["a b\n"]
+    first = table(hosts.folder).started_at[0]
+    assert hosts.outcome_of("host1", *study, "executor=slurm", f"rerun={table(hosts.folder).algorithm[0]}")[0] == 0
+    assert list(table(hosts.folder).started_at > first) == [True]
+
+
+def test_a_job_whose_first_node_is_sick(hosts):
+    (hosts.folder / "site").mkdir()
+    (hosts.folder / "site" / "highspy.py").write_text(SICK_ON_HOST2)
+    path = f"{hosts.shared}/site:{os.environ['PYTHONPATH']}"
+    grids = {"algorithm": "highs", "seed": "range(0,12)"}, {"algorithm": hosts.subject("segfault_on", host="host3")}
+    code, output = hosts.outcome_of("host1", *hosts.study(*grids), *ON_TWO_NODES, PYTHONPATH=path)
+    assert code == 1 and "Leaving out node host2/" in output and "highspy is broken" in output
+    runs, (crash,) = table(hosts.folder), table(hosts.folder, "failures").itertuples()
+    assert len(runs) == 12 and set(runs.host) == {"host3"}
+    assert crash.node.startswith("host3/") and "about to crash" in crash.output and "in segfault_on" in crash.output
+
+
+SICK_ON_HOST2 = """
+import importlib, os, socket, sys
+
+if socket.gethostname() == "host2" and "peers.child" in " ".join(sys.argv):
+    raise ImportError("highspy is broken")
+sys.path.remove(os.path.dirname(__file__))
+del sys.modules["highspy"]
+importlib.import_module("highspy")
+"""
 
 SCRIPT = """
 import mkpdist

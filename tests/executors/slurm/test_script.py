@@ -9,7 +9,7 @@ import pytest
 from mkpdist import InputError
 from mkpdist.executors.settings import Executor
 from mkpdist.executors.slurm.commands import seconds_in
-from mkpdist.executors.slurm.script import batch_script
+from mkpdist.executors.slurm.script import batch_script, sbatch_arguments
 from tests.sweep.harness import sweep
 
 
@@ -20,6 +20,22 @@ def test_the_script_asks_for_what_the_keys_say():
     asked = "--nodes=4", "--cpus-per-task=64", "--time=24:00:00", "--partition=long", "-A or", "--mem 4G"
     quoted = '"--comment=a \\"b\\" #c"', "--output=/data/100%%/job.log"
     assert {f"#SBATCH {option}" for option in asked + quoted} <= set(lines)
+
+
+def test_options_that_delay_a_start_are_for_the_first_job_only():
+    delays = "--hold", "-H", "--begin=now+60", "-d afterok:7", "--dep", "afterany:8"
+    executor, log = Executor("slurm", options=(*delays, "--deadline=23:00", "-D", "/data")), Path("log")
+    first, later = (sbatch_arguments(executor, log, is_first=is_first) for is_first in (True, False))
+    assert [word for word in first if word not in later] == " ".join(delays).split()
+    assert {"--deadline=23:00", "-D", "/data"} <= set(later)
+    assert "#SBATCH --hold" not in batch_script(executor, log, ["true"])
+
+
+@pytest.mark.parametrize(("line", "ending"), [("export A='b c'  # why", (0, "b c\n")), ("false", (1, ""))])
+def test_setup_lines_come_first_and_a_failed_one_ends_the_job(line, ending):
+    script = batch_script(Executor("slurm", setup=("export A=a", line)), Path("log"), ["printenv", "A"])
+    ended = subprocess.run(["bash", "-c", script], capture_output=True, text=True)
+    assert (ended.returncode, ended.stdout) == ending
 
 
 def test_paths_and_options_stay_text(tmp_path):
