@@ -17,6 +17,7 @@ import mkpdist
 from mkpdist.algorithms.tree import subtree
 from mkpdist.certificates import checking
 from mkpdist.certificates.files import in_words
+from mkpdist.formats.sources import resolve_instances
 
 RESULTS = Path(__file__).parent.parent / "results/certificates"
 COLUMNS = ("instance", "proves", "value", "nodes", "bytes", "search_seconds", "certificate_seconds", "items")
@@ -52,7 +53,7 @@ def costs() -> None:
 def study(sets: list[str]) -> None:
     table = RESULTS / "checked.csv"
     rows = list(csv.DictReader(io.StringIO(table.read_text()))) if table.exists() else []
-    for instance in (instance for name in sets for instance in mkpdist.load_instances(name)):
+    for instance in (instance for name in sets for instance in resolve_instances(name)):
         if any(row["instance"] == instance.name for row in rows):
             continue
         result = mkpdist.solve(instance, workers=1, certificate="check")
