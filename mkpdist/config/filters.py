@@ -31,6 +31,7 @@ _COLUMNS_OF_KEY = {
     "disturbed": ("faults",),
     "code": ("code_digest", "commit"),
     "host": ("host",),
+    "started_at": ("started_at",),
 }
 _SHORT_KEYS = {"instance": "instances", "gap": "algorithm.gap"}
 _CHOICES = {
@@ -105,6 +106,8 @@ def _test(key: str, choices: list[Any]) -> Test:
         case "run_id" | "code":
             beginnings = tuple(filter(None, texts))
             return lambda *cells: any(cell and cell.startswith(beginnings) for cell in cells)
+        case "started_at":
+            return lambda moment: bool(moment) and moment.isoformat().startswith(tuple(texts))
     return lambda cell: _is_among(cell, texts)
 
 

@@ -9,15 +9,19 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from mkpdist.store.files import writing
+from mkpdist.store.identity import plain_id
 from mkpdist.store.parts import DamagedPart, TableSet, read_in_pieces, read_part, runs_awaited, write_part
 from mkpdist.store.schemas import DETAILS, SCHEMAS
 from mkpdist.store.schemas import Row as Row
 
+Attempt = tuple[Any, ...]
+ATTEMPT_COLUMNS = {"planned": ["run_id"], "failures": ["run_id", "failed_at"], "runs": ["run_id", "started_at"]}
 MOST_ROWS_A_PART = 1000
 _PART_BYTES = 16 << 20  # a part is written anew at each commit, so it must stay small
 _ROWS_A_GROUP = 100_000
@@ -94,18 +98,23 @@ def details_of(source: TableSet, part: str, new_ids: Mapping[str, str]) -> dict[
     return {table: pieces(table) for table in DETAILS}
 
 
-def move_rows(source: TableSet, table: str, part: str, run_ids: Collection[str], target: Batches | None) -> None:
-    """Move these runs' rows out of a part. With no `target` they are dropped, as there is a copy already."""
+def attempt(table: str, row: Row) -> Attempt:
+    """The same for two rows only if one is a copy of the other."""
+    run_id, *moment = (row[name] for name in ATTEMPT_COLUMNS[table])
+    return (plain_id(run_id), *moment) if moment else (run_id,)
+
+
+def move_rows(
+    source: TableSet, table: str, part: str, run_ids: Collection[str], target: Batches, copied: Collection[Attempt] = ()
+) -> None:
+    """Move these runs' rows out of a part. Those that an interrupted move has `copied` already are just dropped."""
     path = source.path(table) / part
     rows = read_part(path, table)
     leaves = is_among(rows, run_ids)
-    leaving, kept = rows.filter(leaves).to_pylist(), rows.filter(pc.invert(leaves))
-    if not leaving:
-        return
-    has_details = table == "runs"
-    if target:
-        same_ids = {row["run_id"]: row["run_id"] for row in leaving}
-        target.commit(leaving, details_of(source, part, same_ids) if has_details else None)
+    kept, has_details = rows.filter(pc.invert(leaves)), table == "runs"
+    if to_copy := [row for row in rows.filter(leaves).to_pylist() if attempt(table, row) not in copied]:
+        same_ids = {row["run_id"]: row["run_id"] for row in to_copy}
+        target.commit(to_copy, details_of(source, part, same_ids) if has_details else None)
     write_part(path, table, [kept])
     for details in DETAILS if has_details else ():
         with suppress(FileNotFoundError, DamagedPart):

@@ -9,7 +9,6 @@ import hashlib
 import json
 import os
 import secrets
-import shutil
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -22,7 +21,7 @@ import pyarrow as pa
 
 from mkpdist.errors import InputError
 from mkpdist.run.events import Checkpoint
-from mkpdist.store.files import WriteError, rename_over, reopening, replacing, writing
+from mkpdist.store.files import WriteError, copy_file, rename_over, reopening, replacing, writing
 from mkpdist.store.layout import FORMAT
 from mkpdist.store.schemas import DETAILS, SCHEMAS
 
@@ -164,8 +163,7 @@ class Checkpoints:
         with writing(journal):
             self._folder.mkdir(exist_ok=True)
             if journal.exists() and journal.stat().st_nlink > 1:  # a snapshot by `cp -al` shares it
-                with replacing(journal) as own, journal.open("rb") as shared:
-                    shutil.copyfileobj(shared, own)
+                copy_file(journal, journal)
             with journal.open("ab") as file:
                 file.truncate(saved.journal_bytes)
                 added = sum(file.write(json.dumps(details).encode() + b"\n") for details in waiting.details)

@@ -10,6 +10,7 @@ import time
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from io import BytesIO
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -78,7 +79,7 @@ def _copy_files(place: Path, files: dict[str, bytes]) -> None:
                 archive.writestr(name, content)
     else:
         for name, content in files.items():
-            write_copy(place / name, content)
+            write_copy(place / name, BytesIO(content))
 
 
 def copied_files(folder: Path, sources: str | None) -> dict[str, bytes]:

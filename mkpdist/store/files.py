@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -76,11 +77,16 @@ def write_text(path: Path, text: str, *, durable: bool = True) -> None:
         file.write(text.encode())
 
 
-def write_copy(path: Path, content: bytes) -> None:
+def write_copy(path: Path, content: IO[bytes]) -> None:
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as file:
-        file.write(content)
+        shutil.copyfileobj(content, file)
+
+
+def copy_file(source: Path, target: Path) -> None:
+    with source.open("rb") as content:
+        write_copy(target, content)
 
 
 def reopening(read: Callable[[], T]) -> T:

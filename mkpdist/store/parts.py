@@ -113,7 +113,8 @@ def _conform(rows: pa.Table | pa.RecordBatch, table: str, columns: Sequence[str]
 def _opened(path: Path) -> Iterator[pq.ParquetFile]:
     try:
         with path.open("rb") as file:
-            part = pq.ParquetFile(file, page_checksum_verification=True)
+            # Reading ahead happens on threads of Arrow, which abort a Python that ends meanwhile.
+            part = pq.ParquetFile(file, pre_buffer=False, page_checksum_verification=True)
             if "run_id" not in part.schema_arrow.names:
                 raise DamagedPart(path, "it has no column run_id")
             yield part

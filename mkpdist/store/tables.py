@@ -75,20 +75,27 @@ def rows_by_part(
 
 
 def all_runs(folder: Path, columns: Sequence[str], on_damage: OnDamage = _warn, *, aside: bool = False) -> list[Row]:
-    """A row for each run. One that is not finished has its last failure and the status "failed", or is "pending"."""
+    """The finished runs; then the last failure of each other, with the status "failed"; then those that are "pending".
+
+    A finished run that failed when it was done again has both rows.
+    """
 
     def rows(table: str) -> list[Row]:
-        wanted = [name for name in dict.fromkeys(["run_id", "failed_at", *columns]) if name in SCHEMAS[table].names]
-        return read_arrow(folder, table, wanted, on_damage=on_damage, aside=aside).to_pylist()
+        asked = dict.fromkeys(["run_id", "started_at", "failed_at", *columns])
+        present = [name for name in asked if name in SCHEMAS[table].names]
+        return [asked | row for row in read_arrow(folder, table, present, None, on_damage, aside=aside).to_pylist()]
 
     finished = rows("runs")
-    unfinished = {row["run_id"]: row | {"status": "pending"} for row in rows("planned")}
-    for failure in sorted(rows("failures"), key=lambda row: row["failed_at"]):
-        unfinished[failure["run_id"]] = failure | {"status": "failed"}
-    for row in finished:
-        unfinished.pop(row["run_id"], None)
-    blank = dict.fromkeys(columns)
-    return [blank | row for row in (*finished, *unfinished.values())]
+    starts = {row["run_id"]: row["started_at"] for row in finished}
+    last_failures = {row["run_id"]: row for row in sorted(rows("failures"), key=lambda row: row["failed_at"])}
+    failed = [row for key, row in last_failures.items() if not starts.get(key) or row["failed_at"] > starts[key]]
+    tried = starts.keys() | last_failures.keys()
+    pending = [row for row in rows("planned") if row["run_id"] not in tried]
+    return [
+        *finished,
+        *(row | {"status": "failed"} for row in failed),
+        *(row | {"status": "pending"} for row in pending),
+    ]
 
 
 def to_redo(folder: Path) -> dict[str, str]:

@@ -1,18 +1,20 @@
 """Rechecking what a folder says, from the instances' own numbers."""
 
+import json
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from mkpdist.formats.catalogue import entry_of
 from mkpdist.problem.instance import Instance
 from mkpdist.run.result import Result
-from mkpdist.store.copies import DamagedCopy, stored_instance
+from mkpdist.store.copies import DamagedCopy, copied_files, proof_file, stored_instance
 from mkpdist.store.parts import DamagedPart, parts_of, read_in_pieces
-from mkpdist.store.schemas import RESULT_COLUMNS, SCHEMAS, stored_result
+from mkpdist.store.schemas import RESULT_COLUMNS, SCHEMAS, Row, stored_result
 from mkpdist.store.tables import read_arrow
 
-_COLUMNS = ("run_id", "instance", "origin", "digest", "algorithm", *(it for it in RESULT_COLUMNS if it != "stats"))
+_COLUMNS = ("run_id", "instance", "origin", "digest", "algorithm", "sources", "proof", *RESULT_COLUMNS)
 
 
 @dataclass
@@ -20,25 +22,28 @@ class Verdict:
     runs: int = 0
     without_solution: int = 0
     instances: int = 0
+    proofs: int = 0
     findings: list[str] = field(default_factory=list)
 
 
-def verify(folder: Path) -> Verdict:
+def verify(folder: Path, run_ids: Collection[str] | None = None) -> Verdict:
     """Check each solution, and each bound against the best solution that is stored or published."""
     verdict = Verdict()
-    runs = read_arrow(folder, "runs", _COLUMNS, on_damage=lambda damage: verdict.findings.append(str(damage)))
+    runs = read_arrow(folder, "runs", _COLUMNS, run_ids, lambda damage: verdict.findings.append(str(damage)))
     positions: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     keys = zip(*(runs[name].fill_null("").to_pylist() for name in ("instance", "origin", "digest")), strict=True)
     for position, key in enumerate(keys):
         positions[key].append(position)
     verdict.runs, verdict.instances = len(runs), len(positions)
     verdict.without_solution = runs["value"].null_count
+    verdict.proofs = len(runs) - runs["proof"].null_count
     runs = runs.combine_chunks()
     for key, its_positions in positions.items():
         rows = runs.take(its_positions).to_pylist()
         try:
             instance = stored_instance(folder, *key)
             flaws = _flaws(instance, [stored_result(instance, row | {"stats": "{}"}) for row in rows])
+            flaws = [flaw or _proof_flaw(folder, instance, row) for row, flaw in zip(rows, flaws, strict=True)]
         except DamagedCopy as damage:
             flaws = [str(damage)] * len(rows)
         verdict.findings += [
@@ -46,6 +51,11 @@ def verify(folder: Path) -> Verdict:
             for row, flaw in zip(rows, flaws, strict=True)
             if flaw
         ]
+    for sources in runs["sources"].drop_null().unique().to_pylist():
+        try:
+            copied_files(folder, sources)
+        except DamagedCopy as damage:
+            verdict.findings.append(str(damage))
     counts = Counter(runs["run_id"].to_pylist())
     verdict.findings += [f"run {run_id} is stored {count} times" for run_id, count in counts.items() if count > 1]
     for table in SCHEMAS.keys() - {"runs"}:
@@ -69,6 +79,14 @@ def _flaws(instance: Instance, results: list[Result]) -> list[str | None]:
         flaw or _refuted_bound(result, attained) or _refuted_ranking(result, known, instance.precision)
         for result, flaw in zip(results, own_flaws, strict=True)
     ]
+
+
+def _proof_flaw(folder: Path, instance: Instance, row: Row) -> str | None:
+    if not row["proof"]:
+        return None
+    from mkpdist.certificates.checking import recheck  # it loads compiled code
+
+    return recheck(instance, proof_file(folder, row["proof"]), json.loads(row["stats"])["certificate"], row["value"])
 
 
 def _refuted_bound(result: Result, attained: float | None) -> str | None:

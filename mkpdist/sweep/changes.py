@@ -6,7 +6,7 @@ from typing import Any
 
 from mkpdist.config.plan import Plan
 from mkpdist.errors import InputError
-from mkpdist.problem.messages import listed
+from mkpdist.problem.messages import counted, listed
 from mkpdist.run.provenance import Provenance
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.copies import described_code
@@ -15,7 +15,7 @@ from mkpdist.store.layout import is_result_folder
 from mkpdist.store.schemas import Row
 from mkpdist.store.tables import awaiting_successors, read_arrow
 
-_COLUMNS = ("run_id", "algorithm", "params", "code_digest", "sources", "certificate")
+_COLUMNS = ("run_id", "algorithm", "params", "code_digest", "sources", "certificate", "proof")
 _FILES_NAMED = 4
 _WHAT_FOLLOWS = {
     "keep": "they are kept. To do them again, add rerun={}; on_change=beside keeps both",
@@ -53,8 +53,24 @@ def changes_in_folder(plan: Plan, specs: dict[str, RunSpec]) -> Changes:
     refusal = InputError("\n".join(notices)) if stale and plan.on_change == "fail" else None
     if plan.on_change == "rerun":
         to_redo |= {row["run_id"] for row, _ in stale} & found
-    done = found - to_redo
-    return Changes(done, to_redo, len(stale), notices + _tell_of_kept(plan, [rows[key] for key in done]), refusal)
+    uncertified = {key for key in found - to_redo if _lacks_certificate(rows[key], specs[key].certificate)}
+    done = found - to_redo - uncertified
+    of_earlier_release = {key for key in done if specs[key].algorithm.code_digest and not rows[key]["code_digest"]}
+    remarks = {
+        "doing {runs} of {name} again, for the certificate": uncertified,
+        "an earlier release of mkpdist made {runs} of {name}; rerun={name} would replace them": of_earlier_release,
+    }
+    for remark, keys in remarks.items():
+        counts = Counter(rows[key]["algorithm"] for key in keys)
+        notices += [remark.format(runs=counted(count, "stored run"), name=name) for name, count in counts.items()]
+    return Changes(done, found - done, len(stale), notices, refusal)
+
+
+def _lacks_certificate(row: Row, wanted: str | None) -> bool:
+    """A run that was asked for one, and could give none, would give none again."""
+    if wanted in ("check", "keep"):
+        return row["certificate"] is None or (wanted == "keep" and row["certificate"] != "none" and not row["proof"])
+    return wanted is not None  # a file that `solve` is to write
 
 
 def _stored_runs(plan: Plan) -> dict[str, list[Row]]:
@@ -98,15 +114,17 @@ def _stale_runs(plan: Plan, stored: dict[str, list[Row]]) -> list[tuple[Row, Pro
 
 
 def _tell_of_stale(plan: Plan, stale: list[tuple[Row, Provenance]], planned: set[str]) -> list[str]:
-    counts = Counter((row["algorithm"], plain_id(row["run_id"]) in planned) for row, _ in stale)
+    counts = Counter(
+        (row["algorithm"], plan.on_change == "fail" or plain_id(row["run_id"]) in planned) for row, _ in stale
+    )
     files: dict[str, set[str]] = defaultdict(set)
     for (name, sources), code in {(row["algorithm"], row["sources"]): code for row, code in stale}.items():
         assert plan.output
         files[name] |= _files_that_differ(described_code(plan.output, sources), code)
     notices = []
-    for (name, is_planned), count in counts.items():
+    for (name, follows_on_change), count in counts.items():
         where = f" ({listed(sorted(files[name]), _FILES_NAMED)})" if files[name] else ""
-        if is_planned or plan.on_change == "fail":
+        if follows_on_change:
             what_follows = _WHAT_FOLLOWS[plan.on_change].format(name)
         else:
             what_follows = "this command does not ask for those, and reports show them apart"
@@ -116,16 +134,3 @@ def _tell_of_stale(plan: Plan, stale: list[tuple[Row, Provenance]], planned: set
 
 def _files_that_differ(earlier: dict[str, Any], code: Provenance) -> set[str]:
     return {name for name, _ in earlier["hashes"].items() ^ code.hashes.items()} if earlier else set()
-
-
-def _tell_of_kept(plan: Plan, rows: list[Row]) -> list[str]:
-    """Runs that count as done, though doing them again would give more."""
-    with_digests = {spec.algorithm.name for spec in plan.runs if spec.algorithm.code_digest}
-    unknown_code = [row for row in rows if not row["code_digest"] and row["algorithm"] in with_digests]
-    uncertified = [row for row in rows if plan.certificate and not row["certificate"]]
-    lacks = {"come from an earlier release of mkpdist": unknown_code, "have no certificate": uncertified}
-    return [
-        f"{count} stored runs of {name} {lack}; they are kept. To do them again, add rerun={name}"
-        for lack, lacking in lacks.items()
-        for name, count in Counter(row["algorithm"] for row in lacking).items()
-    ]

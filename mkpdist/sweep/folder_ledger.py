@@ -206,8 +206,10 @@ def _task(spec: RunSpec) -> Row:
 
 
 def _what_is_certified(run: ActiveRun, result: Result) -> str | None:
-    checked = result.stats.get("certificate") if run.spec.certificate else None
-    return checked.get("proves") if isinstance(checked, dict) else None
+    if not run.spec.certificate:
+        return None
+    told = result.stats.get("certificate")
+    return str(told["proves"]) if isinstance(told, dict) and told.get("checked") else "none"
 
 
 def _details(run: ActiveRun) -> Details:
