@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import Context, copy_context
+from functools import partial
 from typing import Any
 
 from mkpdist.executors import output_reader
@@ -31,7 +32,10 @@ class Redirection:
 
     def __init__(self, last_output: str = "") -> None:
         self.originals: dict[int, int] = {}  # a descriptor for where each stream led before
-        if sys.platform == "win32":
+        if sys.platform != "win32":
+            with suppress(OSError):  # a stream is closed
+                self.originals = {stream: os.dup(stream) for stream in _STREAMS}
+        if not self.originals:
             return
         self._libc = ctypes.CDLL(None)
         answers, answering = os.pipe()
@@ -50,7 +54,6 @@ class Redirection:
         reader.wait()  # it goes on in a fork
         self._requests: Any = reader.stdin
         self._answers = os.fdopen(answers, "rb")
-        self.originals = {stream: os.dup(stream) for stream in _STREAMS}
         os.dup2(pipes[0][1], 1)
         os.dup2(pipes[-1][1], 2)
         for descriptor in (*passed, *(writing for _, writing in pipes)):
@@ -64,7 +67,8 @@ class Redirection:
         if not self.originals:
             return b""
         self._libc.fflush(None)
-        self._requests.write(b"?")
+        with suppress(BrokenPipeError):  # no result is to be lost because somebody has killed the reader
+            self._requests.write(b"?")
         return self._answers.read(int.from_bytes(self._answers.read(LENGTH_BYTES)))
 
     def close(self) -> None:
@@ -98,6 +102,7 @@ class SharedOutput:
     def __init__(self) -> None:
         self._excerpts: dict[int, bytearray] = {}  # by the key of their job
         self._lock, self._pid = threading.RLock(), os.getpid()
+        self._unheard = {threading.get_ident()}  # the driver's thread, and any that is showing what was just kept
         self._collected_at = 0.0
         self._redirection: Redirection | None = None
         self._undo = ExitStack()
@@ -110,15 +115,8 @@ class SharedOutput:
         with self._lock:
             self._collect()
             self._excerpts[key] = excerpt = bytearray()
-
-        def keep(data: bytes) -> None:
-            with self._lock:
-                if time.monotonic() > self._collected_at + _ORDERING_SECONDS:
-                    self._collect()
-                extend(excerpt, data)
-
         context = copy_context()
-        context.run(run_output.set, keep)
+        context.run(run_output.set, partial(self._keep, excerpt))
         return context
 
     def end(self, key: int) -> str:
@@ -130,10 +128,20 @@ class SharedOutput:
         with self._lock:
             self._undo.close()
 
+    def _keep(self, excerpt: bytearray | None, data: bytes) -> None:
+        with self._lock:
+            if time.monotonic() > self._collected_at + _ORDERING_SECONDS:
+                self._collect()
+            self._add(excerpt, data)
+
     def _collect(self) -> None:
-        data = self._redirection.take() if self._redirection else b""
+        self._add(None, self._redirection.take() if self._redirection else b"")
         self._collected_at = time.monotonic()
-        if len(self._excerpts) == 1:
+
+    def _add(self, excerpt: bytearray | None, data: bytes) -> None:
+        if excerpt is not None:
+            extend(excerpt, data)
+        elif len(self._excerpts) == 1:
             extend(next(iter(self._excerpts.values())), data)
 
     def _redirect(self) -> None:
@@ -154,19 +162,20 @@ class SharedOutput:
         show: Callable[[str], int] = stream.write
 
         def write(text: str) -> int:
-            keep = run_output.get()
-            if keep is None or not isinstance(text, str):
+            thread = threading.get_ident()
+            if thread in self._unheard or not isinstance(text, str):
                 return show(text)
             data = text.encode(errors="backslashreplace")
             if os.getpid() != self._pid:  # a fork is a child like any other
                 output_reader.write_all(descriptor, data)
                 return len(text)
+            keep = run_output.get() or partial(self._keep, None)
             keep(data)
-            token = run_output.set(None)  # one stream may write to another
+            self._unheard.add(thread)  # one stream may write to another
             try:
                 return show(text)
             finally:
-                run_output.reset(token)
+                self._unheard.remove(thread)
 
         stream.write = write
         yield

@@ -5,6 +5,7 @@ As a process of its own, it reads on while C code holds the GIL, and it still ha
 
 import os
 import select
+import signal
 import sys
 import time
 
@@ -63,9 +64,10 @@ def write_all(descriptor: int, data: bytes) -> None:
 
 
 def main(last_output: str, answers: str, *streams: str) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a scheduler sends it to all, and runs then save their work
     if os.fork():  # Ray kills the children of a worker that it ends
         return
-    pipes = {int(pipe): descriptor for descriptor, pipe in enumerate(streams, 1)}
+    pipes = {os.dup(int(pipe)): shown for shown, pipe in enumerate(streams, 1)}  # `select` takes only low numbers
     text = serve(int(answers), pipes)
     if last_output and text:
         unfinished = f"{last_output}.part"

@@ -12,9 +12,10 @@ from tests.sweep.harness import SMALL, wait_for
 _keys = count()
 
 
-def job_of(function, workers=1, memory_limit=None, seed=0, **params):
+def job_of(function, workers=1, memory_limit=None, **keys):
     algorithm = find_algorithm(f"{talkers.FILE}:{function}")
-    spec = RunSpec(mkpdist.load_instance(SMALL), algorithm, algorithm.parameters(params), seed=seed, workers=workers)
+    budget = {name: keys.pop(name) for name in ("seed", "time_limit") if name in keys}
+    spec = RunSpec(mkpdist.load_instance(SMALL), algorithm, algorithm.parameters(keys), workers=workers, **budget)
     return Job(next(_keys), spec, memory_limit=memory_limit)
 
 

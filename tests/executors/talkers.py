@@ -5,6 +5,7 @@ import logging
 import os
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -17,7 +18,9 @@ FILE = Path(__file__)
 
 def talk(instance, run, then="return"):
     print(f"python {run.seed}")
-    LOG.warning("logged")
+    own_thread = threading.Thread(target=LOG.warning, args=["logged"])
+    own_thread.start()
+    own_thread.join()
     time.sleep(0.01)
     ctypes.CDLL(None).puts(b"from C")
     subprocess.run(["sh", "-c", "echo from a child >&2"], check=True)

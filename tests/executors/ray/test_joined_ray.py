@@ -1,7 +1,7 @@
 """Sweeps on a cluster that is joined, whose nodes come, go and differ."""
 
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
@@ -9,9 +9,13 @@ import pytest
 import yaml
 
 import mkpdist
+from mkpdist.executors.jobs import Returned
+from mkpdist.executors.ray.backend import RayBackend
+from mkpdist.executors.ray.clusters import JoinedCluster
 from mkpdist.store.checkpoints import Checkpoints
 from mkpdist.store.standing import standing
 from tests.executors import talkers
+from tests.executors.by_hand import Desk, job_of
 from tests.executors.ray.loopback_cluster import LoopbackCluster, kill_tree
 from tests.sweep.harness import SMALL, assert_proved_once, command, is_alive, table, waiting_units, words
 
@@ -105,6 +109,24 @@ def test_a_node_is_left_out_for_what_fails_only_there(cluster, tmp_path):
     (sound,) = set(runs.node[~runs.algorithm.str.endswith("idle")])
     (left_out,) = set(runs.node) - {sound}
     assert f"Leaving out node {left_out} for" in sweep.output and f"Leaving out node {sound}" not in sweep.output
+
+
+def test_no_actor_stays_on_a_node_that_has_no_more_work(cluster, monkeypatch):
+    def actors():
+        with suppress(psutil.NoSuchProcess):
+            return [it for it in cluster.head.children() + other.children() if "ray::Shell" in " ".join(it.cmdline())]
+
+    other = cluster.add_node()  # for the second worker
+    for name, value in cluster.environment.items():
+        monkeypatch.setenv(name, value)
+    with closing(RayBackend(JoinedCluster(cluster.address))) as backend:
+        backend.begin_sweep(print)
+        desk = Desk(backend)
+        job = desk.start(job_of("idle", workers=2, time_limit=0.1))
+        desk.until(lambda: len(actors() or ()) == 3)  # two workers and their coordinator
+        assert isinstance(desk.end_of(job)[0], Returned)
+        desk.until(lambda: actors() == [])
+    kill_tree(other)
 
 
 def test_a_wrong_token_gets_a_short_message(cluster, tmp_path):
