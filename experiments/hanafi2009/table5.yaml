@@ -37,7 +37,7 @@ scales:
 table:
   attained: best
   columns:
-    best: {heading: v*}
+    best: {heading: "v* (quoted)"}
     behind: {heading: v* - v, ours: best - method.value, better: lower}
     percent: {heading: "%v*", ours: 100 * (1 - method.value / best), decimals: 2}
     spread: {heading: upper - v, ours: method.upper_bound - method.value}

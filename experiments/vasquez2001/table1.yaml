@@ -28,7 +28,7 @@ table:
   columns:
     n: {heading: n}
     m: {heading: m}
-    hf: {heading: HF}
+    hf: {heading: "HF (quoted)"}
     z: {heading: z*, ours: method.value, better: higher}
     tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}

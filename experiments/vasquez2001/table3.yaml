@@ -31,9 +31,9 @@ table:
   row_size: 10
   columns:
     tightness: {heading: tightness}
-    ga: {heading: GA}
-    fix_cuts: {heading: Fix+Cuts}
-    cplex: {heading: CPLEX}
+    ga: {heading: "GA (quoted)"}
+    fix_cuts: {heading: "Fix+Cuts (quoted)"}
+    cplex: {heading: "CPLEX (quoted)"}
     z: {heading: z*, ours: method.value, better: higher, decimals: 1, whole_row: true}
     tuned: {heading: "z*, ten radii", ours: tuned.value, better: higher, against: z, decimals: 1, whole_row: true}
     gap: {heading: gap %, ours: method.lp_gap_percent, decimals: 2}

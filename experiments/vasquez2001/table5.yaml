@@ -26,7 +26,7 @@ scales:
 table:
   attained: z
   columns:
-    ga: {heading: GA}
+    ga: {heading: "GA (quoted)"}
     z: {heading: z*, ours: method.value, better: higher}
     tuned: {heading: "z*, ten radii", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}

@@ -35,7 +35,7 @@ table:
   columns:
     n: {heading: n}
     m: {heading: m}
-    gk: {heading: GK}
+    gk: {heading: "GK (quoted)"}
     z: {heading: z*, ours: method.value, better: higher}
     tuned: {heading: "z*, our radius", ours: tuned.value, better: higher, against: z}
     k: {heading: k*, ours: method.k}

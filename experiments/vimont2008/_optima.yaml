@@ -25,14 +25,14 @@ scales:
 table:
   optimum: z_opt
   columns:
-    z_start: {heading: z*}
-    t_start: {heading: t* (s)}
+    z_start: {heading: "z* (quoted)"}
+    t_start: {heading: "t* (s, quoted)"}
     z_opt: {heading: z opt, ours: method.optimum, better: higher}
-    gap: {heading: gap %}
+    gap: {heading: "gap % (quoted)"}
     k_opt: {heading: k opt, ours: method.k}
     t_opt: {heading: t opt (s), ours: method.cpu_seconds_to_proof, decimals: 1, total: true}
-    t_total: {heading: t total (s), total: true}
-    t_cplex: {heading: CPLEX (s)}
+    t_total: {heading: "t total (s, quoted)", total: true}
+    t_cplex: {heading: "CPLEX (s, quoted)"}
     t_default: {heading: default (s), ours: default.cpu_seconds_to_proof, decimals: 2, total: true}
   conclusions:
     - claim: From z*, the enumeration proves the optimum of every instance.

@@ -23,7 +23,7 @@ scales:
 table:
   attained: cplex
   columns:
-    cplex: {heading: CPLEX}
+    cplex: {heading: "CPLEX (quoted)"}
     list_items: {heading: N', ours: method.list_items}
     g1: {heading: "%G1", ours: 100 * (1 - method.initial_value / cplex), decimals: 3}
     t1: {heading: T1, ours: method.initial_cpu_seconds or method.initial_seconds, decimals: 2}

@@ -120,7 +120,7 @@ def cell_text(value: Any, number_format: str = "") -> str:
         return printable(value)
     if number_format.endswith("d"):
         value = round(value)  # a column of whole numbers with blanks holds floats
-    return format(value, number_format or ".16g")
+    return format(value, number_format or (".16g" if value % 1 == 0 else ".15g"))  # a 16th decimal digit may be noise
 
 
 def lines_of(text: str) -> list[str]:

@@ -1,5 +1,6 @@
 """The files that `reproduce` writes: each table with its solutions, and one page for them all."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from itertools import zip_longest
@@ -77,7 +78,10 @@ def overview(tables: list[Rebuilt]) -> CaptionedTable:
 
 
 def standings(findings: list[Finding]) -> str:
-    """Such as "2 held, 1 undecided"."""
-    counts = Counter(finding.standing for finding in findings)
+    """Such as "held; not held (with the printed radius)". They are not added up, as they may be of two methods."""
     words: dict[Standing, str] = {"holds": "held", "does not hold": "not held", "is undecided": "undecided"}
-    return ", ".join(f"{counts[standing]} {word}" for standing, word in words.items() if counts[standing])
+    outcomes = []
+    for finding in findings:
+        aside = re.search(r" \([^()]*\)(?=\.$)", finding.conclusion.claim.strip())
+        outcomes.append(words[finding.standing] + (aside[0] if aside else ""))
+    return "; ".join(outcomes)

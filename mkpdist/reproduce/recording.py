@@ -75,6 +75,6 @@ def _index_row(rebuilt: Rebuilt, machine: str) -> str:
         " at ".join(filter(None, [f"`{command}`", escape(", ".join(rebuilt.measurements.commits))])),
         escape(", ".join(filter(None, [*cpus, remark])) if cpus else "nothing ran"),
         escape(str(rebuilt.verdict).removeprefix("Verdict: ")),
-        standings(rebuilt.findings),
+        escape(standings(rebuilt.findings)),
     ]
     return f"| {' | '.join(cells)} |\n"

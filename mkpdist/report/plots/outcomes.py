@@ -53,21 +53,25 @@ def ranks_plot(ranks: pd.DataFrame, palette: Palette) -> Plot | None:
         return None
     drawn, test = every[every["method"].isin(palette.methods)], every.iloc[0]
     places = drawn["mean_rank"].to_numpy()
-    figure = new_figure(1.0 + 0.24 * len(drawn))
+    alike = list(_alike(places, test["critical_difference"]))
+    bars = len(drawn) + 0.35 * np.arange(len(alike))  # below the methods
+    figure = new_figure(1.2 + 0.22 * len(drawn) + 0.08 * len(alike))
     axes = figure.subplots()
+    bottom = bars.max(initial=len(drawn) - 1) + 0.6
     for row, (method, place) in enumerate(zip(drawn["method"], places, strict=True)):
-        axes.plot(place, row, **palette.line(method), markersize=6, zorder=3)
-    for first, last in _alike(places, test["critical_difference"]):
-        corners = [places[first], places[last]]
-        axes.plot(corners, [first, first], color="black", linewidth=2.5, solid_capstyle="butt")
-        axes.plot([places[last]] * 2, [first, last], color="black", linewidth=0.5, linestyle=":")
+        axes.plot([place, place], [row, bottom], color=palette.colour(method), linewidth=0.6)
+        axes.plot(place, row, **palette.line(method), markersize=6)
+    for row, (first, last) in zip(bars, alike, strict=True):
+        axes.plot(places[[first, last]], [row, row], color="black", linewidth=3)
     axes.plot([1, 1 + test["critical_difference"]], [-1.2, -1.2], color="black", marker="|", markersize=6, linewidth=1)
     names = [
         printable(name if len(name) <= LONGEST_NAME else name[:20] + "..." + name[-25:]) for name in drawn["method"]
     ]
-    axes.set_yticks([-1.2, *range(len(drawn))], ["critical difference", *names])
+    labels = ["critical difference", *names, *["not told apart" for _ in bars[:1]]]
+    axes.set_yticks([-1.2, *range(len(drawn)), *bars[:1]], labels)
+    axes.grid(axis="x", visible=False)
     right = max(len(every), 1 + test["critical_difference"])
-    axes.set(xlabel="mean rank by gap; less is better", xlim=(0.9, right + 0.1), ylim=(len(drawn) - 0.4, -1.9))
+    axes.set(xlabel="mean rank by gap; less is better", xlim=(0.9, right + 0.1), ylim=(bottom, -1.9))
     caption = (
         f"Mean ranks on {counted(test['instances'], 'instance')}; Friedman's p = {test['p']:.2g}. A thick bar spans "
         f"methods that Nemenyi's test does not tell apart at the level {LEVEL}: their ranks differ by less than "

@@ -40,12 +40,14 @@ def sweep_timeline(runs: pd.DataFrame, palette: Palette) -> Plot | None:
 
 def units_timeline(runs: pd.DataFrame) -> Plot | None:
     """Of the runs on one instance, the one with the most workers and units."""
-    units = details_of(runs, "units", ["kind", "label", "node", "pid", "thread", "start", "seconds"])
+    units = details_of(runs, "units", ["kind", "label", "node", "pid", "thread", "start", "seconds", "cpu_seconds"])
     if len(units) < 2:
         return None
     counts = runs["method"].map(units["method"].value_counts())
     run = runs.assign(units=counts).dropna(subset="units").sort_values(["workers", "units"], kind="stable").iloc[-1]
     units = units[units["method"] == run["method"]].sort_values("start").rename(columns={"kind": "task"})
+    if run["clock"] == "cpu":  # their starts are then on that clock
+        units["seconds"] = units["cpu_seconds"]
     colours = dict(zip(units["task"].unique(), COLOURS, strict=False))
     colours |= dict.fromkeys(set(units["task"]) - set(colours), GREY)
     units["worker"] = units.groupby(["pid", "thread"], dropna=False).ngroup()
