@@ -71,7 +71,7 @@ def _folder_runs(folder: Path, run_ids: Collection[str] | None) -> pd.DataFrame:
 
 def plain_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """With None for what is missing."""
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")  # type: ignore[no-any-return]
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 
 def with_stats(runs: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:

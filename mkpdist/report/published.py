@@ -53,7 +53,7 @@ def lp_bounds(runs: pd.DataFrame, solve: bool) -> pd.Series:
 
 def _solved_lp(run: Any) -> float:
     from mkpdist.relaxation.lp import relax  # it loads compiled code
-    from mkpdist.store.instances import DamagedInstance, stored_instance
+    from mkpdist.store.copies import DamagedInstance, stored_instance
 
     try:
         instance = stored_instance(Path(run.folder), run.stored_name, run.origin, run.digest)

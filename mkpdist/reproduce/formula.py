@@ -81,7 +81,7 @@ def check_fields(node: ast.expr, values_of: Callable[[ast.expr], Iterable[Any]])
     for part in (part for part in parts if isinstance(part, ast.expr)):
         check_fields(part, values_of)
     if isinstance(node, ast.Attribute):
-        owners, fields = 0, set()
+        owners, fields = 0, set[str]()
         for owner in (owner for owner in values_of(node.value) if owner is not None):
             owners += 1
             fields.update(owner if isinstance(owner, dict) else ())

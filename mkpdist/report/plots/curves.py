@@ -1,5 +1,7 @@
 """Plots over all instances: the gap, the targets and the proofs against time, and performance profiles."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -35,7 +37,7 @@ def gap_plot(curves: pd.DataFrame, palette: Palette) -> Plot | None:
             axes.fill_between(*band, color=palette.colour(method), alpha=0.15, linewidth=0)
         every = max(1, len(curve) // MARKERS_A_CURVE)
         markers = (number % every, every)  # staggered, so that curves that coincide can all be seen
-        line = palette.line(method) | {"markevery": markers, "clip_on": False}
+        line: dict[str, Any] = palette.line(method) | {"markevery": markers, "clip_on": False}
         (lines[method],) = axes.plot(curve["seconds"], curve["mean_gap"], **line)
     last = curves["seconds"].max()
     logarithmic_x(axes, min(curves["seconds"].min(), last / 2), last)

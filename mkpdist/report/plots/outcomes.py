@@ -1,6 +1,7 @@
 """Plots of where the methods stand: at given times, by mean rank, and against a swept budget."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -110,7 +111,9 @@ def budget_plot(runs: pd.DataFrame, palette: Palette) -> Plot | None:
     axes = figure.subplots()
     lines = {}
     for number, ((problem, method), curve) in enumerate(curves[:MOST_METHODS]):
-        style = palette.line(method) | ({} if is_one_problem else {"color": COLOURS[number % len(COLOURS)]})
+        style: dict[str, Any] = palette.line(method) | (
+            {} if is_one_problem else {"color": COLOURS[number % len(COLOURS)]}
+        )
         label = method if is_one_problem else f"{problem}: {method}"
         (lines[label],) = axes.plot(curve["budget"], curve["value"], **style)
         axes.plot("budget", "value", data=curve[~curve["proved"]], linestyle="", markerfacecolor="white", **style)
