@@ -25,6 +25,7 @@ _IMPLAUSIBLY_FEW = 0.25  # a share of the items
 _MPS = re.compile(r"^ *+ROWS[ \t]*+$", re.MULTILINE | re.IGNORECASE)
 _LP_OBJECTIVE = re.compile(r"(?:\s|\\[^\n]*+)*+(?:max|min)(?:imi[sz]e|imum)?[\s:]", re.IGNORECASE)
 _LP_SECTION = re.compile(r"(?im)^[ \t]*+(subject to|such that|s\.?t\.?|end|bounds|binar(y|ies))(\s|$)")
+_LP_SOLVE = re.compile(r"(?is)(?:\s|//[^\n]*+|/\*.*?\*/)*+(?:max|min)(?:imi[sz]e)?\s*+:[^;<>]*+;(?!.*\nend\b)")
 _NUMBERS_ALONE = re.compile(r"[-0-9.\s]+")
 _COMMENTED_HEADER = re.compile(r"#.*[,;\t](profit|value)")
 _JSON = re.compile(r"(?:\s|(?://|```)[^\n]*+)*+(?:\{|\[\s*+[][{0-9])")
@@ -72,17 +73,23 @@ def read_drafts(data: bytes, options: ReadOptions, place: str) -> list[Draft]:
 
         return [read_workbook(data, options, place)]
     text = decoded(data, options.encoding, place)
+    if options.format in (None, "lp") and _LP_SOLVE.match(text, 0, _HEAD_LETTERS):
+        raise InputError(
+            "it is in lp_solve's own LP dialect, and mkpdist reads that of CPLEX; "
+            "convert it with `lp_solve -parse FILE -wfmps model.mps`"
+        )
     format = options.format or _format_of(text, options)
     if format in ("csv", "tsv"):
         from mkpdist.formats.sheet.delimited import read_delimited
 
         return [read_delimited(text, options, place)]
-    is_mip = format in ("mps", "lp")
-    options.refuse_if_for_sheets(but="sense" if is_mip else None)
-    if format and is_mip:
-        from mkpdist.formats.mip import read_mip
+    is_model = format in ("mps", "lp")
+    options.refuse_if_for_sheets(but="sense" if is_model else None)
+    if is_model:
+        from mkpdist.formats import lp, model, mps
 
-        return [read_mip(text, format, options.sense, place)]
+        stated = mps.read_mps(text, place) if format == "mps" else lp.read_lp(text)
+        return [model.draft_of(stated, options.sense, place)]
     if format == "json":
         from mkpdist.formats.json_format import read_json
 

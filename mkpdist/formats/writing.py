@@ -80,9 +80,10 @@ def instance_bytes(instances: Sequence[Instance], format: str, place: str = "") 
 
         return _table_bytes(sheet_rows(instances[0]), format)
     if format in ("mps", "lp"):
-        from mkpdist.formats.mip_writing import mip_text
+        from mkpdist.formats import lp, model, mps
 
-        return mip_text(instances[0], format, place).encode()
+        lines_of = mps.mps_lines if format == "mps" else lp.lp_lines
+        return "".join(f"{line}\n" for line in lines_of(model.model_of(instances[0], place))).encode()
     if format == "json":
         from mkpdist.formats.json_format import json_text
 
