@@ -1,4 +1,4 @@
-"""Why a problem has no solution: a few of the user's own constraints that cannot hold together."""
+"""What stands in the way: a few of the user's constraints that cannot hold together, or the last digits of one."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -8,6 +8,8 @@ import numpy as np
 from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.logical import Constraint
+from mkpdist.problem.messages import number_text
+from mkpdist.problem.rounding import loosened
 from mkpdist.run.events import OURS
 from mkpdist.run.managed import ManagedRun
 from mkpdist.run.result import Conflicting, Result
@@ -15,6 +17,7 @@ from mkpdist.run.result import Conflicting, Result
 # For one test, and for all together: seconds, and how many times as long as the proof of infeasibility took.
 _TEST_SECONDS, _TEST_PROOFS = 2.0, 2
 _SEARCH_SECONDS, _SEARCH_PROOFS = 10.0, 3
+_NEAR_MISS_SECONDS, _NEAR_MISS_PROOFS = 2.0, 0.1
 
 
 def with_conflict(run: ManagedRun, solve: Callable[[ManagedRun], None]) -> Result:
@@ -42,6 +45,26 @@ def with_conflict(run: ManagedRun, solve: Callable[[ManagedRun], None]) -> Resul
                     is_minimal = False
     constraints = [Conflicting(it.kind, it.index or 0, instance.describe(it)) for it in conflict]
     return replace(result, conflict=constraints, conflict_is_minimal=is_minimal)
+
+
+def with_near_miss(result: Result, run: ManagedRun, solve: Callable[[ManagedRun], None]) -> Result:
+    """Tells of a better selection that fails only because a file holds, say, a third as 0.333333333333."""
+    instance, answer = run.answer.instance, run.answer
+    if not answer.proved or instance.origin != "file" or not run.seconds_left or not (loose := loosened(instance)):
+        return result
+    seconds = _NEAR_MISS_SECONDS + _NEAR_MISS_PROOFS * result.seconds
+    with run.limited(seconds), run.part(loose, answer.value + answer.has_solution * instance.profit_noise) as part:
+        if not part.proved:
+            solve(part)
+    if not part.has_solution or (row := instance.exceeded(part.items)) is None:
+        return result
+    value, constraint = number_text(instance.value_of(part.items)), instance.describe(instance.row_sources[row])
+    text = (
+        f'a selection worth {value} misses "{constraint}" only by the last digits of long decimals; '
+        "if it should count, loosen that limit a little, or use whole numbers"
+    )
+    run.notify(text)
+    return replace(result, stats=result.stats | {"near_miss": text})
 
 
 def _constraints_of(instance: Instance) -> list[Constraint]:

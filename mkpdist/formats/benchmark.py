@@ -10,37 +10,27 @@ from mkpdist.formats import one_constraint, side_layouts
 from mkpdist.formats.draft import Draft
 from mkpdist.formats.layouts import COUNTED, GK, LAYOUTS, SAC94, Reading, read_as
 from mkpdist.formats.plausibility import check_orientation, most_plausible
+from mkpdist.formats.recognition import BANNER, COMMENTED_BANNERS, HEAD_LETTERS
 from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import counted, located, note, number_text
 
-_BANNER = re.compile(r"^[ \t]*+problem[ \t]++(\S+)\.dat[ \t]*+$", re.MULTILINE | re.IGNORECASE)
-_COMMENTED_BANNERS = [
-    re.compile(rf"^[ \t]*+(?:#|//)[^\w\n]*+{words}[^\w\n]*+$", re.MULTILINE | re.IGNORECASE)
-    for words in (r"(?:problem[ \t:]++)?([\w-]++)\.dat", r"(?:problem|instance)[ \t:#]++([\w.-]++)")
-]
-_RULE = re.compile(r"\+{3,}")
-_PROSE_LETTERS = 2**16  # the first banner comes within this many
+_DIVIDER = re.compile(r"\+{3,}")
 _ITEM_LINES = ("kplib", "pisinger", "jooken")
 
 
 def read_benchmark(text: str, format: str | None, place: str) -> list[Draft]:
     may_be_collection = format in (None, "sac94")
-    if may_be_collection and _BANNER.search(text, 0, _PROSE_LETTERS):
-        return _read_collection(text, _BANNER)
+    if may_be_collection and BANNER.search(text, 0, HEAD_LETTERS):
+        return _read_collection(text, BANNER)
     try:
         return _read_numbers(text, format, place)
     except InputError:
         # Comments mean nothing as long as the numbers make sense without them.
-        banner = next((it for it in _COMMENTED_BANNERS if it.search(text, 0, _PROSE_LETTERS)), None)
+        banner = next((it for it in COMMENTED_BANNERS if it.search(text, 0, HEAD_LETTERS)), None)
         if not (may_be_collection and banner):
             raise
     return _read_collection(text, banner)
-
-
-def has_banners(head: str) -> bool:
-    """Whether it names its problems as `mknap2` does. Prose may then come first, which would pass for a sheet."""
-    return _BANNER.search(head) is not None or len(_COMMENTED_BANNERS[0].findall(head)) > 1
 
 
 def _read_numbers(text: str, format: str | None, place: str) -> list[Draft]:
@@ -92,13 +82,13 @@ def _read_collection(text: str, banner: re.Pattern[str]) -> list[Draft]:
     drafts, line = [], 1 + prose.count("\n")
     for name, body in zip(sections[::2], sections[1::2], strict=True):
         with located(f"problem {name:.40}"):
-            tokens = Tokens(_RULE.sub("", body), line)
+            tokens = Tokens(_DIVIDER.sub("", body), line)
             if not len(tokens):
                 raise InputError(f"line {line}: truncated: expected its numbers")
             tokens.refuse_negatives()
             readings = [read_as(layout, tokens) for layout in LAYOUTS if not layout.counted]
             reading = next(reading for reading in readings if reading.layout == SAC94)
-            if reading.flaw or banner is not _BANNER:
+            if reading.flaw or banner is not BANNER:
                 reading = _judged(readings, reading, tokens)
         drafts.append(reading.problems[0].draft(tokens.values)._replace(name=name.lower()))
         line += body.count("\n")

@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     from mkpdist.problem.instance import Instance
 
+# Glover and Kochenberger's instances that the papers use, and of which no public copy is known. GK9 is not mk_gk09.
+UNPUBLISHED = ("gk9", *(f"gk{number}" for number in range(18, 25)))
+
 
 class Entry(NamedTuple):
     """Problem `index` of `file`. `proven` is as of the source of `best_known`, which catalogue.txt credits."""

@@ -4,10 +4,12 @@ import codecs
 import io
 import re
 import zlib
+from collections.abc import Callable
+from importlib import import_module
 from typing import BinaryIO
 
 from mkpdist.errors import InputError
-from mkpdist.problem.limits import check_bytes
+from mkpdist.problem.limits import MAX_FILE_BYTES, check_bytes
 from mkpdist.problem.messages import note
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -18,30 +20,39 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_GZIP_MARK = b"\x1f\x8b"
+# For each kind of compression: its mark, its module, and a ratio that only data which repeats itself exceeds.
+_COMPRESSIONS = ((rb"\x1f\x8b", "gzip", 100), (rb"BZh[1-9]1AY&SY", "bz2", 1000), (rb"\xfd7zXZ\x00", "lzma", 1000))
+_HARMLESS_BYTES = 8 * 2**20
 _PIECE_BYTES = 2**20
 _CHECKED_LETTERS = 2**16  # binary data shows control characters early
 _SAMPLED_BYTES = 400  # enough to see the zeros of UTF-16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
-def read_bounded(stream: BinaryIO | io.BufferedIOBase) -> bytes:
-    pieces, size = [], 0
+def read_bounded(stream: BinaryIO | io.BufferedIOBase, read_before: bytes = b"") -> bytes:
+    pieces, size = [read_before], len(read_before)
+    check_bytes(size)
     while piece := stream.read(_PIECE_BYTES):
         pieces.append(piece)
         check_bytes(size := size + len(piece))
     return b"".join(pieces)
 
 
-def unpacked(data: bytes) -> bytes:
-    if not data.startswith(_GZIP_MARK):
-        return data
-    import gzip
-
-    try:
-        return read_bounded(gzip.GzipFile(fileobj=io.BytesIO(data)))
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"its gzip data is truncated or damaged ({error})") from None
+def unpacked(data: bytes, check_opening: Callable[[bytes], None] = lambda opening: None) -> bytes:
+    """If a small file turns out to hold very much, `check_opening` sees how that begins before the rest is unpacked."""
+    for mark, module, ratio in _COMPRESSIONS:
+        if re.match(mark, data):
+            library = import_module(module)
+            usual_bytes = min(max(_HARMLESS_BYTES, ratio * len(data)), MAX_FILE_BYTES)
+            try:
+                with library.open(io.BytesIO(data)) as stream:
+                    usual = stream.read(usual_bytes)
+                    if len(usual) == usual_bytes:
+                        check_opening(usual[:_PIECE_BYTES])
+                    return read_bounded(stream, usual)
+            except (OSError, EOFError, zlib.error, getattr(library, "LZMAError", OSError)) as error:
+                raise InputError(f"its {module} data is truncated or damaged ({error})") from None
+    return data
 
 
 def decoded(data: bytes, encoding: str | None, place: str) -> str:
@@ -60,7 +71,7 @@ def decoded(data: bytes, encoding: str | None, place: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\x00 \t\r\n")
     if control := _CONTROL.search(text, 0, len(text) if "\x00" in text else _CHECKED_LETTERS):
         line = text.count("\n", 0, control.start()) + 1
-        raise InputError(f"it is binary (line {line} holds {control[0]!r}); expected text, gzip or an xlsx workbook")
+        raise InputError(f"it is binary (line {line} holds {control[0]!r}); expected text, gzip, bz2, xz or an xlsx workbook")
     if not text:
         raise InputError("it is empty; expected a problem")
     if guessed:

@@ -4,20 +4,15 @@ import re
 
 from mkpdist.errors import InputError
 from mkpdist.formats.draft import Draft
+from mkpdist.formats.recognition import MINIZINC_COMMENT
 from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.arrays import Floats
 
-_COMMENT = re.compile(r"%[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _ASSIGNMENT = re.compile(r"\s*+([A-Za-z]\w*+)\s*+=([^;=]*+)(?:;|\Z)")
-_OPENING = re.compile(r"\s*+[A-Za-z]\w*+\s*+=\s*+(?:[0-9.]++\s*+;|\[|array)")
 _ARRAY_CALL = re.compile(r"array[12]d\s*+\([^[]*+")
 _PUNCTUATION = str.maketrans("[]|,)", "     ")
 _MEANINGS = {"c": "the profits", "a": "the weights", "b": "the capacities"}
 _OPTIONAL = ("n", "m", "z")
-
-
-def looks_like_minizinc(head: str) -> bool:
-    return _OPENING.match(_COMMENT.sub("", head)) is not None
 
 
 def read_minizinc(text: str) -> Draft:
@@ -42,7 +37,7 @@ def read_minizinc(text: str) -> Draft:
 
 def _assignments(text: str) -> dict[str, tuple[str, int]]:
     """The text of each parameter's value, and the line on which it begins."""
-    text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text).rstrip()
+    text = MINIZINC_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text).rstrip()
     given: dict[str, tuple[str, int]] = {}
     position = 0
     while position < len(text):

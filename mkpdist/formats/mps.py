@@ -13,6 +13,7 @@ from mkpdist.problem.messages import note, number_text
 
 _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eEdD][+-]?[0-9]++)?|(?i:inf|infinity))")
 _PULP_SENSE = re.compile(r"\*SENSE:(Max|Min)imize")  # PuLP states the sense in a comment only
+_GLPK = re.compile(r"\* Problem:.*\n\* Class:")  # it alone does not negate the objective's constant
 _ONE_WORD_SECTIONS = ("OBJSENSE", "OBJNAME")
 _OTHER_MODELS = ("SOS", "SETS", "QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "INDICATORS")
 _BOUNDS_WITH_NUMBER, _BOUNDS_WITHOUT = ("LO", "UP", "FX", "LI", "UI"), ("BV", "FR", "MI", "PL")
@@ -28,7 +29,7 @@ def read_mps(text: str, place: str) -> Model:
         except InputError as error:
             flaws.setdefault(reader.line_number, error)
         else:
-            return reader.finished(lines[0], place)
+            return reader.finished(text, place)
     raise InputError(f"line {max(flaws)}: {flaws[max(flaws)]}")
 
 
@@ -56,7 +57,7 @@ class _Reader:
             "BOUNDS": self._bound,
         }
         section = ""
-        for self.line_number, line in enumerate(lines, 1):  # noqa: B020
+        for self.line_number, line in enumerate(lines, 1):
             words = line.split()
             if not words or line.startswith("*") or (not self._rows and words[0].upper() == "NAME" and not section):
                 continue
@@ -81,12 +82,13 @@ class _Reader:
         if section != "ENDATA":
             raise InputError("truncated: expected ENDATA")
 
-    def finished(self, first_line: str, place: str) -> Model:
+    def finished(self, text: str, place: str) -> Model:
         model, free_rows = self._model, [name for name, kind in self._kinds.items() if kind == "N"]
         if self._objective_name not in (None, *free_rows):
             raise InputError(f"OBJNAME is {self._objective_name!r:.40}, but there is no such row of type N")
         if objective := self._objective_name or next(iter(free_rows), None):
-            model.objective, model.constant = self._rows[objective].terms, -self._right_sides.get(objective, 0)
+            model.objective = self._rows[objective].terms
+            model.constant = self._right_sides.get(objective, 0) * (1 if _GLPK.match(text) else -1)
         if len(free_rows) > 1 and not self._objective_name:
             note(place, f"of its {len(free_rows)} rows of type N, the first is taken for the objective: {objective}")
         for name, row in self._rows.items():
@@ -102,9 +104,9 @@ class _Reader:
                 variable.make_binary()
             if variable.upper < 0 and kinds <= {"UP", "UI"}:
                 raise InputError(f"solvers differ on the lower bound of {variable.name!r:.60}; give it with LO or MI")
-        if not model.sense and (comment := _PULP_SENSE.match(first_line)):
+        if not model.sense and (comment := _PULP_SENSE.match(text)):
             model.sense = "max" if comment[1] == "Max" else "min"
-        model.keeps_signs = AS_WRITTEN in first_line
+        model.keeps_signs = AS_WRITTEN in text.partition("\n")[0]
         return model
 
     def _sense(self, fields: list[str]) -> None:

@@ -1,22 +1,17 @@
 """Files of the knapsack problem with one constraint, which give each item a line."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
 
 from mkpdist.errors import InputError
 from mkpdist.formats.draft import Draft
+from mkpdist.formats.recognition import PISINGER_HEADER
 from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.arrays import Floats
 from mkpdist.problem.limits import check_size
 from mkpdist.problem.messages import counted, located
 
-PISINGER_HEADER = re.compile(
-    r"^[ \t]*+(?P<name>\S++)\s*\n[ \t]*+n[ \t]++(?P<n>[0-9]{1,18})\s++c[ \t]++(?P<capacity>[0-9]{1,18})"
-    r"(?:\s++(?:z|time)[ \t]++\S++)*+",
-    re.MULTILINE,
-)
 _PISINGER_COLUMNS = 4  # number, profit, weight, and whether an optimal solution holds the item
 _PAIR, _NUMBERED_PAIR = 2, 3
 
@@ -90,7 +85,7 @@ def _is_numbering(numbers: Floats) -> bool:
 
 
 def read_pisinger_collection(text: str) -> list[Draft]:
-    """For each problem a name, lines `n`, `c`, `z` and `time`, lines `number,profit,weight,x`, and a rule of dashes."""
+    """For each problem a name, lines `n`, `c`, `z` and `time`, lines `number,profit,weight,x`, and a line of dashes."""
     headers = list(PISINGER_HEADER.finditer(text))
     if not headers or len(Tokens(text[: headers[0].start()])):
         raise InputError("line 1: expected a problem's name, then the lines 'n ITEMS' and 'c CAPACITY'")

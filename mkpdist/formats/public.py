@@ -23,8 +23,6 @@ _ADDRESSES = {
 }
 _TIMEOUT_SECONDS = 20
 _SAC94_FILE = "orlib/mknap2.txt"
-# Glover and Kochenberger's instances that the papers use, and of which no public copy is known. GK9 is not mk_gk09.
-UNPUBLISHED = ("gk9", *(f"gk{number}" for number in range(18, 25)))
 
 
 def load_public(names: Iterable[str]) -> list[Instance]:

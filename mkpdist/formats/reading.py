@@ -6,13 +6,10 @@ from functools import cache
 from pathlib import Path
 
 from mkpdist.errors import InputError
-from mkpdist.formats.benchmark import has_banners, read_benchmark
 from mkpdist.formats.content import decoded, read_bounded, unpacked
 from mkpdist.formats.draft import Draft
-from mkpdist.formats.minizinc import looks_like_minizinc, read_minizinc
-from mkpdist.formats.one_constraint import PISINGER_HEADER, read_pisinger_collection
 from mkpdist.formats.options import ReadOptions
-from mkpdist.formats.tokens import COMMENT
+from mkpdist.formats.recognition import HEAD_LETTERS, LP_SOLVE, PISINGER_HEADER, format_of
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.limits import MAX_PROBLEMS, check_bytes
 from mkpdist.problem.messages import located, note
@@ -20,16 +17,8 @@ from mkpdist.problem.messages import located, note
 STANDARD_INPUT = "-"
 
 _OLD_EXCEL_MARK, _ZIP_MARK = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
-_HEAD_LETTERS, _HEAD_LINES = 2**16, 50  # how much of a text is looked at to tell its format
 _IMPLAUSIBLY_FEW = 0.25  # a share of the items
-_MPS = re.compile(r"^ *+ROWS[ \t]*+$", re.MULTILINE | re.IGNORECASE)
-_LP_OBJECTIVE = re.compile(r"(?:\s|\\[^\n]*+)*+(?:max|min)(?:imi[sz]e|imum)?[\s:]", re.IGNORECASE)
-_LP_SECTION = re.compile(r"(?im)^[ \t]*+(subject to|such that|s\.?t\.?|end|bounds|binar(y|ies))(\s|$)")
-_LP_SOLVE = re.compile(r"(?is)(?:\s|//[^\n]*+|/\*.*?\*/)*+(?:max|min)(?:imi[sz]e)?\s*+:[^;<>]*+;(?!.*\nend\b)")
-_NUMBERS_ALONE = re.compile(r"[-0-9.\s]+")
-_COMMENTED_HEADER = re.compile(r"#.*[,;\t](profit|value)")
-_JSON = re.compile(r"(?:\s|(?://|```)[^\n]*+)*+(?:\{|\[\s*+[][{0-9])")
-_WORD_AND_SEPARATOR = re.compile(r"^(?=[^\n]*?[^\W\deE_])[^\n]*?[^\s,;|][ ]*+[,;\t|]", re.MULTILINE)
+_MANY_JSON_PROFITS = re.compile(r'"profits"\s*+:\s*+\[(?:[^],]++,){100}')
 
 
 def read_file(path: str, options: ReadOptions, index: int | None = None) -> list[Instance]:
@@ -53,8 +42,8 @@ def read_file(path: str, options: ReadOptions, index: int | None = None) -> list
 
 
 def stem_of(path: Path) -> str:
-    """The name without `.gz` and an extension; the tail of `cb5.100_0` is no extension."""
-    return re.sub(r"(?<=.)(\.[A-Za-z]{1,5})?(\.gz)?$", "", path.name, count=1)
+    """The name without `.gz`, `.bz2` or `.xz`, and without an extension; the tail of `cb5.100_0` is no extension."""
+    return re.sub(r"(?<=.)(\.[A-Za-z]{1,5})?(\.gz|\.bz2|\.xz)?$", "", path.name, count=1)
 
 
 def file_bytes(path: Path) -> bytes:
@@ -64,8 +53,8 @@ def file_bytes(path: Path) -> bytes:
 
 
 def read_drafts(data: bytes, options: ReadOptions, place: str) -> list[Draft]:
-    # A reader that is slow to import is imported when its turn comes.
-    data = unpacked(data)
+    # Each reader is imported when its turn comes, to keep the start short.
+    data = unpacked(data, lambda opening: _check_opening(opening, options, place))
     if data.startswith(_OLD_EXCEL_MARK):
         raise InputError("it is an old or encrypted Excel file; save it as a plain xlsx or as CSV")
     if options.format == "xlsx" or (data.startswith(_ZIP_MARK) and not options.format):
@@ -73,12 +62,12 @@ def read_drafts(data: bytes, options: ReadOptions, place: str) -> list[Draft]:
 
         return [read_workbook(data, options, place)]
     text = decoded(data, options.encoding, place)
-    if options.format in (None, "lp") and _LP_SOLVE.match(text, 0, _HEAD_LETTERS):
+    if options.format in (None, "lp") and LP_SOLVE.match(text, 0, HEAD_LETTERS):
         raise InputError(
             "it is in lp_solve's own LP dialect, and mkpdist reads that of CPLEX; "
             "convert it with `lp_solve -parse FILE -wfmps model.mps`"
         )
-    format = options.format or _format_of(text, options)
+    format = options.format or format_of(text, options)
     if format in ("csv", "tsv"):
         from mkpdist.formats.sheet.delimited import read_delimited
 
@@ -95,34 +84,36 @@ def read_drafts(data: bytes, options: ReadOptions, place: str) -> list[Draft]:
 
         return read_json(text, place)
     if format == "minizinc":
+        from mkpdist.formats.minizinc import read_minizinc
+
         return [read_minizinc(text)]
-    if format == "pisinger" and PISINGER_HEADER.search(text, 0, _HEAD_LETTERS):
+    if format == "pisinger" and PISINGER_HEADER.search(text, 0, HEAD_LETTERS):
+        from mkpdist.formats.one_constraint import read_pisinger_collection
+
         return read_pisinger_collection(text)
+    from mkpdist.formats.benchmark import read_benchmark
+
     return read_benchmark(text, format, place)
 
 
-def _format_of(text: str, options: ReadOptions) -> str | None:
-    """None for a file of plain numbers, whose layout takes a closer look."""
-    if options.objective:
-        return "csv"
-    head = text[:_HEAD_LETTERS]
-    if _JSON.match(head):
-        return "json"
-    if _MPS.search(head):
-        return "mps"
-    if _LP_OBJECTIVE.match(head) and _LP_SECTION.search(text):
-        return "lp"
-    if looks_like_minizinc(head):
-        return "minizinc"
-    if PISINGER_HEADER.search(head):
-        return "pisinger"
-    if has_banners(head):
-        return None
-    lines = [line for line in COMMENT.sub("", head).split("\n") if line.strip()][:_HEAD_LINES]
-    # Numbers alone on the first lines make a benchmark file, so a stray word further down is reported as one.
-    opens_with_numbers = bool(lines) and all(map(_NUMBERS_ALONE.fullmatch, lines[:2]))
-    has_header = any(map(_WORD_AND_SEPARATOR.match, lines)) or _COMMENTED_HEADER.match(head)
-    return "csv" if options.profit_column or (has_header and not opens_with_numbers) else None
+def _check_opening(opening: bytes, options: ReadOptions, place: str) -> None:
+    """A file that unpacks to far more than usual is read only if it begins like a large matrix, mostly of zeros."""
+    text = opening.decode(errors="replace").replace("\x00", "").lstrip("\ufeff\ufffd")
+    format, flaw = options.format or format_of(text, options), ""
+    if format in ("csv", "tsv") or (format == "json" and _MANY_JSON_PROFITS.search(text)):
+        return
+    try:
+        if format not in ("json", "minizinc"):
+            read_drafts(opening, options, place)
+    except InputError as error:
+        if "truncated" not in str(error):
+            flaw = f" (there, {error})"
+        elif format not in ("mps", "lp"):
+            return
+    raise InputError(
+        f"it unpacks to hundreds of times its size, which its first megabyte does not account for{flaw}; "
+        "if it is sound, unpack it first"
+    )
 
 
 def _warn_if_implausible(instance: Instance, place: str) -> None:

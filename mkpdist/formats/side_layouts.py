@@ -6,13 +6,13 @@ import numpy as np
 
 from mkpdist.errors import InputError
 from mkpdist.formats.draft import Draft
-from mkpdist.formats.tokens import COMMENT, Tokens
+from mkpdist.formats.recognition import COMMENT, HEAD_LETTERS
+from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.limits import check_size
 
 MULTIDEMAND = "'n m q best', profits, m rows, capacities, q rows, minimums"
 MULTIPLE_CHOICE = "'groups size m', capacities, then for each group its number and lines 'profit weights'"
 _PROSE = re.compile(r"^[ \t]*+[A-Za-z]", re.MULTILINE)
-_OPENING_LETTERS = 2**16
 
 
 def looks_like_multidemand(tokens: Tokens) -> bool:
@@ -47,7 +47,7 @@ def read_multidemand(tokens: Tokens) -> Draft:
 
 def looks_like_multiple_choice(text: str) -> bool:
     """Three numbers, m numbers, the number of the first group, and m + 1 numbers, each on a line."""
-    lines = [words for line in COMMENT.sub("", text[:_OPENING_LETTERS]).split("\n") if (words := line.split())][:4]
+    lines = [words for line in COMMENT.sub("", text[:HEAD_LETTERS]).split("\n") if (words := line.split())][:4]
     if len(lines) < 4 or len(lines[0]) != 3 or lines[2] not in (["0"], ["1"]):
         return False
     m = len(lines[1])

@@ -10,10 +10,7 @@ from typing import Any
 
 from mkpdist.errors import InputError, unknown
 from mkpdist.formats import catalogue
-from mkpdist.formats.catalogue import public_names
 from mkpdist.formats.options import ReadOptions
-from mkpdist.formats.public import UNPUBLISHED, load_public, unpublished_file
-from mkpdist.problem import generators
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import MissingInput, located, printable
 from mkpdist.problem.paths import exists, expanduser, is_file
@@ -77,17 +74,25 @@ def resolve_instances(text: str, options: ReadOptions | None = None) -> list[Ins
     `MissingInput` says that a file is not there.
     """
     options = options or ReadOptions()
-    is_generator = text.startswith(generators.PREFIX) and not _is_readable(text)
-    names = public_names(text)
+    is_generator = text.startswith("gen:") and not _is_readable(text)
+    names = catalogue.public_names(text)
     if names and glob.has_magic(text) and any(map(_is_readable, _matches(text))):
         names = []  # `*` in a folder of files means those
-    if text.lower() in UNPUBLISHED and not _is_readable(text):
+    if text.lower() in catalogue.UNPUBLISHED and not _is_readable(text):
+        from mkpdist.formats.public import unpublished_file
+
         return _from_disk(str(unpublished_file(text.lower())), options)
     if not names and not is_generator:
         return _from_disk(text, options)
     with located(text):
         options.refuse_if_for_sheets()
-    return generators.generate_named(text) if is_generator else load_public(names)
+    if is_generator:
+        from mkpdist.problem.generators import generate_named
+
+        return generate_named(text)
+    from mkpdist.formats.public import load_public
+
+    return load_public(names)
 
 
 def _from_disk(text: str, options: ReadOptions) -> list[Instance]:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mkpdist.errors import InputError
+from mkpdist.formats.recognition import COMMENT
 from mkpdist.problem.validation import first_unusable
 
-COMMENT = re.compile(r"(?:#|//)[^\n]*")
 _ODD_SPACE = re.compile(r"[^\S\n ]|[\ufeff\u200b]")
 _NUMERALS = b"0123456789.eE+- \t\n"
 _SPACE = re.compile(rb"\s")

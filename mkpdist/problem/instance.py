@@ -90,7 +90,7 @@ class Instance:
     profit_noise: int  # how much of c.x may be rounding, which no search need chase
     rounded_rows: tuple[int, ...]  # the constraints that `A` and `b` relax
     _profit_factor: int | Fraction  # negative when minimising
-    _row_factors: tuple[int | Fraction, ...]
+    row_factors: tuple[int | Fraction, ...]  # by which the rows of the resources were scaled
 
     def __init__(
         self,
@@ -163,7 +163,7 @@ class Instance:
                 "profit_noise": noise,
                 "rounded_rows": rows.rounded,
                 "_profit_factor": sign * objective.factor,
-                "_row_factors": rows.factors,
+                "row_factors": rows.factors,
             }
         )
 
@@ -217,7 +217,7 @@ class Instance:
     @property
     def resource_rows(self) -> int:
         """How many of the first rows of `A` come from `weights`. The others are logical constraints."""
-        return len(self._row_factors)
+        return len(self.row_factors)
 
     @cached_property
     def is_pure(self) -> bool:
@@ -320,7 +320,7 @@ class Instance:
         chosen = self.columns_of(items)
         scaled_usage, rounded = self.matrix.loads(chosen).tolist(), set(self.rounded_rows)
         used: dict[int | None, float] = {}
-        for row, (source, factor) in enumerate(zip(self.row_sources, self._row_factors, strict=False)):
+        for row, (source, factor) in enumerate(zip(self.row_sources, self.row_factors, strict=False)):
             if row not in rounded:
                 used[source.index] = _unscaled(scaled_usage[row], factor if source.kind == "capacity" else -factor)
         resources, quantities = range(len(self.capacities)), self._quantities(chosen)

@@ -9,6 +9,8 @@ from mkpdist.problem.instance import Instance
 from mkpdist.problem.scaling import ROUNDING_UNITS, as_decimals, meant, within_reach
 
 _LARGEST_SUM = 1e11  # in a row that sums to more last places, noise in the 13th digit could add up to one
+_LONG_DECIMALS = 10**6  # a factor: six places or more
+_TWELFTH_DIGIT = 5e-12  # the share by which a number that is written with 12 digits may be off
 
 
 def repaired(instance: Instance, items: Integers) -> Integers:
@@ -51,6 +53,17 @@ def with_cut(instance: Instance, items: Integers) -> Instance:
 def restricted(instance: Instance) -> Instance:
     """The problem with its weights rounded up instead: all its solutions fit, but its bounds say nothing."""
     return instance.with_rows(*_rounded_up(instance, mends_noise=True), rounded_rows=())
+
+
+def loosened(instance: Instance) -> Instance | None:
+    """The problem with room for all that its long decimals may have lost in being written; None if it has none."""
+    rows = [row for row, factor in enumerate(instance.row_factors) if factor >= _LONG_DECIMALS]
+    if not (rows := sorted({*rows, *instance.rounded_rows})):
+        return None
+    matrix, b = instance.matrix, instance.b.copy()
+    half_places = matrix.row_sums(matrix.values != 0) / 2
+    b[rows] += np.ceil(half_places + _TWELFTH_DIGIT * (matrix.most_loads() - matrix.least_loads()))[rows].astype(int)
+    return instance.with_rows(matrix, b, rounded_rows=())
 
 
 def _without_noise(weights: Floats, capacity: float) -> tuple[Integers, int] | None:
