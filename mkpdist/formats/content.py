@@ -71,7 +71,7 @@ def decoded(data: bytes, encoding: str | None, place: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\x00 \t\r\n")
     if control := _CONTROL.search(text, 0, len(text) if "\x00" in text else _CHECKED_LETTERS):
         line = text.count("\n", 0, control.start()) + 1
-        raise InputError(f"it is binary (line {line} holds {control[0]!r}); expected text, gzip, bz2, xz or an xlsx workbook")
+        raise InputError(f"it is binary (line {line} holds {control[0]!r}); expected text or an xlsx workbook")
     if not text:
         raise InputError("it is empty; expected a problem")
     if guessed:
