@@ -13,6 +13,7 @@ from mkpdist.errors import InputError
 from mkpdist.executors.cores import all_cores
 from mkpdist.executors.jobs import Failure
 from mkpdist.problem.instance import Instance
+from mkpdist.problem.messages import note
 from mkpdist.run.answer import WrongAnswer
 from mkpdist.run.parameters import build, fields_of
 from mkpdist.run.result import Result
@@ -87,6 +88,8 @@ def solve(
         raise KeyboardInterrupt
     if CLASH in answer.result.stats:
         warnings.warn(f"{method.name} {CLASH_WARNING}", RuntimeWarning, stacklevel=2)
+    if method.built_in and (near_miss := answer.result.stats.get("near_miss")):
+        note(instance.name, near_miss)
     if certificate and (reason := answer.result.stats["certificate"].get("reason")):
         warnings.warn(f"no certificate: {reason}", RuntimeWarning, stacklevel=2)
     if answer.was_interrupted:

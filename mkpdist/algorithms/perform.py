@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from mkpdist.algorithms.conflict import with_conflict
+from mkpdist.algorithms.conflict import with_conflict, with_near_miss
 from mkpdist.problem.rounding import restricted, with_cut
 from mkpdist.run.clock import CpuClock
 from mkpdist.run.events import OURS, Checkpoint, Listener
@@ -76,13 +76,14 @@ def _result(spec: RunSpec, run: ManagedRun) -> Result:
         with run.limited(_SHARE_FOR_THE_BEST * (spec.time_limit or run.seconds_left) - run.seconds):
             solve(run)
         run.start_over(spec.instance, relaxation=True)
+    solve_part = _solver(spec, for_parts(spec.params))
     if run.answer.proved and not run.answer.has_solution:
-        return with_conflict(run, _solver(spec, for_parts(spec.params)))
+        return with_near_miss(with_conflict(run, solve_part), run, solve_part)
     if count > 1 and run.answer.has_solution:
         from mkpdist.algorithms.ranking import with_ranking  # it loads compiled code, which other runs may not need
 
-        return with_ranking(run, count, _solver(spec, for_parts(spec.params)))
-    return run.result()
+        return with_ranking(run, count, solve_part)
+    return with_near_miss(run.result(), run, solve_part)
 
 
 def _solver(spec: RunSpec, params: Any) -> Callable[[ManagedRun], None]:
