@@ -8,3 +8,4 @@ defaults:
 seed: 0
 time_limit: null
 workers: 1
+clock: wall

@@ -1,12 +1,15 @@
 """`mkpdist run`"""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mkpdist.cli.app import INTERRUPTED
 from mkpdist.errors import InputError
+
+if TYPE_CHECKING:
+    from mkpdist.config.keys import Layer
 
 
 def register(app: typer.Typer) -> None:
@@ -31,14 +34,23 @@ def run(
         str | None, typer.Option("--cfg", "-c", metavar="job", help="Print the composed config, and run nothing.")
     ] = None,
     resolve: Annotated[bool, typer.Option("--resolve", help="With --cfg job: resolve ${...} first.")] = False,
+    most: Annotated[list[str] | None, typer.Option("--max", metavar="EXPRESSION", help="As in `solve`.")] = None,
+    least: Annotated[list[str] | None, typer.Option("--min", metavar="EXPRESSION", help="As in `solve`.")] = None,
+    rules: Annotated[
+        list[str] | None, typer.Option("--rule", metavar="RULE", help="As in `solve`; range(...) in it sweeps.")
+    ] = None,
     _multirun: Annotated[bool, typer.Option("-m", "--multirun", help="Accepted, as in Hydra; not needed.")] = False,
 ) -> None:
     """Run a sweep and store its results; the same command again runs only what is missing.
 
     For example: mkpdist run instances=cb5.100 algorithm=enumeration,highs time_limit=10 output=out
     """
+    from mkpdist.config.keys import command_line, stated_flags
+
+    flags = {"--max": most, "--min": least, "--rule": rules}
+    _, stated = stated_flags([f"{flag}={text}" for flag, texts in flags.items() for text in texts or []])
     if cfg is not None or resolve:
-        _print_config(overrides or [], config_dir, config_name, cfg, resolve)
+        _print_config(command_line(overrides or [], stated), config_dir, config_name, cfg, resolve)
         return
     from mkpdist.sweep.signals import StopSignals
 
@@ -49,7 +61,7 @@ def run(
         from mkpdist.display.dry_run import describe
         from mkpdist.display.progress import run_with_progress, show_missing
 
-        plan = plan_sweep(overrides or [], config_dir, config_name)
+        plan = plan_sweep(overrides or [], config_dir, config_name, stated)
     if signals.count:
         raise typer.Exit(INTERRUPTED)
     show_missing(plan)
@@ -62,11 +74,14 @@ def run(
     raise typer.Exit(outcome.exit_code)
 
 
-def _print_config(words: list[str], config_dir: str | None, name: str | None, part: str | None, resolve: bool) -> None:
+def _print_config(typed: "Layer", config_dir: str | None, name: str | None, part: str | None, resolve: bool) -> None:
     if part != "job":
         raise InputError("write --cfg job, or --cfg job --resolve; Hydra's own settings have no part here")
-    from mkpdist.config.layers import command_line
-    from mkpdist.config.printing import config_as_yaml
-    from mkpdist.config.study import Study
+    import yaml
 
-    print(config_as_yaml(Study(command_line(words), config_dir, name), resolve=resolve), end="")
+    from mkpdist.config.experiment import Study
+    from mkpdist.config.written import printed_config
+
+    compositions = Study(typed, config_dir, name).checked_compositions()
+    documents = [printed_config(it.resolved(variables_too=True) if resolve else it.grids) for it in compositions]
+    print(yaml.safe_dump_all(documents, sort_keys=False, allow_unicode=True), end="")

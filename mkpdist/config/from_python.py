@@ -11,12 +11,10 @@ from omegaconf import DictConfig, OmegaConf, flag_override
 from omegaconf.errors import OmegaConfBaseException, ValidationError
 
 from mkpdist.algorithms.external.own.in_memory import name_of
-from mkpdist.config.grammar import MAX_RUNS, flattened, too_many_runs
-from mkpdist.config.interpolation import as_data, reason_of, refers_to
-from mkpdist.config.keys import is_known
-from mkpdist.config.layers import Layer, Setting, flat
-from mkpdist.config.study import Study
-from mkpdist.config.values import PythonText
+from mkpdist.config.experiment import Study
+from mkpdist.config.grammar import MAX_RUNS, PythonText, flattened, too_many_runs
+from mkpdist.config.interpolation import container_of, escaped, reason_of, refers_to
+from mkpdist.config.keys import BUDGETS, Layer, Setting, flat, is_known
 from mkpdist.errors import InputError
 from mkpdist.formats.sources import load_instance
 
@@ -57,7 +55,7 @@ def _resolved(config: DictConfig, keywords: Mapping[str, Any]) -> tuple[dict[Any
         value = _value(keywords[key], "")
         if isinstance(value, int | float | str | None) and not isinstance(written[key], dict):
             with flag_override(config, "readonly", False), suppress(ValidationError):
-                config[key] = as_data(value, escaped=True)  # so that what refers to the key follows it
+                config[key] = escaped(value)  # so that what refers to the key follows it
         elif key in variables:
             raise InputError(f"{key} is a variable of a composed DictConfig, so it takes one number or text")
     wanted = [key for key in written if key != "hydra" and key not in variables]
@@ -67,15 +65,15 @@ def _resolved(config: DictConfig, keywords: Mapping[str, Any]) -> tuple[dict[Any
 
 def _item(config: Any, key: Any) -> Any:
     try:
-        value = config[key]
-        is_container = OmegaConf.is_config(value)
-        return OmegaConf.to_container(value, resolve=True, throw_on_missing=True) if is_container else value
+        return container_of(config[key])
     except OmegaConfBaseException as error:
         raise InputError(f"{error.full_key or key}: {reason_of(error)}") from None
 
 
 def _layer(mapping: Mapping[Any, Any], where: str) -> Layer:
-    return {str(key): Setting(_value(value, where), where=where) for key, value in mapping.items()}
+    # As a list, a range of budgets would be one budget for each of several resources.
+    ranges = {key: repr(it) for key, it in mapping.items() if key in BUDGETS and isinstance(it, range)}
+    return {str(key): Setting(_value(value, where), where=where) for key, value in {**mapping, **ranges}.items()}
 
 
 def _value(value: Any, where: str) -> Any:

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from datetime import datetime
+from dataclasses import replace
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from omegaconf import OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
-from mkpdist.config.layers import Layer, Setting
-from mkpdist.config.values import native
+from mkpdist.config.grammar import native
+from mkpdist.config.keys import Layer, Setting, as_data
+from mkpdist.config.yaml_file import Spelled
 from mkpdist.errors import InputError
 
 MISSING = "???"  # OmegaConf's mark of a value that must be given
@@ -19,6 +20,8 @@ MISSING = "???"  # OmegaConf's mark of a value that must be given
 _OPENING = re.compile(r"(\\*)\$\{")
 _REFERENCE = re.compile(r"\$\{\s*(?:oc\.(?:select|dict\.\w+):)?\.*([\w.-]+)")
 _WRAPPING = re.compile(r"^\w+ raised while resolving interpolation: ")
+_LONGEST_TEXT = 1_000_000  # characters in one resolved value
+_SPARE_COPIES = 2_000  # values that templates may copy, beyond five for each in the config
 
 
 class Template(str):
@@ -52,110 +55,102 @@ def refers_to(texts: Iterable[str], key: str) -> bool:
     return any(f"{path}.".startswith(f"{key}.") or f".{path}." in f".{key}." for path in paths)
 
 
-def as_data(value: Any, *, escaped: bool = False) -> Any:
-    """A layer or a value as plain YAML data. If `escaped`, only its templates hold interpolations."""
-    if isinstance(value, Setting):
-        return as_data(value.value[0] if _is_one_choice(value) else value.value, escaped=escaped)
-    if isinstance(value, dict):
-        return {str(key): as_data(part, escaped=escaped) for key, part in value.items()}
-    if isinstance(value, list):
-        return [as_data(entry, escaped=escaped) for entry in value]
-    if isinstance(value, Template):  # Hydra's own resolver would ask the caller's app, so it is given a key instead
-        return value.replace("${hydra:", "${hydra.") if escaped else str(value)
-    if isinstance(value, str):
-        return native(_OPENING.sub(r"\1\1\\${", value) if escaped and "${" in value else value)
-    if value is None or type(value) in (bool, int, float):
-        return value
-    return as_data(getattr(value, "name", None) or getattr(value, "__name__", None) or str(value), escaped=escaped)
-
-
-@dataclass(frozen=True)
-class Scope:
-    """What `${...}` can ask for besides the keys."""
-
-    facts: dict[str, Any] = field(default_factory=dict)
-    now: datetime = field(default_factory=datetime.now)  # one moment for all grids
-
-    def resolved(self, keys: Layer, wanted: Iterable[str]) -> Layer:
-        """The keys, with the templates resolved in those that are wanted."""
-        wanted = [key for key in wanted if key in keys and any(templates_in(keys[key]))]
-        if not wanted:
-            return keys
-        config = OmegaConf.create(as_data(self.facts, escaped=True))
-        for key, setting in keys.items():
-            with _explained(key, setting):
-                config[key] = as_data(setting, escaped=True)
-        with self._clock():
-            return keys | {key: _resolved_setting(keys[key], config, key, key) for key in wanted}
-
-    @contextmanager
-    def _clock(self) -> Iterator[None]:
-        """Hydra's `${now:FORMAT}`. Resolvers are global, so it is lent only where the caller has none."""
-        if OmegaConf.has_resolver("now"):
-            yield
-            return
-        OmegaConf.register_new_resolver("now", self.now.strftime)
-        try:
-            yield
-        finally:
-            OmegaConf.clear_resolver("now")
-
-
-def _is_one_choice(setting: Setting) -> bool:
-    return setting.typed is not None and isinstance(setting.value, list) and len(setting.value) == 1
-
-
-def _resolved_setting(setting: Setting, parent: Any, key: Any, path: str) -> Setting:
-    if not any(templates_in(setting)):
-        return setting
-    given = setting.value[0] if _is_one_choice(setting) else setting.value
-    value = _resolved(given, parent, key, path, setting)
-    if _is_one_choice(setting) and isinstance(given, list):
-        value = [value]
-    return replace(setting, value=value, typed=None, node=None)
-
-
-def _resolved(value: Any, parent: Any, key: Any, path: str, setting: Setting) -> Any:
-    """`parent[key]` is the same value inside the config that OmegaConf holds."""
-    if isinstance(value, dict):
-        return {name: _resolved_setting(it, parent[key], str(name), f"{path}.{name}") for name, it in value.items()}
-    if isinstance(value, list):
-        return [_resolved(entry, parent[key], index, path, setting) for index, entry in enumerate(value)]
-    if not isinstance(value, Template):
-        return value
-    with _explained(path, setting):
-        found = parent[key]
-        if OmegaConf.is_config(found):
-            found = OmegaConf.to_container(found, resolve=True, throw_on_missing=True)
-    return _spelled(found, setting)
-
-
-def _spelled(data: Any, setting: Setting) -> Any:
-    """Resolved data as if it had been written in the template's place."""
-    if isinstance(data, dict):
-        return {str(key): Setting(_spelled(it, setting), setting.folder, setting.where) for key, it in data.items()}
-    if isinstance(data, list | tuple):
-        return [_spelled(entry, setting) for entry in data]
-    if isinstance(data, bool):
-        return str(data).lower()
-    return None if data is None else str(data)
-
-
-@contextmanager
-def _explained(key: str, setting: Setting) -> Iterator[None]:
-    with setting.blamed(key):
-        try:
-            yield
-        except MissingMandatoryValue:
-            raise InputError(f"it is {MISSING}, which asks for a value; give {key}=VALUE") from None
-        except RecursionError:
-            raise InputError("it is nested too deeply, or its ${...} leads back to itself") from None
-        except OmegaConfBaseException as error:
-            template = next(templates_in(setting), "")
-            raise InputError(f"cannot resolve {template!r:.80}: {reason_of(error)}") from None
+def escaped(scalar: Any) -> Any:
+    """As OmegaConf must be given it, to take it literally."""
+    scalar = native(scalar)
+    return _OPENING.sub(r"\1\1\\${", scalar) if isinstance(scalar, str) else scalar
 
 
 def reason_of(error: Exception) -> str:
     """OmegaConf's complaint in one line."""
-    reason = _WRAPPING.sub("", str(error).partition("\n")[0]).strip('"')
-    return f"{reason:.200}"
+    return _WRAPPING.sub("", str(error).partition("\n")[0]).strip('"')[:200]
+
+
+def resolved(keys: Layer, wanted: Iterable[str], facts: dict[str, Any]) -> Layer:
+    """The keys, with the templates resolved in those that are wanted. `facts` are what else they can ask for."""
+    wanted = [key for key in wanted if key in keys and any(templates_in(keys[key]))]
+    if not wanted:
+        return keys
+    resolver = _Resolver(keys, facts)
+    return keys | {key: resolver.filled(keys[key], (key,), keys[key]) for key in wanted}
+
+
+class _Resolver:
+    """OmegaConf resolves a reference anew at each use, so ten references at each of ten levels would never end.
+
+    So it is given a call of ours in place of each template, which resolves that once, and puts the result there.
+    """
+
+    def __init__(self, keys: Layer, facts: dict[str, Any]) -> None:
+        self._places: list[tuple[Template, tuple[Any, ...], Setting]] = []
+        self._error: InputError | None = None
+        data = as_data(facts, escaped) | self._deferred(keys, (), Setting(None))
+        self._copies_left = 5 * _count(data) + _SPARE_COPIES
+        self._config = OmegaConf.create(data)
+        OmegaConf.register_new_resolver("mkpdist.template", lambda at: self._resolve(*self._places[at]), replace=True)
+        OmegaConf.register_new_resolver("mkpdist.now", facts["_now"].strftime, replace=True)
+
+    def filled(self, value: Any, path: tuple[Any, ...], setting: Setting) -> Any:
+        """The value at this path, as if the result of each template had been written in its place."""
+        if not any(templates_in(value)):
+            return value
+        if isinstance(value, Setting):
+            given = value.value[0] if value.is_one_choice() else value.value
+            found = self.filled(given, path, value)
+            is_one_list = value.is_one_choice() and isinstance(given, list)
+            return replace(value, value=[found] if is_one_list else found, typed=None)
+        if isinstance(value, dict):
+            return {key: self.filled(part, (*path, str(key)), setting) for key, part in value.items()}
+        if isinstance(value, list):
+            return [self.filled(entry, (*path, index), setting) for index, entry in enumerate(value)]
+        return _spelled(container_of(self._resolve(value, path, setting)), setting)
+
+    def _deferred(self, value: Any, path: tuple[Any, ...], setting: Setting) -> Any:
+        if isinstance(value, Setting):
+            return self._deferred(value.value[0] if value.is_one_choice() else value.value, path, value)
+        if isinstance(value, dict):
+            return {str(key): self._deferred(part, (*path, str(key)), setting) for key, part in value.items()}
+        if isinstance(value, list):
+            return [self._deferred(entry, (*path, index), setting) for index, entry in enumerate(value)]
+        if not isinstance(value, Template) or value == MISSING:
+            return escaped(value)
+        self._places.append((value, path, setting))
+        return f"${{mkpdist.template:{len(self._places) - 1}}}"
+
+    def _resolve(self, template: Template, path: tuple[Any, ...], setting: Setting) -> Any:
+        parent, key = reduce(getitem, path[:-1], self._config), ".".join(map(str, path))
+        try:
+            # Hydra's own resolvers would ask the caller's app, and give each grid another time.
+            parent[path[-1]] = template.replace("${hydra:", "${hydra.").replace("${now:", "${mkpdist.now:")
+            found = container_of(parent[path[-1]])
+            self._copies_left -= _count(found)
+            if self._copies_left >= 0 and len(str(found)) <= _LONGEST_TEXT:
+                parent[path[-1]] = as_data(found, escaped)
+                return parent[path[-1]]
+            reason = "its ${...} multiply, to far more than the config holds"
+        except MissingMandatoryValue:
+            reason = f"it is {MISSING}, which asks for a value; give {key}=VALUE"
+        except RecursionError:
+            reason = "it is nested too deeply, or its ${...} leads back to itself"
+        except OmegaConfBaseException as error:
+            reason = f"cannot resolve {template!r:.80}: {reason_of(error)}"
+        # The first error is the cause. OmegaConf wraps it on the way out of each template that led here.
+        self._error = self._error or InputError(": ".join(filter(None, [setting.where, key, reason])))
+        raise self._error
+
+
+def _count(data: Any) -> int:
+    parts = data.values() if isinstance(data, dict) else data if isinstance(data, list) else []
+    return 1 + sum(map(_count, parts))
+
+
+def container_of(found: Any) -> Any:
+    return OmegaConf.to_container(found, resolve=True, throw_on_missing=True) if OmegaConf.is_config(found) else found
+
+
+def _spelled(data: Any, setting: Setting) -> Any:
+    if isinstance(data, dict):
+        return {str(key): Setting(_spelled(it, setting), setting.folder, setting.where) for key, it in data.items()}
+    if isinstance(data, list):
+        return [_spelled(entry, setting) for entry in data]
+    return data if data is None or isinstance(data, str) else Spelled(str(data).lower(), data)

@@ -1,63 +1,83 @@
 """Hydra's part: from a config and the choices of groups to the files that make it up, in order.
 
-Hydra works out the defaults list from a source of ours, which keeps each key's file and line. It does so without its
-global state, so that the caller may be a Hydra app itself.
+Hydra is shown each file's defaults list and package through a plugin. The keys stay here, with their lines, folders
+and spellings. Hydra's own settings have no part, since our driver runs the sweep.
 """
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hydra import version
-from hydra._internal.config_repository import ConfigRepository
-from hydra._internal.config_search_path_impl import ConfigSearchPathImpl
-from hydra._internal.defaults_list import DefaultsList, create_defaults_list
-from hydra.core.override_parser.types import Override, OverrideType, ValueType
+import hydra
+from hydra.core.config_loader import ConfigLoader
+from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.plugins import Plugins
+from hydra.core.utils import JobRuntime
 from hydra.errors import HydraException, MissingConfigException
+from hydra.plugins.config_source import ConfigResult, ConfigSource
+from hydra.plugins.search_path_plugin import SearchPathPlugin
+from hydra.types import RunMode
+from hydra.version import VersionBase
+from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from mkpdist.config.bundled import CONF, EXPERIMENTS
-from mkpdist.config.config_source import BASE, STUDY, Source, options_in
-from mkpdist.config.hydra_keys import without_hydra_keys
-from mkpdist.config.interpolation import refers_to
-from mkpdist.config.layers import GROUPS, Layer, Setting, flat, group_of, inherited, nested
-from mkpdist.config.presets import Presets
-from mkpdist.config.yaml_file import read_text
+from mkpdist.config.grid import Presets
+from mkpdist.config.interpolation import as_templates, refers_to
+from mkpdist.config.keys import GROUPS, UNSET, Layer, Setting, as_data, dotted, flat, group_of
+from mkpdist.config.yaml_file import read_text, read_yaml
 from mkpdist.errors import InputError, unknown
+from mkpdist.problem.paths import is_file
+
+BASE = "config"  # conf/config.yaml, on which every study builds
+_STUDY = "_study_"  # the name under which Hydra is given the primary config, whatever its file is called
+_HYDRAS = "hydra/config"  # its own config, which is hidden from it
+_GROUP = re.compile(r"([\w-]{1,100}/?){0,10}")
+# These are about Hydra's logs and its folder for each job, of which there are none.
+_WITHOUT_EFFECT = re.compile(r"hydra\.(mode|verbose|output_subdir|sweep\.subdir|job\.(chdir|name)|\w+_logging)(\..*)?")
+_ADVICE = {
+    "hydra.launcher": "executor= says where runs execute: inline, threads, ray or slurm",
+    "hydra.sweeper": "every key sweeps over a list, as in seed=0,1,2, and `mkpdist tune` tunes parameters",
+    "hydra.searchpath": "--config-dir adds a folder of configs",
+    "hydra": "`mkpdist list keys` shows the keys that do",
+}
 
 Choices = Mapping[str, str | list[str] | None]  # the option for each group; None takes the group out
+_CURRENT: ContextVar["SearchPath"] = ContextVar("search path")
 
 
 class SearchPath(Presets):
-    """The user's folders of configs, then ours."""
+    """The user's folders of configs, then ours. The first that has a name wins, but `BASE` is always ours."""
 
     def __init__(self, study: Setting, folders: Sequence[Path]) -> None:
         self._folders = list(dict.fromkeys(folders))
-        self._source = Source(study, [*self._folders, CONF, EXPERIMENTS])
-        self._repository = ConfigRepository(ConfigSearchPathImpl())
-        self._repository.sources = [self._source]
+        self.roots = [*self._folders, CONF, EXPERIMENTS]
+        self._contents = {_STUDY: study, _HYDRAS: Setting({})}
+        self._lists: dict[tuple[Any, ...], Any] = {}
         self._chosen: set[str] = set()  # the files in the study's defaults lists
+        self._asked: list[str] = []
 
     def options(self, group: str) -> list[str]:
-        options = options_in(group, [*self._folders, CONF]) if group else []
-        return [option for option in options if (group, option) not in self._hidden]
+        return options_in(group, [*self._folders, CONF]) if group else []
 
     def layers(self, group: str, option: str) -> list[Layer]:
         name = f"{group}/{option}"
-        layers = inherited([layer for _, layer in self._files(self._defaults_list(name, []))])
+        layers = inherited([layer for _, layer in self._files(self._defaults_list(name))])
         others = [key for layer in layers for key in layer if group_of(key) != group]
-        with self._source.content(name).blamed():
+        with self._content(name).blamed():
             if others and name not in self._chosen:
                 raise InputError(f"it sets {others[0]} too, so choose it in a defaults list or on the command line")
             if not any(group in layer for layer in layers):
                 raise InputError("a preset needs a 'name:', or a defaults list that names another")
         return layers
 
-    def defaults(self, group: str, name: str) -> Layer:
-        keys = self._source.read(CONF / group / f"{name}.yaml").value
+    def built_in_defaults(self, algorithm: str) -> Layer:
+        keys = as_templates(read_yaml(CONF / "algorithm" / f"{algorithm}.yaml"))
         return {key: setting for key, setting in keys.items() if key != "name"}
 
     def files(self, choices: Choices, named: Sequence[str]) -> tuple[list[Layer], dict[str, Any]]:
@@ -65,7 +85,11 @@ class SearchPath(Presets):
 
         The command line has `named` some groups itself, so of their presets only the other keys count here.
         """
-        defaults = self._defaults_list(STUDY, self._overrides(choices))
+        overrides: list[str] = []
+        for key, option in choices.items():  # a group that the list lacks is added to it, with or without Hydra's +
+            listed = self._defaults_list(_STUDY, *overrides, mode=RunMode.MULTIRUN).overrides.known_choices
+            overrides.append(f"{'' if key in listed else '+'}{key}={option!r}" if option else f"~{key}")
+        defaults = self._defaults_list(_STUDY, *overrides)
         layers = []
         for name, layer in self._files(defaults):
             self._chosen.add(name)
@@ -81,58 +105,75 @@ class SearchPath(Presets):
                 texts.append(read_text(path))
         return refers_to(texts, key)
 
-    def _overrides(self, choices: Choices) -> list[Override]:
-        """A group that the defaults list lacks is added to it, with or without Hydra's `+`."""
-        overrides: list[Override] = []
-        for key, option in choices.items():
-            listed = self._defaults_list(STUDY, overrides, skip_missing=True).overrides.known_choices
-            kind = OverrideType.CHANGE if key in listed else OverrideType.ADD
-            group, at, package = key.partition("@")
-            value: Any = option
-            overrides.append(
-                Override(kind if option else OverrideType.DEL, group, ValueType.ELEMENT, value, package if at else None)
-            )
-        return overrides
+    def has(self, name: str) -> bool:
+        self._asked.append(name)
+        return name in self._contents or self.path(name) is not None
 
-    def _defaults_list(self, name: str, overrides: list[Override], *, skip_missing: bool = False) -> DefaultsList:
-        self._source.asked.clear()
-        try:
-            with _hydra_1_3():
-                return create_defaults_list(
-                    self._repository, name, overrides, prepend_hydra=False, skip_missing=skip_missing
-                )
-        except InputError:
-            raise
-        except RecursionError:  # Hydra has gone round a cycle until the stack ran out
-            last_asked = self._source.asked[len(self._source.asked) // 2 :]
-            cycle = list(dict.fromkeys(self._source.content(name).where for name in last_asked))
-            raise InputError(f"the defaults lists form a cycle: {' -> '.join([*cycle, cycle[0]])}") from None
-        except (HydraException, OmegaConfBaseException, ValueError) as error:
-            raise self._explained(error) from None
+    def path(self, name: str) -> Path | None:
+        files = (name,) if name.endswith((".yaml", ".yml")) else (f"{name}.yaml", f"{name}.yml")
+        roots = [CONF] if name == BASE else self.roots
+        return next(filter(is_file, (root / file for root in roots for file in files)), None)
 
-    def _files(self, defaults: DefaultsList) -> Iterator[tuple[str, Layer]]:
+    def defaults(self, name: str) -> list[Any]:
+        """A file's defaults list as Hydra takes it."""
+        setting = self._place_of_defaults(name)
+        with setting.blamed("defaults"):
+            entries = as_data(setting, lambda entry: entry and str(entry)) or []
+            if not isinstance(entries, list):
+                raise InputError(f"expected a list, such as [{BASE}, _self_]")
+            kept = list(filter(None, map(_for_hydra, entries)))
+        if name != _STUDY and f"/{BASE}" in self.defaults(_STUDY):  # so a whole study can serve as a preset too
+            return [entry for entry in kept if entry != f"/{BASE}"]
+        return kept
+
+    def _content(self, name: str) -> Setting:
+        """A layer, or a list if the file is a preset that holds one."""
+        if name not in self._contents and (path := self.path(name)):
+            self._contents[name] = Setting(as_templates(read_yaml(path) or {}), path.parent, str(path))
+        return self._contents.get(name, self._contents[_HYDRAS])
+
+    def _place_of_defaults(self, name: str) -> Setting:
+        content = self._content(name).value
+        return content.get("defaults", UNSET) if isinstance(content, dict) else UNSET
+
+    def _defaults_list(self, name: str, *overrides: str, mode: RunMode = RunMode.RUN) -> Any:
+        if (key := (name, overrides, mode)) not in self._lists:
+            self._asked.clear()
+            try:
+                with _hydra_on(self) as loader:
+                    self._lists[key] = loader.compute_defaults_list(name, list(overrides), mode)
+            except InputError:
+                raise
+            except RecursionError:  # Hydra has gone round a cycle until the stack ran out
+                last_asked = self._asked[len(self._asked) // 2 :]
+                cycle = list(dict.fromkeys(self._content(it).where for it in last_asked))
+                raise InputError(f"the defaults lists form a cycle: {' -> '.join([*cycle, cycle[0]])}") from None
+            except (HydraException, OmegaConfBaseException, ValueError) as error:
+                raise self._explained(error) from None
+        return self._lists[key]
+
+    def _files(self, defaults: Any) -> Iterator[tuple[str, Layer]]:
         """Each file's name and keys, under its package."""
         for default in defaults.defaults:
-            name = str(default.config_path)
-            content = self._source.content(name)
+            content = self._content(default.config_path)
             if isinstance(content.value, dict):
                 content = replace(content, value={key: it for key, it in content.value.items() if key != "defaults"})
             elif not default.package:
                 raise InputError(f"{content.where}: expected keys such as 'instances:' and 'algorithm:', one a line")
-            yield name, flat(without_hydra_keys(nested(default.package, content) if default.package else content.value))
+            keys = nested(default.package, content) if default.package else content.value
+            yield default.config_path, flat(without_hydra_keys(keys))
 
     def _explained(self, error: Exception) -> InputError:
         """Hydra's complaint in one line, with the file and line in place of its name for the config."""
         text = " ".join(str(error).partition("\nConfig search path")[0].split())
-        culprit = STUDY
+        culprit = _STUDY
         if named := re.match(r"In '?([^':]+)'?: ", text):
             culprit, text = named[1], text[named.end() :]
         if isinstance(error, MissingConfigException):
             group, _, option = str(error.missing_cfg_file).rpartition("/")
             # Hydra names the list that has the group, and not the one that has overridden it.
-            overriding = (name for name in self._source.asked if f"{option!r}}}" in str(self._source.defaults(name)))
-            culprit = next(overriding, culprit)
-            if options := options_in(group, self._source.roots):
+            culprit = next((it for it in self._asked if f"{option!r}}}" in str(self.defaults(it))), culprit)
+            if options := options_in(group, self.roots):
                 text = str(unknown(f"option of {group}" if group else "config", option, options))
             else:
                 text = f"there is no config group {group!r}, which would be a folder of YAML files beside the config"
@@ -140,17 +181,133 @@ class SearchPath(Presets):
             text += f" Begin the list with '- {BASE}'."
         elif "more than once" in text:
             text += f"; if several files build on '{BASE}', begin this list with it too"
-        where = self._source.place_of_defaults(culprit).where
-        return InputError(": ".join(filter(None, [where, text.replace(STUDY, "this file")])))
+        where = self._place_of_defaults(culprit).where
+        return InputError(": ".join(filter(None, [where, text.replace(_STUDY, "this file")])))
+
+
+class _Source(ConfigSource):
+    """The plugin through which Hydra sees the current `SearchPath`."""
+
+    @staticmethod
+    def scheme() -> str:
+        return "mkpdist"
+
+    def available(self) -> bool:
+        return True
+
+    def is_group(self, config_path: str) -> bool:
+        return bool(self.list(config_path, None))
+
+    def is_config(self, config_path: str) -> bool:
+        return _CURRENT.get().has(config_path)
+
+    def load_config(self, config_path: str) -> ConfigResult:
+        header: dict[str, str | None] = {"package": "_global_"}
+        if config_path != BASE and (path := _CURRENT.get().path(config_path)):
+            package = re.match(r"(?:\s*#\s*@.*\n)*?\s*#\s*@package +(\S+) *\r?$", read_text(path), re.MULTILINE)
+            header = {"package": package and package[1]}
+        config = OmegaConf.create({"defaults": _CURRENT.get().defaults(config_path)})
+        return ConfigResult(self.provider, self.path, config, header)
+
+    def list(self, config_path: str, results_filter: Any) -> list[str]:
+        return options_in(config_path, _CURRENT.get().roots)
+
+
+class _OnTheSearchPath(SearchPathPlugin):
+    def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
+        if _CURRENT.get(None):  # and not in the caller's own use of Hydra
+            search_path.prepend("mkpdist", "mkpdist://")
 
 
 @contextmanager
-def _hydra_1_3() -> Iterator[None]:
-    """The one global that the defaults list depends on."""
-    base = version.VersionBase.instance()
-    callers = base.version_base
-    version.setbase("1.3")
+def _hydra_on(search: SearchPath) -> Iterator[ConfigLoader]:
+    """The caller may be a Hydra app itself, so its state is set aside meanwhile."""
+    for plugin in (_Source, _OnTheSearchPath):
+        Plugins.instance().register(plugin)
+    app, base, job = GlobalHydra.instance().hydra, VersionBase.instance().version_base, JobRuntime().get("name")
+    GlobalHydra.instance().clear()
+    token = _CURRENT.set(search)
     try:
-        yield
+        hydra.initialize(job_name=job, version_base="1.3")
+        yield GlobalHydra.instance().config_loader()
     finally:
-        base.version_base = callers
+        _CURRENT.reset(token)
+        GlobalHydra.instance().hydra, VersionBase.instance().version_base = app, base
+
+
+def options_in(group: str, roots: Sequence[Path]) -> list[str]:
+    folders = [root / group for root in roots] if _GROUP.fullmatch(group) else []
+    return sorted({path.stem for folder in folders for pattern in ("*.yaml", "*.yml") for path in folder.glob(pattern)})
+
+
+def _for_hydra(entry: Any) -> Any:
+    """One entry of a defaults list; None if it is about Hydra itself."""
+    if isinstance(entry, dict) and len(entry) == 1:
+        group = next(iter(entry)).rpartition(" ")[2]  # after `override` or `optional`
+        return entry if without_hydra_keys({group: UNSET}) else None
+    if not isinstance(entry, str):
+        raise InputError("each entry is the name of a config, or GROUP: OPTION")
+    if entry.removesuffix(".yaml") == BASE:
+        return f"/{BASE}"  # from whatever folder
+    is_outside = entry.startswith(("../", "./")) and "@" not in entry
+    return f"{entry}@_here_" if is_outside else entry  # Hydra would make a package of the dots
+
+
+def without_hydra_keys(layer: Layer) -> Layer:
+    """The layer with `output` in place of Hydra's folders. Its other settings need no key, or are refused."""
+    ours: Layer = {}
+    for key, setting in layer.items():
+        name = key.lstrip("~/").replace("/", ".")
+        if group_of(name) != "hydra":
+            ours[key] = setting
+        elif isinstance(setting.value, dict):
+            ours = without_hydra_keys({f"{name}.{part}": it for part, it in setting.value.items()}) | ours
+        elif name in ("hydra.run.dir", "hydra.sweep.dir"):
+            ours.setdefault("output", replace(setting, folder=Path()))  # Hydra's start at the current folder
+        elif not _WITHOUT_EFFECT.fullmatch(name):
+            advice = next(text for topic, text in _ADVICE.items() if name.startswith(topic))
+            with setting.blamed():
+                raise InputError(f"{key} has no part here; {advice}")
+    return ours
+
+
+def nested(path: str, setting: Setting) -> Layer:
+    """The layer that sets `a.b.c`."""
+    key, _, rest = path.partition(".")
+    return {key: replace(setting, value=nested(rest, setting)) if rest else setting}
+
+
+def inherited(files: Sequence[Layer]) -> list[Layer]:
+    """Each file's mappings extend those of the files before it. Parameters do not pass to another algorithm.
+
+    The files stay apart, because a parameter yields to a dotted key only if that stands in the same or a later one.
+    """
+    so_far: Layer = {}
+    layers = []
+    for file in files:
+        own = dict(file)
+        for key in file.keys() & so_far.keys() - {"grids"}:  # grids are matched by label, in `structure`
+            if key not in GROUPS or _name(so_far[key]) == _name(file[key]):
+                own[key] = _extended(so_far[key], file[key])
+        layers.append(own)
+        so_far |= own
+        for group in filter(lambda group: _name(so_far.get(group, UNSET)), GROUPS):
+            in_force = {key: it for key, it in so_far[group].value.items() if key not in dotted(group, own)}
+            so_far[group] = replace(so_far[group], value=in_force)
+    return layers
+
+
+def _name(setting: Setting) -> str:
+    """That in a group's mapping. A user's file is the same by whichever folder it is reached."""
+    return Path(str(setting.value["name"].value)).name if isinstance(setting.value, dict) else ""
+
+
+def _extended(weaker: Setting, stronger: Setting) -> Setting:
+    """Hydra's rule: two mappings merge, and any other value replaces.
+
+    OmegaConf's merge would lose the lines and spellings, and refuses a list of algorithms over a mapping.
+    """
+    if not (isinstance(weaker.value, dict) and isinstance(stronger.value, dict)):
+        return stronger
+    changes = {key: _extended(weaker.value.get(key, UNSET), part) for key, part in stronger.value.items()}
+    return replace(stronger, value=weaker.value | changes)

@@ -2,28 +2,42 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from mkpdist.config.layers import Layer, Setting
-from mkpdist.config.values import native
+from mkpdist.config.grammar import MAX_RUNS, too_many_runs
+from mkpdist.config.keys import Layer, Setting
 from mkpdist.errors import InputError
 
 MAX_BYTES = 20_000_000
-_MAX_NODES = 2_000_000  # with aliases expanded
-_CUT_RANGE = re.compile(r"range\([-\d.]+")
+_MOST_VALUES = MAX_RUNS + 100_000  # with aliases written out
+_DEEPEST = 100
+_CUT_RANGE = re.compile(r"(^|\s)range\([-\d.]+$")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_MERGE, _NULL = "tag:yaml.org,2002:merge", "tag:yaml.org,2002:null"
+_TEXT, _MERGE, _NULL = (f"tag:yaml.org,2002:{tag}" for tag in ("str", "merge", "null"))
+
+
+class Spelled(str):
+    """A scalar that is no text to YAML, such as `1.10` or `off`. The key's type decides which it is."""
+
+    value: Any
+
+    def __new__(cls, text: str, value: Any = None) -> "Spelled":
+        spelled = super().__new__(cls, text)
+        spelled.value = value
+        return spelled
 
 
 def read_yaml(path: Path) -> Any:
     """The file's content, in which each mapping is a layer and each scalar is text or None."""
     text = read_text(path)
     try:
-        # The pure Python composer on libyaml's events: as fast, but deep nesting is an error instead of a crash.
-        return _Expansion(path).convert(_Composer(text).get_single_node())
+        _check_size(text, path)
+        return _converted(yaml.compose(text, _LOADER), path)
     except yaml.MarkedYAMLError as error:
         line = min(error.problem_mark.line if error.problem_mark else 0, len(text.splitlines()) - 1)
         has_tab = "\t" in text.splitlines()[line]
@@ -33,39 +47,75 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"{path}, line {line + 1}: not valid YAML: {reason}") from None
     except yaml.YAMLError:
         raise InputError(f"{path}: not a YAML text file") from None
-    except RecursionError:
-        raise InputError(f"{path}: nested too deeply, or an alias contains itself") from None
 
 
-def read_data(path: Path) -> Any:
-    """The file's content as any YAML reader would give it."""
-    return with_yaml_types(read_yaml(path))
+def _check_size(text: str, path: Path) -> None:
+    """Counts the values before any is built, so that a hostile file costs little time and no memory."""
+    count = 0
+    sizes: dict[Any, int] = {}  # by anchor
+    opened: list[tuple[Any, int]] = []  # each open list or mapping: its anchor, and the count before it
+    events: Iterator[Any] = iter(_LOADER(text).get_event, None)
+    for event in events:
+        kind = type(event).__name__
+        if kind == "ScalarEvent":
+            count += 1
+        elif kind in ("SequenceStartEvent", "MappingStartEvent"):
+            opened.append((event.anchor, count))
+            count += 1
+            if len(opened) > _DEEPEST:
+                raise InputError(f"{_place(path, event)}: nested too deeply")
+        elif kind in ("SequenceEndEvent", "MappingEndEvent"):
+            anchor, before = opened.pop()
+            sizes[anchor] = count - before
+        elif kind == "AliasEvent":
+            if event.anchor in dict(opened):
+                raise InputError(f"{_place(path, event)}: an alias contains itself")
+            count += sizes.get(event.anchor, 1)
+        if count > _MOST_VALUES:
+            cause = "its aliases expand to" if kind == "AliasEvent" else "it holds"
+            raise too_many_runs(f"{_place(path, event)}: {cause} more than {_MOST_VALUES:,} values")
 
 
-def with_yaml_types(value: Any) -> Any:
-    """A setting's value as any YAML reader would give it, for the sections that no type declares."""
-    if isinstance(value, dict):
-        return {key: with_yaml_types(part) for key, part in value.items()}
-    if isinstance(value, list):
-        return list(map(with_yaml_types, value))
-    if not isinstance(value, Setting):
-        return native(value) if isinstance(value, str) else value
-    if value.typed is not None and not isinstance(value.value, dict):
-        return with_yaml_types(value.text())
-    if value.node is None or isinstance(value.value, dict):
-        return with_yaml_types(value.value)
-    try:
-        return yaml.SafeLoader("").construct_document(value.node)
-    except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{value.where}: {getattr(error, 'problem', error)}") from None
+def _place(path: Path, node: Any) -> str:
+    return f"{path}, line {node.start_mark.line + 1}"
 
 
-class _Composer(yaml.composer.Composer, yaml.resolver.Resolver):
-    def __init__(self, text: str) -> None:
-        yaml.composer.Composer.__init__(self)
-        yaml.resolver.Resolver.__init__(self)
-        parser = _LOADER(text)
-        self.check_event, self.peek_event, self.get_event = parser.check_event, parser.peek_event, parser.get_event
+def _converted(node: Any, path: Path) -> Any:
+    if node is None or node.tag == _NULL:
+        return None
+    if node.tag not in yaml.SafeLoader.yaml_constructors and not isinstance(node, yaml.ScalarNode):
+        raise InputError(f"{_place(path, node)}: unknown tag {node.tag!r:.80}")
+    if isinstance(node, yaml.MappingNode):
+        return _layer(node, path)
+    if isinstance(node, yaml.SequenceNode):
+        return [_converted(entry, path) for entry in node.value]
+    if not node.style and _CUT_RANGE.search(node.value):
+        raise InputError(f"{_place(path, node)}: inside [ ] or {{ }}, range(...) needs quotes around it")
+    if node.tag != _TEXT:
+        with suppress(yaml.YAMLError, ValueError, KeyError, AttributeError):  # as for the date 2024-13-45
+            return Spelled(node.value, yaml.constructor.SafeConstructor().construct_object(node))
+    return node.value
+
+
+def _layer(node: yaml.MappingNode, path: Path) -> Layer:
+    layer: Layer = {}
+    own_keys = set()
+    for key, value in node.value:
+        where = _place(path, key)
+        converted = _converted(value, path)
+        if not isinstance(key, yaml.ScalarNode):
+            raise InputError(f"{where}: a key must be a name")
+        if key.tag == _MERGE:
+            for base in converted if isinstance(converted, list) else [converted]:
+                if not isinstance(base, dict):
+                    raise InputError(f"{where}: '<<' needs a mapping")
+                layer |= {name: setting for name, setting in base.items() if name not in layer}
+        elif key.value in own_keys:
+            raise InputError(f"{where}: {key.value!r} is given twice")
+        else:
+            own_keys.add(key.value)
+            layer[key.value] = Setting(converted, path.parent, where)
+    return layer
 
 
 def read_text(path: Path) -> str:
@@ -92,51 +142,3 @@ def _encoding(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     return "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8"
-
-
-class _Expansion:
-    """Turns nodes into layers, and counts how large they would be with every alias written out."""
-
-    def __init__(self, path: Path) -> None:
-        self._path, self._nodes = path, 0
-        self._converted: dict[yaml.Node | None, tuple[Any, int]] = {}
-
-    def convert(self, node: yaml.Node | None) -> Any:
-        before = self._nodes
-        if node not in self._converted:
-            self._converted[node] = self._convert(node), self._nodes - before + 1
-        value, size = self._converted[node]
-        self._nodes = before + size
-        if self._nodes > _MAX_NODES:
-            raise InputError(f"{self._path}: its aliases expand to more than {_MAX_NODES:,} values")
-        return value
-
-    def _convert(self, node: yaml.Node | None) -> Any:
-        if isinstance(node, yaml.MappingNode):
-            return self._layer(node)
-        if isinstance(node, yaml.SequenceNode):
-            return [self.convert(entry) for entry in node.value]
-        if node is not None and _CUT_RANGE.fullmatch(node.value):
-            line = node.start_mark.line + 1
-            raise InputError(f"{self._path}, line {line}: inside [ ] or {{ }}, range(...) needs quotes around it")
-        return None if node is None or node.tag == _NULL else node.value
-
-    def _layer(self, node: yaml.MappingNode) -> Layer:
-        layer: Layer = {}
-        own_keys = set()
-        for key, value in node.value:
-            where = f"{self._path}, line {key.start_mark.line + 1}"
-            converted = self.convert(value)
-            if key.tag == _MERGE:
-                for base in converted if isinstance(converted, list) else [converted]:
-                    if not isinstance(base, dict):
-                        raise InputError(f"{where}: '<<' needs a mapping")
-                    layer |= {name: setting for name, setting in base.items() if name not in layer}
-            elif not isinstance(key, yaml.ScalarNode):
-                raise InputError(f"{where}: a key must be a name")
-            elif key.value in own_keys:
-                raise InputError(f"{where}: {key.value!r} is given twice")
-            else:
-                own_keys.add(key.value)
-                layer[key.value] = Setting(converted, self._path.parent, where, node=value)
-        return layer

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -107,6 +109,8 @@ def test_keys_of_the_whole_sweep():
     assert (planned.executor, planned.memory_limit) == (Executor("ray", "127.0.0.1:6379"), 3 * 2**29)
     assert (planned.fail_fast, planned.dry_run, planned.rerun) == (True, True, ("my.py:f",))
     assert plan("executor=threads", "memory_limit=500MB").memory_limit == 500 * 10**6
+    assert plan("report.grace=0.5", "report.at=[1,2]").config["report"] == {"grace": 0.5, "at": [1, 2]}
+    assert [run.certificate for run in plan("algorithm=auto", "certificate=keep").runs] == ["keep"]
     assert json.loads(json.dumps(planned.config))["algorithm"]["rate"] == 1
 
 
@@ -165,3 +169,48 @@ def test_solve_takes_all_cores_and_keeps_nothing():
     assert [(run.workers, run.params.gap) for run in planned.runs] == [(all_cores(), 0.01)]
     with pytest.raises(InputError, match="`mkpdist run` sweeps"):
         plan_solve("gen:cb:n5", ["algorithm=my.py:g", "seed=1,2"])
+
+
+def test_revisions_pass_through_the_grammar():
+    def git(*words):
+        subprocess.run(["git", "-c", "user.name=a", "-c", "user.email=a@example.org", *words], check=True)
+
+    git("init", "-q")
+    for number in (1, 2):
+        Path("my.py").write_text(f"def f(instance, p: int = {number}): ...")
+        git("add", "my.py")
+        git("commit", "-qm", "edit")
+    runs = plan("algorithm=my.py:f@HEAD~1,my.py:f@HEAD").runs
+    assert [(run.algorithm.name, run.params.p) for run in runs] == [("my.py:f@HEAD~1", 1), ("my.py:f@HEAD", 2)]
+
+
+def test_code_and_version_say_what_counts_as_the_same_code():
+    def digests(text):
+        Path("data.json").write_text(text)
+        words = ("seed=0", "algorithm.code=[*.json]", "algorithm.version=1.10")
+        return [plan(word).runs[0].algorithm.code_digest for word in words]
+
+    assert [a == b for a, b in zip(digests("1"), digests("2"), strict=True)] == [True, False, True]
+    Path("my.py").write_text("def f(instance, version: int = 0): ...")
+    assert swept("version", "algorithm.version=1,2") == [1, 2]
+
+
+def test_built_ins_take_another_name_and_programs_take_parameters():
+    runs = plan("algorithm={name:lp_tabu,as:short,iterations:5},lp_tabu").runs
+    assert [run.algorithm.name for run in runs] == ["short", "lp_tabu"]
+    assert swept("t0", "algorithm=command", "algorithm.argv=[true,--t0={t0}]", "algorithm.t0=1,2.5") == [1, 2.5]
+    for typed, build in {"echo a,b > c": "echo a,b > c", "[echo,a]": ("echo", "a")}.items():
+        assert swept("build", "algorithm=command", "algorithm.argv=[true]", f"algorithm.build={typed}") == [build]
+    with pytest.raises(InputError, match="both called x"):
+        plan("algorithm={name:lp_tabu,as:x},{name:ilph,as:x}")
+    with pytest.raises(InputError, match="unknown parameter of command 't1'"):
+        plan("algorithm=command", "algorithm.argv=[true,{t0}]", "algorithm.t1=1")
+
+
+def test_solve_loads_little_and_no_hydra():
+    script = (
+        "import sys; from mkpdist.config.plan import plan_solve; plan_solve('gen:cb:n5', ['seed=1']);"
+        "print(*(name for name in sys.modules if name.startswith(('mkpdist.config', 'hydra', 'omegaconf', 'yaml'))))"
+    )
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert len(loaded) <= 5 and all(name.startswith("mkpdist") for name in loaded)

@@ -149,7 +149,7 @@ BOMB = "notes:\n  - &a0 [x, x]\n" + "".join(f"  - &a{k + 1} [*a{k}, *a{k}]\n" fo
         ("instances: x", "line 3: 'instances' is given twice"),
         ("seed: [1, 2", "not valid YAML"),
         ("grids:\n\t- seed: 1", "line 4: not valid YAML: indent with spaces"),
-        ("notes: !!python/object/apply:os.getcwd []", "line 3: could not determine a constructor"),
+        ("notes: !!python/object/apply:os.getcwd []", "line 3: unknown tag"),
         ("notes: &a [*a]", "contains itself"),
         ("notes: " + "[" * 2000 + "]" * 2000, "nested too deeply|nesting depth"),
         (BOMB, "expand to more than"),
@@ -173,3 +173,8 @@ def test_files_that_are_no_experiments(study):
 def test_the_demo_needs_no_file_and_farms_out_units():
     runs = plan_sweep(["experiment=demo"]).runs
     assert {(run.instance.origin, run.algorithm.name, run.workers) for run in runs} == {("generated", "enumeration", 2)}
+
+
+def test_a_list_of_millions_is_refused_before_it_is_built(study):
+    with pytest.raises(InputError, match="line 2: it holds more than 1,100,000 values"):
+        plan(study("instances: data/a.txt\nseed: [" + "1," * 4_000_000 + "1]"))

@@ -16,6 +16,7 @@ from mkpdist.cli.app import app
 from mkpdist.config.bundled import CONF
 from mkpdist.config.compose import plan_sweep
 from mkpdist.config.experiment import load_experiment
+from mkpdist.executors.settings import Executor
 from mkpdist.store.identity import run_id
 
 LAB = {
@@ -132,9 +133,7 @@ def test_groups_are_swept():
 
 def test_executors_have_presets(write):
     executor = plan("executor=big", "executor.cpus=8").executor
-    assert vars(executor) == {
-        "name": "slurm", "address": None, "nodes": 4, "cpus": 8, "time": "24:00:00", "options": ("--account=or",),
-    }  # fmt: skip
+    assert executor == Executor("slurm", nodes=4, cpus=8, time="24:00:00", options=("--account=or",))
     assert plan("executor={name:slurm,nodes:4,cpus:8,time:24:00:00,options:[--account=or]}").executor == executor
     write("far.yaml", "defaults: [study, {override executor: big}, _self_]\nexecutor: {cpus: 8}")
     assert plan(name="far").executor == executor
@@ -305,3 +304,14 @@ def test_mistakes_are_named_in_one_line(write, text, words, message):
         plan(*words.split(), name="bad")
     assert re.search(message, str(caught.value))
     assert "\n" not in str(caught.value) and "_study_" not in str(caught.value)
+
+
+@pytest.mark.parametrize("level", ['"{0}"', "[{1}]", "\"${{oc.select:_none,'{0}'}}\""])
+def test_references_that_multiply_are_refused(write, level):
+    lines = ["defaults: [study]", "_a0: x", "notes: ${_a12}"]
+    for k in range(12):
+        reference = f"${{_a{k}}}"
+        lines.append(f"_a{k + 1}: " + level.format(reference * 10, f'"{reference}",' * 10))
+    write("bad.yaml", "\n".join(lines))
+    with pytest.raises(InputError, match=r"bad.yaml, line \d+: _a\d.*multiply"):
+        plan(name="bad")
