@@ -50,7 +50,7 @@ def solve(words: list[str]) -> int:
     request = _Request.read(words)
     with answers_only() as answers:
         from mkpdist.algorithms.auto.uncompiled import sparing_the_compiler
-        from mkpdist.config.compose import plan_solve
+        from mkpdist.config.plan import plan_solve
         from mkpdist.display.solving import SolveDisplay
         from mkpdist.sweep.driver import run_sweep
 
@@ -79,13 +79,14 @@ class _Request:
 
     @classmethod
     def read(cls, words: list[str]) -> "_Request":
-        request, plain, unread = cls(), [], iter(words)
+        from mkpdist.config.keys import stated_flags
+
+        words, stated = stated_flags(words)
+        request, plain, unread = cls(stated=stated), [], iter(words)
         for word in unread:
             option, has_value, value = word.partition("=")
             if word == "--json":
                 request.as_json = True
-            elif option in ("--max", "--min", "--rule"):
-                request._state(option, value if has_value else next(unread, ""))
             elif word == "--":
                 plain += unread
             elif word.startswith("--") and word != "--multirun":
@@ -98,16 +99,6 @@ class _Request:
         request.source = _source_among(plain)
         request.keys = [word for word in plain if word != request.source]
         return request
-
-    def _state(self, option: str, text: str) -> None:
-        if not text.strip() or text.startswith("--"):
-            raise InputError(f"{option} needs a text in quotes, as in --max 'Price * Return' --rule 'Price <= 500'")
-        if option == "--rule":
-            self.stated.setdefault("rules", []).append(text)
-        elif "objective" in self.stated:
-            raise InputError("there is one objective, so give --max or --min once")
-        else:
-            self.stated["objective"] = f"{option.removeprefix('--')} {text}"
 
 
 def _lingers(threads: set[threading.Thread]) -> bool:
