@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from textwrap import fill
+from textwrap import wrap
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from mkpdist.store.schemas import Row
 
 _DIGEST_SHOWN = 8  # characters, which a filter takes as the beginning of the whole
+_WIDTH = 120
+_WHOLE_WORDS: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
 _TOLD_APART = ("params", "stats", "sources", "environment", "versions", "traceback", "output")  # each has a heading
 
 
@@ -102,8 +104,8 @@ def _facts(heading: str, facts: dict[str, Any]) -> Iterator[str]:
         width = max(map(len, texts)) + 4
         yield f"{heading}:"
         for name, text in texts.items():
-            indents = {"initial_indent": f"  {name}".ljust(width), "subsequent_indent": " " * width}
-            yield from fill(text, 120, break_long_words=False, break_on_hyphens=False, **indents).splitlines()
+            first, others = f"  {name}".ljust(width), " " * width
+            yield from wrap(text, _WIDTH, initial_indent=first, subsequent_indent=others, **_WHOLE_WORDS)
         yield ""
 
 

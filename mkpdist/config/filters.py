@@ -60,7 +60,8 @@ class Filter:
 
 def folders_and_filter(words: Iterable[str]) -> tuple[list[str], list[str]]:
     """Tells apart the arguments of a command that takes both."""
-    folders, conditions = [], []
+    folders: list[str] = []
+    conditions: list[str] = []
     for word in words:
         is_condition = re.match(r"\w[\w.]*=", word) and not os.path.isdir(word)  # noqa: PTH112
         (conditions if is_condition else folders).append(word)
@@ -111,10 +112,10 @@ def _test(key: str, choices: list[Any]) -> Test:
     return lambda cell: _is_among(cell, texts)
 
 
-def _number(key: str, choice: Any) -> float | None:
+def _number(key: str, choice: str | float | None) -> float | None:
+    if not isinstance(choice, str):
+        return choice
     try:
-        if not isinstance(choice, str):
-            return choice  # type: ignore[no-any-return]
         return float(choice) if key == "time_limit" else int(choice)
     except ValueError:
         raise InputError(f"{key} takes numbers, such as {key}=1,2 or {key}=range(0,5), not {choice!r:.40}") from None

@@ -17,8 +17,7 @@ import pyarrow.compute as pc
 from mkpdist.store.files import writing
 from mkpdist.store.identity import plain_id
 from mkpdist.store.parts import DamagedPart, TableSet, read_in_pieces, read_part, runs_awaited, write_part
-from mkpdist.store.schemas import DETAILS, SCHEMAS
-from mkpdist.store.schemas import Row as Row
+from mkpdist.store.schemas import DETAILS, SCHEMAS, Row
 
 Attempt = tuple[Any, ...]
 ATTEMPT_COLUMNS = {"planned": ["run_id"], "failures": ["run_id", "failed_at"], "runs": ["run_id", "started_at"]}

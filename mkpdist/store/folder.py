@@ -28,7 +28,7 @@ _DETAIL_ROWS_AT_ONCE = 20_000  # as Python objects, which take far more memory t
 
 
 class ResultFolder:
-    """`stored` has the ids of the runs that earlier commands finished, and that are not to be done again."""
+    """`stored` has the part of each run that earlier commands finished, and that is not to be done again."""
 
     def __init__(
         self, path: Path, planned: int, notify: Callable[[str], None], should_stop: Callable[[], bool] = lambda: False
@@ -40,6 +40,7 @@ class ResultFolder:
         self.note = Note(path)
         self._new_runs: list[tuple[Row, Details]] = []
         self._new_failures: list[Row] = []
+        self._old_parts: dict[str, str] = {}  # for each run that is to be done again, where its row is
         try:
             upgrade(path)
             self.note.write([])

@@ -1,14 +1,21 @@
+import errno
+import io
+import os
 import resource
 import shutil
 import threading
 from contextlib import closing
+from itertools import count
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 from mkpdist import InputError
 from mkpdist.store.folder import ResultFolder
+from mkpdist.store.parts import read_in_pieces, read_part, write_part
+from mkpdist.store.schemas import SCHEMAS
 from mkpdist.store.tables import read_table
 
 DETAILS = {"units": {"seconds": [1.0, 2.0]}, "trace": {"seconds": [1.0]}}
@@ -148,3 +155,24 @@ def test_columns_and_runs_can_be_chosen(tmp_path):
         store(folder, range(3), seed=9)
     assert read_table(tmp_path, "runs", ["seed"], {"1"}).to_dict("records") == [{"seed": 9}]
     assert "traceback" in read_table(tmp_path, "failures")
+
+
+@pytest.mark.parametrize("stale_read", [1, 2, 9])
+def test_a_part_that_goes_stale_under_its_reader_is_opened_again(tmp_path, monkeypatch, stale_read):
+    """NFS says ESTALE if another host has replaced the file."""
+    path, groups = tmp_path / "part", (range(start, start + 70_000) for start in (0, 70_000))
+    write_part(
+        path, "trace", (pa.Table.from_pylist([{"seconds": it} for it in group], SCHEMAS["trace"]) for group in groups)
+    )
+
+    class GoingStale(io.FileIO):
+        def read(self, size=-1):
+            if next(reads) == stale_read:
+                raise OSError(errno.ESTALE, os.strerror(errno.ESTALE))
+            return super().read(size)
+
+    monkeypatch.setattr(Path, "open", lambda path, *_, **__: GoingStale(path))
+    for read in (lambda: [read_part(path, "trace")], lambda: read_in_pieces(path, "trace")):
+        reads = count(1)
+        assert pa.concat_tables(read())["seconds"].to_pylist() == list(range(140_000))
+        assert next(reads) > stale_read
