@@ -16,21 +16,28 @@ from mkpdist.problem.arrays import Floats, Integers, Mask, Matrix
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import relax
 from mkpdist.relaxation.probing import reduced_cost_bounds
+from mkpdist.run.answer import NO_ITEMS
 from mkpdist.run.events import OURS, Checkpoint
 from mkpdist.run.managed import RANKING, ManagedRun
 from mkpdist.run.plain_data import checkpointed, decode, encode
 from mkpdist.run.result import Result, Solution
 
 _MOST_MISFITS = 1000  # selections that fit only the rounded weights can be countless
+_SECONDS_TO_REPORT_AN_ITEM = 1e-7  # to list, check and print it, in one solution; the search leaves that time
+_REFERENCE = "_ranking_reference"  # in a checkpoint's state; without it, the reference is to choose nothing
 
 
 class Region(NamedTuple):
-    """The selections that agree with `best` on all items but those in `free`. `value` is in the units of `c`."""
+    """The selections that agree with the best of them on all items but those in `free`.
+
+    `value` is that of the best, in the units of `c`. To keep a long ranking small, the best is held as its `changes`:
+    the items in which it differs from a reference, which is the first solution.
+    """
 
     value: int
-    best: Integers
+    changes: Integers
     free: Integers
-    fits: bool  # False if `best` fits only the rounded weights, so that the region is split but not ranked
+    fits: bool  # False if the best fits only the rounded weights, so that the region is split but not ranked
 
 
 @dataclass
@@ -49,7 +56,7 @@ class _Progress:
     part_checkpoint: Checkpoint | None = None
 
 
-checkpointed(Region, "ranking.region")
+checkpointed(Region, "ranking.region", formerly={"changes": "best"})
 checkpointed(_Progress, "ranking")
 checkpointed(Checkpoint, "checkpoint")
 
@@ -72,9 +79,11 @@ class _Ranking:
             self._b = np.pad(instance.b, (0, len(standard)))
         if run.saved_state and RANKING in run.saved_state:
             self._progress: _Progress = decode(run.saved_state[RANKING])
+            self._reference = self._mask(run.saved_state.get(_REFERENCE, []))
         else:
             answer = run.answer
-            whole = Region(answer.value, self._best(), np.arange(instance.n), fits=True)
+            self._reference = self._mask(self._answer())
+            whole = Region(answer.value, NO_ITEMS, np.arange(instance.n), fits=True)
             self._progress = _Progress(dict(run.stats), [whole], answer.proved, answer.bound_by)
         run.stats.update(self._progress.stats)
 
@@ -82,13 +91,13 @@ class _Ranking:
         """False if it was cut short."""
         progress = self._progress
         while len(progress.ranked) < self._count:
-            if progress.splitting and not self._split(progress.splitting):
+            if progress.splitting and (self._is_out_of_time() or not self._split(progress.splitting)):
                 return False
             if not progress.candidates:
                 break
             region = progress.candidates.pop(0)
             if region.fits:
-                progress.ranked.append(region)
+                progress.ranked.append(region._replace(free=NO_ITEMS))
                 progress.proved += progress.is_exact
             elif progress.misfits < _MOST_MISFITS:
                 progress.misfits += 1
@@ -98,15 +107,17 @@ class _Ranking:
         return True
 
     def result(self, is_finished: bool) -> Result:
-        progress, instance, best = self._progress, self._instance, self._best()
-        found = [region.best for region in progress.ranked + progress.candidates if region.fits]
-        others = [columns for columns in found if not np.array_equal(columns, best)]
-        others.sort(key=instance.value_of, reverse=instance.sense == "max")
+        progress, instance = self._progress, self._instance
+        best = np.flatnonzero(self._mask(self._answer()) != self._reference)
+        regions = [it for it in progress.ranked + progress.candidates if it.fits]
+        others = [region for region in regions if not np.array_equal(region.changes, best)]
+        others.sort(key=lambda it: instance.value_of(self._best_of(it)), reverse=instance.sense == "max")
         numbers = np.arange(instance.n).astype(object)  # which long lists then share, at a fifth of the memory
         solutions = []
-        for rank, columns in enumerate([best, *others][: self._count]):
-            items = instance.selection(columns) if instance.pieces else numbers[columns].tolist()
-            solutions.append(Solution(instance.value_of(columns), items, proved=rank < progress.proved))
+        for rank, changes in enumerate([best, *(region.changes for region in others)][: self._count]):
+            x = self._reference ^ self._mask(changes)
+            items = instance.selection(x) if instance.pieces else numbers[x].tolist()
+            solutions.append(Solution(instance.value_of(x), items, proved=rank < progress.proved))
         is_complete = is_finished and progress.is_exact
         return replace(
             self._run.result(), ranking=solutions, ranking_is_complete=is_complete, bound_by=progress.bound_by
@@ -120,15 +131,17 @@ class _Ranking:
     def _split(self, region: Region) -> bool:
         """Solve the parts from the smallest on, whose solutions soon set a value to beat. False if time ran out."""
         progress, bounds = self._progress, self._flip_bounds(region)
-        best = self._mask(region.best)
         while progress.parts_left:
-            position, floor = progress.parts_left - 1, self._value_to_beat()
-            if floor is not None and floor >= region.value and progress.is_exact:  # the rest could only tie
+            cutoff = self._value_to_beat()
+            if cutoff is not None and cutoff >= region.value and progress.is_exact:  # the rest could only tie
                 break
-            if floor is None or bounds[position] >= floor + 1:
-                flipped = best.copy()
-                flipped[region.free[position]] ^= True
-                if not self._run.seconds_left or not self._search_part(flipped, region.free[position + 1 :], floor):
+            promising = np.flatnonzero(bounds[: progress.parts_left] >= (-np.inf if cutoff is None else cutoff + 1))
+            if not len(promising):
+                break
+            position, flipped = int(promising[-1]), self._best_of(region)
+            flipped[region.free[position]] ^= True
+            with self._run.limited(self._seconds_to_search()):
+                if not self._run.seconds_left or not self._search_part(flipped, region.free[position + 1 :], cutoff):
                     self._save()
                     return False
             progress.parts_left, progress.part_checkpoint = position, None
@@ -136,15 +149,15 @@ class _Ranking:
         progress.splitting = None
         return True
 
-    def _search_part(self, x: Mask, free: Integers, floor: int | None) -> bool:
-        """Look for the best selection above `floor` that agrees with `x` outside `free`. False if time ran out."""
+    def _search_part(self, x: Mask, free: Integers, cutoff: int | None) -> bool:
+        """Look for the best selection above `cutoff` that agrees with `x` outside `free`. False if time ran out."""
         progress = self._progress
         c, A, b, fixed_value = self._reduced(x, free)
         if (A.least_loads() > b).any():
             return True
         if len(b):
-            part_floor = None if floor is None else floor - fixed_value
-            with self._run.part(Instance(c, A, b), part_floor, progress.part_checkpoint, self._save) as part:
+            part_cutoff = None if cutoff is None else cutoff - fixed_value
+            with self._run.part(Instance(c, A, b), part_cutoff, progress.part_checkpoint, self._save) as part:
                 if not part.proved:
                     self._solve(part)
             if not part.proved and not self._run.seconds_left:
@@ -159,13 +172,16 @@ class _Ranking:
         else:
             x[free] = c > 0
         items = np.flatnonzero(x)
-        self._add(Region(int(self._instance.c[items].sum()), items, free, self._instance.fits(items)))
+        changes = np.flatnonzero(x != self._reference)
+        self._add(Region(int(self._instance.c[items].sum()), changes, free.copy(), self._instance.fits(items)))
         return True
 
     def _add(self, region: Region) -> None:
         candidates = self._progress.candidates
         if region.fits:
-            self._run.adopt(region.best)  # the first search may have ended short of the optimum
+            self._run.adopt(
+                np.flatnonzero(self._best_of(region))
+            )  # the first search may have ended short of the optimum
         bisect.insort(candidates, region, key=lambda it: -it.value)
         del candidates[(self._last_needed() or len(candidates)) :]
 
@@ -184,7 +200,7 @@ class _Ranking:
 
     def _flip_bounds(self, region: Region) -> Floats:
         """For each free item, a bound on the region's solutions that differ from its best in that item."""
-        best = self._mask(region.best)
+        best = self._best_of(region)
         c, A, b, fixed_value = self._reduced(best, region.free)
         has_lp = len(b) and A.is_dense
         relaxation = relax(c, A.dense(), b, should_stop=lambda: not self._run.seconds_left) if has_lp else None
@@ -201,12 +217,25 @@ class _Ranking:
         can_bind = A.most_loads() > b
         return instance.c[free], A.take(rows=can_bind), b[can_bind], int(instance.c @ fixed)
 
-    def _best(self) -> Integers:
+    def _answer(self) -> Integers:
         """The run's best solution, as the parts would give it."""
         instance, columns = self._instance, self._run.answer.items
         return instance.columns_of(instance.selection(columns)) if instance.pieces else columns
 
-    def _mask(self, items: Integers) -> Mask:
+    def _best_of(self, region: Region) -> Mask:
+        return self._reference ^ self._mask(region.changes)
+
+    def _seconds_to_search(self) -> float:
+        found = len(self._progress.ranked) + len(self._progress.candidates)
+        return self._run.seconds_left - found * len(self._run.answer.items) * _SECONDS_TO_REPORT_AN_ITEM
+
+    def _is_out_of_time(self) -> bool:
+        if self._seconds_to_search() > 0:
+            return False
+        self._save()
+        return True
+
+    def _mask(self, items: Integers | list[int]) -> Mask:
         mask = np.zeros(self._instance.n, bool)
         mask[items] = True
         return mask
@@ -214,4 +243,6 @@ class _Ranking:
     def _save(self, part_checkpoint: Checkpoint | None = None) -> None:
         if part_checkpoint:
             self._progress.part_checkpoint = part_checkpoint
-        self._run.checkpoint(lambda: {RANKING: encode(self._progress)})
+        self._run.checkpoint(
+            lambda: {RANKING: encode(self._progress), _REFERENCE: np.flatnonzero(self._reference).tolist()}
+        )

@@ -151,7 +151,7 @@ def _ranking(instance: Instance, result: Result, asked: int) -> list[str]:
 
 def _quantities(instance: Instance, items: Selection) -> Integers:
     quantities = np.zeros(len(instance.profits), np.int64)
-    quantities[list(items)] = list(items.values()) if isinstance(items, dict) else 1
+    quantities[np.fromiter(items, np.int64, len(items))] = list(items.values()) if isinstance(items, dict) else 1
     return quantities
 
 

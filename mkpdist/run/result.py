@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from array import array
 from dataclasses import dataclass, field
 from html import escape
 from itertools import pairwise
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mkpdist.problem.arrays import Mask
 from mkpdist.problem.instance import Instance, Selection, Sense, quantities_of
 from mkpdist.problem.messages import listed, with_quantity
 from mkpdist.run.events import OURS, Improvement, Status
@@ -155,7 +157,7 @@ class Result:
             return f"its status is {self.status!r}"
         if self.status in ("optimal", "feasible"):
             return (
-                _solution_flaw(instance, self.items, self.value)
+                _solution_flaw(instance, _columns(instance, self.items), self.value)
                 or self._bounds_flaw(instance)
                 or self._ranking_flaw(instance)
             )
@@ -181,12 +183,15 @@ class Result:
     def _ranking_flaw(self, instance: Instance) -> str | None:
         if self.ranking is None:
             return None
+        fingerprints = set()  # a thousand long selections, as sets, would take gigabytes
         for rank, solution in enumerate(self.ranking, 1):
-            if flaw := _solution_flaw(instance, solution.items, solution.value):
+            columns = _columns(instance, solution.items)
+            if flaw := _solution_flaw(instance, columns, solution.value):
                 return f"at rank {rank}, {flaw}"
+            fingerprints.add(hashlib.sha256(np.packbits(columns).data).digest())
         if not self.ranking or self.ranking[0].items != self.items:
             return "its ranking does not begin with its solution"
-        if len({_fingerprint(instance, solution.items) for solution in self.ranking}) < len(self.ranking):
+        if len(fingerprints) < len(self.ranking):
             return "its ranking holds a selection twice"
         values = [solution.value if self.sense == "max" else -solution.value for solution in self.ranking]
         if any(later > earlier + instance.precision for earlier, later in pairwise(values)):
@@ -210,23 +215,31 @@ class Result:
         return f"<table>{''.join(rows)}</table>"
 
 
-def _solution_flaw(instance: Instance, items: Selection | None, value: float | None) -> str | None:
+def _columns(instance: Instance, items: Selection | None) -> Mask | str:
+    """Those of `A` that the items take, or else what is wrong with the items."""
     count = len(instance.profits)
-    if items is None or set(map(type, items)) - {int} or (items and not 0 <= min(items) <= max(items) < count):
+    try:
+        numbers = np.asarray(array("q", items))  # type: ignore[arg-type]
+    except (TypeError, OverflowError):
+        numbers = np.array([-1])
+    if not 0 <= numbers.min(initial=0) <= numbers.max(initial=0) < count:
         return f"its items are not all between 0 and {count - 1}"
-    if instance.quantity and items and not isinstance(items, dict):
-        return "its items have no quantities"
-    numbers = np.array(list(items), np.int64)
-    if np.bincount(numbers).max(initial=0) > 1:
-        return "it names an item twice"
-    selection = quantities_of(items) if instance.quantity else numbers
-    if violation := instance.violation(selection):
+    columns = np.zeros(instance.n, bool)
+    if instance.quantity:
+        if items and not isinstance(items, dict):
+            return "its items have no quantities"
+        if violation := instance.violation(quantities := quantities_of(items or {})):
+            return f"infeasible solution: it {violation}"
+        numbers = instance.columns_of(quantities)
+    columns[numbers] = True
+    return columns if np.count_nonzero(columns) == len(numbers) else "it names an item twice"
+
+
+def _solution_flaw(instance: Instance, columns: Mask | str, value: float | None) -> str | None:
+    if isinstance(columns, str):
+        return columns
+    if violation := instance.violation(columns):
         return f"infeasible solution: it {violation}"
-    if (worth := instance.value_of(selection)) != value:
+    if (worth := instance.value_of(columns)) != value:
         return f"its items are worth {worth}, not the stored value {value}"
     return None
-
-
-def _fingerprint(instance: Instance, items: Selection) -> bytes:
-    """A thousand long selections, as sets, would take gigabytes."""
-    return hashlib.sha256(np.sort(instance.columns_of(items)).data).digest()
