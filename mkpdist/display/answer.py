@@ -2,7 +2,7 @@
 
 import decimal
 import json
-import textwrap
+import re
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from mkpdist.run.spec import RunSpec
 WIDTH = 100
 _INDENT = 15
 _MOST_ROWS_SHOWN = 30  # of a longer table of resources, those that are not used are left out
+_FULL_LINE = re.compile(rf"\S.{{0,{WIDTH - _INDENT - 1}}}(?= |$)")  # textwrap takes a second for a million items
 _UPWARD = decimal.Context(prec=3, rounding=decimal.ROUND_UP)
 _BOUND_NAMES = {"max": "upper bound", "min": "lower bound"}
 _JSON_FIELDS = (
@@ -123,7 +124,7 @@ def _chosen(instance: Instance, items: Selection) -> list[str]:
         return [counted(len(items), "item") + (":" if instance.item_names else ", numbered from 0:"), *lines]
     if instance.item_names:
         return [counted(len(items), "item") + ":", *(printable(instance.item_names[item]) for item in items)]
-    numbers = textwrap.wrap(" ".join(map(str, items)), WIDTH - _INDENT)
+    numbers = _FULL_LINE.findall(" ".join(map(str, items)))
     return [counted(len(items), "item") + ", numbered from 0:", *numbers]
 
 

@@ -158,13 +158,13 @@ def within_reach(limit: int, weights: Integers, margin: int) -> int:
 def as_decimals(row: Floats, what: str = "the numbers", sizes: Integers | None = None) -> Scaled | None:
     """The row scaled exactly, if it holds only whole numbers or short decimals."""
     for places in range(_MOST_PLACES + 1):
-        integers = np.rint(row * 10.0**places)
+        integers = np.rint(row * 10.0**places if places else row)
         products = integers if sizes is None else integers * sizes
         # Partial sums below 2**53 are exact, and rounding never takes a larger one below it.
         total = np.abs(products).sum()
         if places and (np.abs(integers).max() >= _DECIMALS_BELOW or total >= EXACT_BELOW):
             break
-        if (integers / 10.0**places == row).all():
+        if np.array_equal(integers / 10.0**places if places else integers, row):
             _check_sum(total, what if sizes is None else f"{what}, times the quantities,")
             return Scaled(products.astype(np.int64), 10**places, exact=True)
     return None

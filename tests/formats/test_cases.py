@@ -37,3 +37,13 @@ def test_a_model_of_many_sparse_rows_is_read_as_highs_reads_it():
 def test_another_dialect_is_named():
     with pytest.raises(InputError, match="lp_solve's own LP dialect"):
         load_instance(CASES / "lp-solve.lp")
+
+
+def test_a_better_selection_that_misses_by_the_last_digits_is_noted(load, caplog):
+    text = (CASES / "rounded-average.lp").read_text()
+    assert solve(load(text.replace(">= 7", ">= 7.1")), workers=1).value == 148
+    assert not caplog.messages
+    assert solve(load(text), workers=1).value == 148
+    assert (
+        f'worth {OPTIMA["rounded-average.lp"]} misses "mean_rating at least 7" only by the last digits' in caplog.text
+    )

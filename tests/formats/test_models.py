@@ -1,9 +1,11 @@
 import bz2
+import csv
 import lzma
+from pathlib import Path
 
 import pytest
 
-from mkpdist import InputError, Instance, solve
+from mkpdist import InputError, Instance, load_instance, solve
 from mkpdist.formats.writing import instance_bytes
 from tests.oracles import true_optimum
 
@@ -159,3 +161,16 @@ def test_quantities_are_written_as_integer_variables(load, format):
     assert load(instance_bytes([instance], format)).digest == instance.digest
     with pytest.raises(InputError, match="write JSON"):
         instance_bytes([Instance(*numbers, quantity=quantity, at_most_one=[[0, 2]])], format)
+
+
+# Two random models as nine libraries write them, with the optimum that each library's own solver finds. CPLEX's MPS
+# and python-mip's LP state a maximum as the minimum of its negation. GLPK's and python-mip's MPS state no sense.
+WRITTEN = Path(__file__).with_name("written")
+
+
+@pytest.mark.parametrize(
+    "row", csv.DictReader((WRITTEN / "optima.csv").read_text().splitlines()), ids=lambda row: row["file"]
+)
+def test_a_file_has_the_optimum_that_its_writer_finds(row):
+    result = solve(load_instance(WRITTEN / row["file"], sense=row["sense"] or None), workers=1)
+    assert (result.status, result.value) == ("optimal", pytest.approx(float(row["optimum"])))
