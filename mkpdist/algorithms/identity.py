@@ -49,7 +49,7 @@ class Identifier:
     ) -> Provenance:
         try:
             sources = algorithm.sources(texts) if algorithm.sources else _built_in(algorithm)
-            counted = self._chosen(sources.paths, code)
+            counted = [it for it in self._chosen(sources.paths, code) if not self._is_result(it, sources.folders[0])]
             names = _names([*counted, *(it for path in counted for it in _compiled_from(path))], sources.folders)
             hashes = {name: sources.hashes.get(path) or fingerprint(path) for path, name in names.items()}
             commit, dirty = (sources.commit, False) if sources.commit else commit_of([*sources.homes, *counted])
@@ -81,7 +81,11 @@ class Identifier:
                 raise InputError(f"algorithm.code: no file matches {pattern}")
             else:
                 chosen |= dict.fromkeys(matches)
-        return [path for path in chosen if not any((folder / self._marker).exists() for folder in path.parents)]
+        return list(chosen)
+
+    def _is_result(self, path: Path, home: Path) -> bool:
+        """The algorithm itself may lie in a result folder, as a stored copy does."""
+        return any((folder / self._marker).exists() for folder in path.parents if not home.is_relative_to(folder))
 
     def _matches(self, pattern: str) -> list[Path]:
         """A folder stands for all that it holds."""

@@ -255,3 +255,8 @@ def test_a_revision_that_cannot_be_had_says_why(name, given, message):
     write({"solver": "#!/bin/sh", "new.py": function("pass")})
     with pytest.raises(InputError, match=message):
         prepared(name, **given)
+
+
+def test_code_inside_a_result_folder_is_still_code():
+    write({"mkpdist.json": "{}", "ga.py": function("pass")})
+    assert set(provenance(GA).hashes) == {"ga.py"}
