@@ -52,9 +52,8 @@ def analyse(folders: list[Path], settings: ReportSettings, filters: list[str], s
     runs = _scored(passing(named, [*filters, *instances]), settings, warnings)
 
     published = published_results(settings)
-    for source, rows in published.groupby("source"):
-        for _, own in rows.groupby("method"):
-            warnings += doubts(runs, own.set_index("instance")["best"], Path(source).name)
+    for (source, method), rows in published.groupby(["source", "method"]):
+        warnings += doubts(runs, rows.set_index("instance")["best"], f"{Path(source).name} ({method})")
     names = shown_names(runs, published, settings)
     if settings.control is not None:
         settings = replace(settings, control=control_among(names, runs, settings.control))
@@ -75,7 +74,7 @@ def analyse(folders: list[Path], settings: ReportSettings, filters: list[str], s
         comparisons=compare(runs, published, settings.control),
         new_best=summaries.new_best_values(runs),
         failures=summaries.failures(runs),
-        warnings=cautions(runs, settings.grace) + list(dict.fromkeys(warnings)),
+        warnings=cautions(runs, settings.grace) + warnings,
         ranks=rank(runs),
         gap_curves=gap_curves(runs, improvements),
         published=published,

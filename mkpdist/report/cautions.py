@@ -53,8 +53,8 @@ def _unfinished(runs: pd.DataFrame) -> Iterator[str]:
         yield f"{counted(failed, 'run')} failed. A failure counts in every mean, with a gap of 100% and its whole time."
     if len(empty := runs[runs["empty_handed"]]):
         yield (
-            f"{counted(len(empty), 'run')} ended before finding any solution, which counts as a gap of 100% and may "
-            f"outweigh the rest of a mean: {_named(empty)}."
+            f"{counted(len(empty), 'run')} ended before finding any solution in time, which counts as a gap of 100% "
+            f"and may outweigh the rest of a mean: {_named(empty)}."
         )
 
 
@@ -118,7 +118,7 @@ def _twins(runs: pd.DataFrame) -> Iterator[str]:
 def doubts(runs: pd.DataFrame, figures: pd.Series, source: str) -> Iterator[str]:
     """On values from elsewhere, by instance: they may fit none of ours, or be too good to be true."""
     quoted = runs["instance"].map(figures).astype(float)
-    if not figures.index.isin(runs["instance"]).any():
+    if len(runs) and not figures.index.isin(runs["instance"]).any():
         yield f"{source} names none of the instances here, such as {listed(runs['instance'], 2)}."
     elif len(ruled_out := runs[exceeds(runs["sign"] * quoted, runs["sign"] * runs["bound"])]):
         yield f"{source} gives a value that a bound proved here rules out, on {listed(ruled_out['instance'])}."

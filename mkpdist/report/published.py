@@ -16,6 +16,7 @@ from mkpdist.report.settings import ReportSettings
 
 FIGURES = ("best", "mean", "std", "seconds")
 COLUMNS = ["source", "instance", "method", *FIGURES]
+_BLANKS = ("", "-", "nan", "na", "n/a")
 
 
 def published_results(settings: ReportSettings) -> pd.DataFrame:
@@ -53,11 +54,11 @@ def lp_bounds(runs: pd.DataFrame, solve: bool) -> pd.Series:
 
 def _solved_lp(run: Any) -> float:
     from mkpdist.relaxation.lp import relax  # it loads compiled code
-    from mkpdist.store.copies import DamagedInstance, stored_instance
+    from mkpdist.store.copies import DamagedCopy, stored_instance
 
     try:
         instance = stored_instance(Path(run.folder), run.stored_name, run.origin, run.digest)
-    except DamagedInstance as error:
+    except DamagedCopy as error:
         raise InputError(f"no lp_gap for {run.instance}: {error}") from None
     relaxation = relax(instance.c, instance.A, instance.b)
     return math.nan if relaxation is None else instance.bound_in_user_units(relaxation.bound)
@@ -72,6 +73,8 @@ def _rows(path: Path, names: tuple[str, ...], numbers: tuple[str, ...]) -> Itera
             raise InputError(
                 f"{path} needs one column {needed!r}; its first line should be {','.join(names + numbers)}"
             )
+    if len(lines) == 1:
+        raise InputError(f"{path} has no rows below its headings")
     for number, cells in lines[1:]:
         row: dict[str, Any] = dict(zip(headings, cells, strict=False))
         if any(cells[len(headings) :]) or not all(row.get(name) for name in names):
@@ -88,7 +91,7 @@ def _lines(path: Path) -> list[tuple[int, list[str]]]:
         text = data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig")
         delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
-        lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        lines = [(reader.line_num, [" ".join(cell.split()) for cell in cells]) for cells in reader]
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (UnicodeError, csv.Error) as error:
@@ -97,7 +100,7 @@ def _lines(path: Path) -> list[tuple[int, list[str]]]:
 
 
 def _number(text: str, where: str) -> float:
-    if text in ("", "-"):
+    if text.lower() in _BLANKS:
         return math.nan
     try:
         if math.isfinite(number := float(text)):

@@ -1,5 +1,6 @@
 """What the author chooses: a file such as paper.yaml, or the section `report` of the sweep's stored config."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -44,6 +45,17 @@ class ReportSettings:
         return path_from(self.folder, text)
 
 
+class _Loader(yaml.SafeLoader):
+    """Refuses a repeated key, which would drop a method unseen."""
+
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        node = super().compose_mapping_node(anchor)
+        keys = Counter(str(key.value) for key, _ in node.value)
+        for key in (key for key, times in keys.items() if times > 1 and key != "<<"):
+            raise ValueError(f"the key {key!r} is repeated")
+        return node
+
+
 def stored_settings(folder: Path) -> ReportSettings:
     """Those of the folder's latest command."""
     path = folder / "config.yaml"
@@ -56,7 +68,7 @@ def stored_settings(folder: Path) -> ReportSettings:
 def read_settings(path: Path) -> ReportSettings:
     """From a file of settings, or from an experiment file that has them under `report`."""
     try:
-        given = yaml.safe_load(path.read_bytes())
+        given = yaml.load(path.read_bytes(), _Loader)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:

@@ -73,6 +73,7 @@ def test_the_author_chooses_orders_and_names_methods_instances_and_columns(folde
         ("at: [0]", "above 0"),
         ("grace: -1", "at least 0"),
         ("[a]", "are a mapping"),
+        ("methods: {A: exact, A: ga.py:ga size=6}", "'A' is repeated"),
         ("a: [", "not valid YAML"),
     ],
 )

@@ -11,6 +11,8 @@ from mkpdist.report import read_report, write_report
 from mkpdist.report.document import CaptionedTable
 from mkpdist.report.latex import latex_table
 from mkpdist.report.markup import markdown_table
+from mkpdist.report.plots.outcomes import budget_plot
+from mkpdist.report.plots.style import Palette
 from mkpdist.report.presentation import all_tables
 from mkpdist.report.writing import write_document
 from tests.report.folders import run, store
@@ -157,3 +159,14 @@ def test_a_mistyped_instance_or_a_blocked_output_is_bad_input(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="cannot write"):
         write_report(store(tmp_path / "none"), tmp_path / "file")
+
+
+def test_a_swept_budget_is_plotted_in_the_order_of_its_amounts(tmp_path, monkeypatch):
+    monkeypatch.setattr("mkpdist.report.plots.outcomes.finish", lambda figure, *words: (figure, *words))
+    rows = [
+        run(f"plan@cost:{amount}", value=2 * amount - seed, seed=seed) for amount in (100, 20, 60.5) for seed in (0, 1)
+    ]
+    report = read_report(store(tmp_path, [*rows, run("plan@cost:5", value=None, status="infeasible")]))
+    figure, _, title, caption = budget_plot(report.runs, Palette(report.runs, report.settings))
+    assert figure.axes[0].lines[0].get_xydata()[1:].tolist() == [[20, 40], [60.5, 121], [100, 200]]
+    assert title.endswith("against cost") and caption.endswith("for plan@cost:5.")

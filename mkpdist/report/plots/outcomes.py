@@ -26,6 +26,7 @@ def moments_plot(runs: pd.DataFrame, palette: Palette, moments: Sequence[float])
     columns = [f"gap_at_{seconds:g}" for seconds in sorted(set(moments))]
     figure = new_figure()
     axes = figure.subplots()
+    axes.use_sticky_edges = False  # a box is no bar, and must not rest on the axis
     entries, room = {}, 0.8 / len(palette.methods)
     for number, method in enumerate(palette.among(runs)):
         least, low, median, high, most = np.quantile(

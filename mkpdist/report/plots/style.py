@@ -25,6 +25,7 @@ MARKERS = "os^Dv<>PX*"
 MOST_METHODS = 20  # in a plot, unless the author chose them
 GREY = "#999999"
 GAP_RANGE = 1e5  # the most that the largest gap on an axis may exceed the smallest that can be told from 0
+LINEAR_RANGE = 10  # gaps within this factor of each other need no logarithmic axis
 LEGEND_LETTERS, LEGEND_KEY_LETTERS = 78, 8  # across a figure, and taken by the sample line of an entry
 LEGEND_LINE_INCHES = 0.17
 _PLAIN_NUMBERS = "{x:g}"
@@ -86,7 +87,9 @@ def logarithmic_x(axes: Axes, low: float, high: float, *, base: int = 10) -> Non
 
 
 def scale_for_gaps(axes: Axes, axis: Literal["x", "y"], percents: pd.Series) -> None:
-    """Linear near 0 and logarithmic beyond, and just wide enough for every one of `percents`."""
+    """Linear near 0 and logarithmic beyond, unless `percents` lie close together. All of them are in view."""
+    if percents.max() < LINEAR_RANGE * percents.min():
+        return
     sizes = percents[percents.abs() > 0].abs()
     if sizes.empty:
         sizes = pd.Series([0.01])
