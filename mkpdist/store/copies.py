@@ -25,7 +25,7 @@ from mkpdist.problem.instance import Instance
 from mkpdist.run.provenance import Provenance, fingerprint
 from mkpdist.store.files import rename_over, reopening, replacing, write_copy, write_text, writing
 
-_KEPT_BY_NAME = ("public", "generated")
+KEPT_BY_NAME = ("public", "generated")
 _MOST_LOOSE_FILES = 30  # more go into one archive, as each file costs a sync
 _NAME_LENGTH = 16
 _ANY_NAME = "[0-9a-f]" * _NAME_LENGTH  # `code` may hold a user's own files too
@@ -37,7 +37,7 @@ class DamagedCopy(Exception):
 
 def keep_instance(folder: Path, instance: Instance) -> None:
     copy = _json_file(folder / "instances", instance.digest)
-    if instance.origin not in _KEPT_BY_NAME and not copy.exists():
+    if instance.origin not in KEPT_BY_NAME and not copy.exists():
         write_text(copy, to_json(instance))
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Collection, Iterator
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -13,9 +14,10 @@ import yaml
 
 from mkpdist.errors import InputError
 from mkpdist.formats.json_format import to_json
+from mkpdist.formats.options import ReadOptions
 from mkpdist.problem.messages import number_text, printable
 from mkpdist.store.batches import is_among
-from mkpdist.store.copies import DamagedCopy, copied_files, described_code, proof_file, stored_instance
+from mkpdist.store.copies import KEPT_BY_NAME, DamagedCopy, copied_files, described_code, proof_file, stored_instance
 from mkpdist.store.files import replacing
 from mkpdist.store.layout import FORMAT, MARKER
 from mkpdist.store.parts import TableSet
@@ -67,11 +69,11 @@ def export(folder: Path, target: Path, run_ids: Collection[str] | None = None) -
 def _contents(folder: Path, runs: list[Row], failures: list[Row]) -> Iterator[tuple[str, str | bytes | Path]]:
     yield "README.txt", _README
     yield MARKER, json.dumps({"format": FORMAT})
-    precisions = {}
-    for digest, run in {run["digest"]: run for run in runs}.items():
-        instance = stored_instance(folder, run["instance"], run["origin"], digest)
-        precisions[digest] = instance.precision
-        yield f"instances/{digest}.json", to_json(instance)
+    precisions, examples = {}, {run["digest"]: run for run in runs}.values()
+    for run in examples:
+        instance = stored_instance(folder, run["instance"], run["origin"], run["digest"])
+        precisions[instance.digest] = instance.precision
+        yield f"instances/{instance.digest}.json", to_json(instance)
     yield "solutions.csv", _csv([_solution(run, precisions[run["digest"]]) for run in runs])
     proofs = [proof_file(folder, run["proof"]) for run in runs if run["proof"]]
     environments = {f"environments/{Path(it).name}.json" for row in runs + failures if (it := row["environment"])}
@@ -82,16 +84,14 @@ def _contents(folder: Path, runs: list[Row], failures: list[Row]) -> Iterator[tu
     for name, source in _CHECKERS.items():
         if proofs or name == "check.py":
             yield name, Path(__file__).parents[1] / source
-    archived: dict[str, str] = {}  # where each original's latest copy is
-    codes = {sources: described_code(folder, sources) for row in runs + failures if (sources := row["sources"])}
-    for sources, code in sorted(codes.items(), key=lambda entry: entry[1].get("kept_at", 0)):
-        files = copied_files(folder, sources)
+    copies = {
+        sources: copied_files(folder, sources) for sources in {row["sources"] for row in runs + failures} - {None}
+    }
+    for sources, files in copies.items():
         yield from ((f"code/{sources}/{name}", content) for name, content in files.items())
-        yield f"code/{sources}.json", json.dumps(code | {"paths": {}}, indent=1)
-        archived |= {path: f"code/{sources}/{name}" for name, path in code["paths"].items() if name in files}
+        yield f"code/{sources}.json", json.dumps(described_code(folder, sources) | {"paths": {}}, indent=1)
     if (folder / "config.yaml").exists():
-        config = yaml.safe_load((folder / "config.yaml").read_bytes())
-        yield "config.yaml", yaml.safe_dump(_relocated(config, archived), sort_keys=False, allow_unicode=True)
+        yield "config.yaml", _portable_config(folder, copies, {(run["instance"], run["digest"]) for run in examples})
     for table, rows in {"runs": runs, "trace": runs, "failures": failures}.items():
         run_ids = {row["run_id"] for row in rows}
         for part, stored in rows_by_part(TableSet(folder), table):
@@ -122,13 +122,33 @@ def _csv(rows: list[Row]) -> str:
     return text.getvalue()
 
 
-def _relocated(config: Any, archived: dict[str, str]) -> Any:
-    """The config with the archive's copies in place of the user's files."""
-    if isinstance(config, dict):
-        return {key: _relocated(value, archived) for key, value in config.items()}
-    if isinstance(config, list):
-        return [_relocated(value, archived) for value in config]
-    if isinstance(config, str):
-        file, _, function = config.rpartition(":")
-        return f"{archived[file]}:{function}" if file in archived else archived.get(config, config)
-    return config
+def _portable_config(folder: Path, copies: dict[str, dict[str, bytes]], archived: set[tuple[str, str]]) -> str:
+    """The latest command, with the archive's copies for the user's instances and Python files.
+
+    Programs and git revisions keep their paths, since they have to be built anyway.
+    """
+    config = yaml.safe_load((folder / "config.yaml").read_bytes()) or {}
+    planned = read_arrow(folder, "planned", ["algorithm", "sources", "instance", "digest", "origin"]).to_pylist()
+    sources_of = {run["algorithm"]: run["sources"] for run in planned if run["sources"] in copies}
+    for grid in config.get("grids", [config]):
+        algorithms = grid.get("algorithm", [])
+        for entry in algorithms if isinstance(algorithms, list) else [algorithms]:
+            file, _, function = entry["name"].rpartition(":")
+            sources = sources_of.get(entry.get("as", Path(entry["name"]).name))
+            if sources and file and function.isidentifier():
+                entry["name"] = f"{_copy_of(file, sources, copies[sources])}:{function}"
+                if "code" in entry:
+                    entry["code"] = [f"code/{sources}"]
+    origins = {(run["instance"], run["digest"]): run["origin"] for run in planned}
+    if "instances" in config and "file" in origins.values() and origins.keys() <= archived:
+        reading_keys = {"optional_instances", *(field.name for field in fields(ReadOptions))}
+        config = {key: value for key, value in config.items() if key not in reading_keys}
+        config["instances"] = [
+            name if origin in KEPT_BY_NAME else f"instances/{digest}.json" for (name, digest), origin in origins.items()
+        ]
+    return yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
+
+
+def _copy_of(file: str, sources: str, names: Collection[str]) -> str:
+    name = max((name for name in names if file.endswith(f"/{name}")), key=len, default=None)
+    return f"code/{sources}/{name}" if name else file

@@ -95,7 +95,8 @@ def _id_in_folder(plan: Plan, spec: RunSpec, stored: dict[str, list[Row]]) -> st
 
 def _is_by(row: Row, code: Provenance) -> bool:
     digest = row["code_digest"] or ""
-    return digest == code.digest or (row["sources"] is None and digest == code.released_digest)
+    is_of_earlier_release = row["sources"] is None or not digest
+    return digest == code.digest or (is_of_earlier_release and digest == code.released_digest)
 
 
 def _stale_runs(plan: Plan, stored: dict[str, list[Row]]) -> list[tuple[Row, Provenance]]:

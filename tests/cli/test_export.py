@@ -90,13 +90,17 @@ def test_the_checker_agrees_with_the_instance_on_random_selections(instance):
 
 def test_the_archive_is_a_result_folder_whose_config_runs_without_the_originals():
     write_code(item=2)
-    sweep()
+    Path("plan.csv").write_text("item,profit,cost\na,3,2\nb,4,3\nc,5,4\n")
+    sweep("instances=plan.csv", "capacities={cost:6}")
     folder = exported("seed=0,1")
     Path("mine.py").unlink()
+    Path("plan.csv").unlink()
     assert "2 solutions" in mkpdist("verify", folder) and "picking for seed 1" in mkpdist("show", folder, "seed=1")
     mkpdist("run", f"experiment={folder}/config.yaml", "output=again")
     assert chosen("again") == chosen("out")
-    assert set(read_table("again", "runs").code_digest) == set(read_table("out", "runs").code_digest)
+    assert read_table("again", "runs", ["run_id", "code_digest"]).equals(
+        read_table("out", "runs", ["run_id", "code_digest"])
+    )
 
 
 def test_a_copy_of_code_that_was_altered_is_no_evidence():
