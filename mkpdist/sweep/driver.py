@@ -90,7 +90,8 @@ def drive(
                 watcher.stored(specs[key], result)
         if to_run and not signals.has_come():
             _Driver(plan, to_run, ledger, watcher, outcome).drive(open_backend, signals, until)
-        outcome.interrupted = signals.has_come() and outcome.remaining > 0
+        outcome.signalled = signals.has_come()
+        outcome.interrupted = outcome.signalled and outcome.remaining > 0
     return outcome
 
 

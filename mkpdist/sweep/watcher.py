@@ -19,6 +19,7 @@ class Outcome:
     finished: int = 0
     failed: int = 0
     interrupted: bool = False
+    signalled: bool = False  # even if nothing was left to stop
     has_checkpointed: bool = False  # an unfinished run has saved new work
     phase: str = "starting"  # what the sweep is doing, or waiting for, while no run is at work
 
