@@ -178,6 +178,7 @@ def _side_by_side(report: Analysis) -> CaptionedTable:
     asked = settings.columns or _usual(rows)
     figures = [_FIGURES[name][0] if name in _FIGURES else name for name in asked]
     figures = list(dict.fromkeys([*figures, *_moments(rows, "value"), *stat_columns(rows)]))
+    in_csv = [] if settings.columns else ["best_value", "mean_value", "std_value"]  # also if they are not shown
     looks = _figure_columns(rows)
 
     instances = ours.drop_duplicates("instance")
@@ -187,7 +188,7 @@ def _side_by_side(report: Analysis) -> CaptionedTable:
         row = instances["instance"].map(pd.Series(own.index, own["instance"]))  # of each instance, in `rows`
         group = f"{method} (quoted)" if own["source"].notna().any() else method
         filled = [figure for figure in figures if own[figure].notna().any()] or ["best_value"]
-        for figure in dict.fromkeys(filled if group != method else [*figures, *filled]):
+        for figure in filled if group != method else dict.fromkeys([*in_csv, *figures, *filled]):
             name, look = f"{group}: {figure}", looks[figure]
             cells[name] = row.map(own[figure])
             flags = {key: row.map(flag).eq(True) for key, flag in vars(look).items() if isinstance(flag, pd.Series)}
