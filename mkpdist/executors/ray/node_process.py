@@ -13,14 +13,17 @@ from mkpdist.interpreter import last_line
 
 # Port 0 is any free one. Other people's Rays may have the usual ones.
 _FREE_PORTS = ("--min-worker-port=0", "--max-worker-port=0", "--dashboard-agent-listen-port=0")
-# Only with this variable at 1 may a node join a head. But each process of Ray's that inherited the 1 would look up
-# the route to a public DNS server, to learn its own address.
+# `ray start`, but kept from learning its own address by looking up the route to a public DNS server. It lets a node
+# join a head only with this variable at 1, while its children refrain from that look-up only with it at 0.
 _START_NODE = """
-import os
+import contextlib, os, sys
 os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "1"
-from ray.scripts.scripts import main
+from ray.scripts import scripts
 os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"
-main()
+own_ip = sys.argv.pop(1)
+with contextlib.suppress(AttributeError):
+    scripts.services.get_node_ip_address = lambda address=None: own_ip
+scripts.main()
 """
 
 
@@ -32,7 +35,7 @@ def main(head: str, cpus: str) -> None:
     size = f"--num-cpus={cpus}", "--num-gpus=0", f"--object-store-memory={OBJECT_STORE_BYTES}"
     with log.open("wb") as output:
         node = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START_NODE, "start", "--block", *where, *size],
+            [sys.executable, "-P", "-c", _START_NODE, ip, "start", "--block", *where, *size],
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
