@@ -1,6 +1,6 @@
 """From result folders to everything that a report says, as DataFrames."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -43,8 +43,14 @@ class Analysis:
     settings: ReportSettings = field(default_factory=ReportSettings)
 
 
-def analyse(folders: list[Path], settings: ReportSettings, filters: list[str], stats: Sequence[str]) -> Analysis:
-    stored, warnings = load_runs(folders)
+def analyse(
+    folders: list[Path],
+    settings: ReportSettings,
+    filters: Sequence[str] = (),
+    stats: Sequence[str] = (),
+    run_ids: Collection[str] | None = None,
+) -> Analysis:
+    stored, warnings = load_runs(folders, run_ids)
     # Methods get their names and colours before any run is left out, so that these are the same in every report.
     named = name_methods(stored)
     named["colour"] = named["method"].map(colours_of(named))

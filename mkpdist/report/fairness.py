@@ -72,7 +72,7 @@ def overruns(runs: Iterable[Mapping[str, Any]], grace: float | None) -> Iterator
             by_method[run["method"]].append(run)
     for method, own in by_method.items():
         most, late = max(run["seconds"] - run["time_limit"] for run in own), sum(run["late"] for run in own)
-        effect = f"In {late:,} of them a value or a proof came too late to count" if late else "It gained nothing by it"
+        effect = f"A value or a proof came too late to count in {late:,}" if late else "It gained nothing by that"
         yield (
             f"{method} overran the time limit and the grace ({grace_text(grace)}) in {counted(len(own), 'run')}, "
             f"by up to {most:.3g} s. {effect}."

@@ -212,7 +212,7 @@ def _values_caption(report: Analysis, asked: Sequence[str], columns: Collection[
         sentences.append("Bold marks the best on each instance")
     if any(column.starred is not None and column.starred.any() for column in columns):
         sentences.append(
-            "A starred mean leaves out runs that had no solution; in choosing the best, they count as 100% off"
+            "A starred mean leaves out runs that had no solution; in choosing the best, they count with a gap of 100%"
         )
     if len(report.published):
         sentences.append("Quoted figures are as published, with their authors' machines, limits and ways of timing")

@@ -8,9 +8,11 @@ import pandas as pd
 
 from mkpdist.config.plan import Plan
 from mkpdist.errors import InputError
+from mkpdist.report.analysis import analyse
 from mkpdist.report.markup import csv_text, escape, markdown_table
 from mkpdist.report.presentation import all_tables
-from mkpdist.report.writing import read_report, write_file
+from mkpdist.report.settings import settings_from
+from mkpdist.report.writing import write_file
 from mkpdist.reproduce.measure import commits_of, made_by, stored_runs
 from mkpdist.reproduce.pages import OF_A_RUN, selection_cells, standings, write_solutions
 from mkpdist.reproduce.rebuild import Rebuilt
@@ -42,9 +44,8 @@ def record_study(name: str, plan: Plan, results: Path, commit: str) -> Path:
     )
     write_file(results / name / "runs.csv", csv_text(runs[list(columns)]))
     # The folder may hold runs of other commands too.
-    report = read_report(
-        plan.output, filters=[f"run_id={','.join(runs['run_id'])}"], config=plan.config.get("report", {})
-    )
+    settings = settings_from(plan.config.get("report"))
+    report = analyse([plan.output], settings, run_ids=list(runs["run_id"]))
     summary = all_tables(report)["summary"]
     notes = [summary.caption, made_by(commits_of(stored, commit)), *(f"Warning: {it}" for it in report.warnings)]
     write_file(results / name / "summary.md", markdown_table(replace(summary, caption="\n".join(notes))))
