@@ -66,13 +66,13 @@ def experiments() -> None:
 
 
 def keys() -> None:
-    """The keys of `solve`, `run` and experiment files, with their defaults."""
+    """The keys of `solve`, `run`, `tune` and experiment files, with their defaults."""
     _print_rows(key_rows())
 
 
 def key_rows() -> list[Row]:
     """A row for each key: its name with its default, and its meaning."""
-    from mkpdist.config.keys import DECLARED, OTHER_KEYS
+    from mkpdist.config.keys import DECLARED, OTHER_KEYS, OTHER_TUNE_KEYS, TuneKeys
     from mkpdist.executors.settings import Executor
 
     rows: list[Row] = [*OTHER_KEYS.items()]
@@ -80,7 +80,7 @@ def key_rows() -> list[Row]:
         rows += parameter_rows(declared)
     for key, meaning in parameter_rows(Executor):
         rows.append((f"executor.{key}".replace("executor.name=", "executor="), meaning))
-    return rows
+    return [*rows, *OTHER_TUNE_KEYS.items(), *parameter_rows(TuneKeys)]
 
 
 def parameter_rows(declared: type) -> list[Row]:

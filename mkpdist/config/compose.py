@@ -4,16 +4,13 @@ import pickle
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from mkpdist.config.experiment import Study, yaml_data
 from mkpdist.config.keys import UNSET, command_line
-from mkpdist.config.plan import Plan, plan_of, plan_solve
+from mkpdist.config.plan import Plan, plan_of
+from mkpdist.config.written import with_absolute_tables
 from mkpdist.problem.messages import note
-
-if TYPE_CHECKING:
-    from mkpdist.config.experiment import Study
-
-__all__ = ["DEFAULT_OUTPUT", "plan_solve", "plan_study", "plan_sweep"]
 
 DEFAULT_OUTPUT = Path("results/local")
 
@@ -25,15 +22,10 @@ def plan_sweep(
     given: Mapping[str, Any] | None = None,
 ) -> Plan:
     """The plan of `mkpdist run`."""
-    from mkpdist.config.experiment import Study
-
     return plan_study(Study(command_line(overrides, given), config_dir, config_name))
 
 
-def plan_study(study: "Study") -> Plan:
-    from mkpdist.config.experiment import yaml_data
-    from mkpdist.config.written import with_absolute_tables
-
+def plan_study(study: Study) -> Plan:
     first, *_ = compositions = study.checked_compositions()
     sections = first.sections()  # they change no run, but a mistake in them should not wait for the end of the sweep
     grids = [grid for composition in compositions for grid in composition.resolved()]

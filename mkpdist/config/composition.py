@@ -32,8 +32,16 @@ _NOTES_OF_A_GRID = ("label", "description", "notes")
 
 
 class Composition:
-    def __init__(self, name: str, files: list[Layer], typed: Layer, search: SearchPath, facts: dict[str, Any]) -> None:
-        self._search, self._facts = search, facts
+    def __init__(
+        self,
+        name: str,
+        files: list[Layer],
+        typed: Layer,
+        search: SearchPath,
+        facts: dict[str, Any],
+        more_keys: Sequence[str],
+    ) -> None:
+        self._search, self._facts, self._more_keys = search, facts, more_keys
         self._templates = list(templates_in([*files, typed]))
         self._deletions, changes, typed = _split_off_changes(typed)
         self.vain_deletions = self._deletions.keys() - GROUPS  # the `~KEY` that have removed nothing so far
@@ -78,8 +86,10 @@ class Composition:
         return replace(grid, keys=grid.keys | groups | self._sections)
 
     def _is_variable(self, key: str) -> bool:
-        """Whether a key that mkpdist does not know is there for `${...}` to use."""
-        return key.startswith("_") or refers_to(self._templates, key) or self._search.is_referred_to(key)
+        """Whether a key that mkpdist does not know is there for `${...}` or for the command to use."""
+        if key.startswith("_") or key in self._more_keys:
+            return True
+        return refers_to(self._templates, key) or self._search.is_referred_to(key)
 
     def _without_deleted(self, layer: Layer) -> Layer:
         for path, expected in self._deletions.items():

@@ -65,9 +65,16 @@ def yaml_data(value: Any) -> Any:
 
 class Study:
     def __init__(
-        self, typed: Layer, config_dir: str | None = None, config: str | Layer | None = None, *, from_shell: bool = True
+        self,
+        typed: Layer,
+        config_dir: str | None = None,
+        config: str | Layer | None = None,
+        *,
+        from_shell: bool = True,
+        more_keys: Sequence[str] = (),
     ) -> None:
         """`config` is a name for `--config-name`, or the keys of a config that is in no file."""
+        self._more_keys = more_keys  # those of a command such as `tune`
         folders = [] if config_dir is None else [path_from(Path(), config_dir)]
         if not all(map(Path.is_dir, folders)):
             raise InputError(f"there is no folder of configs {config_dir}")
@@ -97,7 +104,7 @@ class Study:
             if self._interpolates_typed:
                 rest |= as_templates({key: it for key, it in rest.items() if key not in ("objective", "rules")})
             for typed in _tied_values(rest, files):
-                yield Composition(self.name, files, typed, self._search, facts)
+                yield Composition(self.name, files, typed, self._search, facts, self._more_keys)
 
     def checked_compositions(self) -> list[Composition]:
         """A parameter, or a `~KEY`, need only apply to one of them."""

@@ -135,19 +135,25 @@ def is_function(entry: Any) -> bool:
     return isinstance(entry, str) and bool(_FUNCTION.fullmatch(entry))
 
 
-def _called(text: str, options: Callable[[], Iterable[str]]) -> list[Any]:
+def parsed_by_hydra(text: str) -> Any:
+    """Hydra's `Override` for a call such as `sort(3,1,2)`."""
     from hydra.core.override_parser.overrides_parser import OverridesParser
-    from hydra.core.override_parser.types import Glob, QuotedString, RangeSweep
     from hydra.errors import HydraException
 
     try:
-        override = OverridesParser.create().parse_override(f"key={text}")
+        return OverridesParser.create().parse_override(f"key={text}")
     except (HydraException, RecursionError) as error:
         reason = str(error).splitlines()[0].replace("key=", "")
         raise InputError(f"cannot read {text!r:.80}: {reason:.200}") from None
+
+
+def _called(text: str, options: Callable[[], Iterable[str]]) -> list[Any]:
+    from hydra.core.override_parser.types import Glob, QuotedString, RangeSweep
+
+    override = parsed_by_hydra(text)
     value: Any = override.value()
     if override.is_interval_sweep():
-        raise InputError(f"{text} has no end of values; use range(start,stop,step)")
+        raise InputError(f"{text} has no end of values; use range(start,stop,step), or `mkpdist tune`")
     if isinstance(value, Glob):
         names = list(options())
         if not (matches := value.filter(names)):

@@ -19,6 +19,7 @@ from mkpdist.config.grammar import Line, flattened, is_mapping, pairs_of, values
 from mkpdist.config.keys import (
     GROUPS,
     KNOWN,
+    TUNE_KEYS,
     UNSET,
     Layer,
     Setting,
@@ -110,7 +111,9 @@ def outside_groups(layers: Sequence[Layer]) -> Layer:
 def _unknown_key(key: str, setting: Setting, layers: Sequence[Layer], presets: Presets) -> InputError:
     if key == "selection":
         return InputError("selection= is for `mkpdist solve`; a sweep keeps the items in its table of runs")
-    near = [*KNOWN, "gap", "selection"]
+    if key in TUNE_KEYS:
+        return InputError(f"{key}= is for `mkpdist tune`")
+    near = [*KNOWN, "gap", "selection", *TUNE_KEYS]
     with suppress(InputError):
         near += [f"algorithm.{name}" for name in _parameters(_methods(layers, presets))]
     if meant := next((f"{group}.{key}" for group in GROUPS if f"{group}.{key}" in near), None):
@@ -175,6 +178,12 @@ def _among(names: Iterable[str], settings: Layer) -> Layer:
 def _named(name: Setting, presets: Presets, inside: tuple[str, ...], *, is_bare: bool) -> list[Method]:
     """What a name stands for. Beside parameters, a built-in name means that algorithm, even if a preset shares it."""
     with name.blamed():
+        if isinstance(name.value, str) and name.value.endswith((".yaml", ".yml")) and name.value not in inside:
+            from mkpdist.config.yaml_file import read_yaml
+
+            path = path_from(name.folder, name.value)
+            preset = Setting(read_yaml(path), path.parent, str(path))
+            return _methods([{"algorithm": preset}, {}], presets, (*inside, name.value))
         if is_own(name.value):
             return [Method(find_algorithm(name.value, name.folder), {"name": name}, {})]
         if not isinstance(name.value, str):

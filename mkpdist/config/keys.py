@@ -47,11 +47,20 @@ class SweepKeys:
     certificate: str | None = parameter(None, "In `solve`, a file for the proof; in `run`, check or keep.")
 
 
+@dataclass(frozen=True)
+class TuneKeys:
+    trials: int = parameter(50, "In `tune`: how many settings to try, with the defaults.", least=2, most=100_000)
+    batch: int = parameter(8, "In `tune`: how many settings run side by side.", least=1)
+    drop: bool = parameter(True, "In `tune`: drop a setting that is clearly losing.")
+    measure: Literal["value", "time"] = parameter("value", "In `tune`: the value at the limit, or the time to a proof.")
+    test_seeds: int = parameter(3, "In `tune`: how many fresh seeds the final test uses.", least=1, most=10_000)
+
+
 # These have no single type, so no dataclass declares them.
 OTHER_KEYS = {
     "instances": "Names, sets, globs, files, FILE#K, folders or generators.",
     "optional_instances": "More instances, left out with a note when their files are missing.",
-    "algorithm": "A built-in algorithm (default auto), your own as FILE.py:FUNCTION[@REVISION], or a preset.",
+    "algorithm": "A built-in algorithm (default auto), your FILE.py:FUNCTION[@REVISION], a preset, or FILE.yaml.",
     "algorithm.PARAMETER": "See `mkpdist list algorithms NAME`. gap= is short for algorithm.gap=.",
     "algorithm.code": "More files that belong to the algorithm, such as [src/**,data.json]; !PATTERN leaves some out.",
     "algorithm.version": "Declares what counts as the same code, in place of comparing its files.",
@@ -60,6 +69,11 @@ OTHER_KEYS = {
     "scale": "One of the experiment's scales; the default is its first.",
 }
 DECLARED = (Budget, SweepKeys, ReadOptions)  # and `Executor`, whose fields are the keys `executor.FIELD`
+OTHER_TUNE_KEYS = {
+    "test_instances": "In `tune`: instances for the final test, which the tuning does not see.",
+    "baseline.PARAMETER": "In `tune`: the value to compare with, in place of that parameter's default.",
+}
+TUNE_KEYS = (*fields_of(TuneKeys), "test_instances", "baseline")
 SWEEP_WIDE = (*fields_of(SweepKeys), "executor", *(f"executor.{key}" for key in EXECUTOR_KEYS))
 SECTIONS = ("description", "title", "caption", "table", "published", "notes", "report")  # they change no run
 STRUCTURE = ("grids", "scales", "label", "experiment", "scale")  # they arrange the other keys

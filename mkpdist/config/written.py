@@ -40,7 +40,7 @@ def stored_config(
         for key, hint in hints(ReadOptions).items():
             if setting := grid.keys.get(key):
                 keys[key] = setting.text() if hint == str | None else as_data(setting)
-        algorithms = list(map(_algorithm, of_grid))
+        algorithms = list(map(written_algorithm, of_grid))
         keys["algorithm"] = algorithms[0] if len(algorithms) == 1 else algorithms
         keys |= {name: _axis(axis) for name, axis in of_grid[0].budget.items()}
         written.append((grid.label, {key: value for key, value in keys.items() if value != []}))
@@ -76,7 +76,8 @@ def _with_common_keys_on_top(grids: list[tuple[str, dict[str, Any]]]) -> dict[st
     return common | {"grids": own} if others else common
 
 
-def _algorithm(combinations: Combinations) -> dict[str, Any]:
+def written_algorithm(combinations: Combinations) -> dict[str, Any]:
+    """Its name and all its parameters."""
     method = combinations.method
     name, params = method.naming["name"], method.algorithm.params
     is_file = isinstance(name.value, str) and is_own(name.value)

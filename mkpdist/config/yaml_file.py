@@ -16,7 +16,7 @@ from mkpdist.errors import InputError
 MAX_BYTES = 20_000_000
 _MOST_VALUES = MAX_RUNS + 100_000  # with aliases written out
 _DEEPEST = 100
-_CUT_RANGE = re.compile(r"(^|\s)range\([-\d.]+$")
+_CUT_RANGE = re.compile(r"(^|[\s(])(range|interval)\([-\d.]+$|^tag\(log$")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _TEXT, _MERGE, _NULL = (f"tag:yaml.org,2002:{tag}" for tag in ("str", "merge", "null"))
 
@@ -90,7 +90,7 @@ def _converted(node: Any, path: Path) -> Any:
     if isinstance(node, yaml.SequenceNode):
         return [_converted(entry, path) for entry in node.value]
     if not node.style and _CUT_RANGE.search(node.value):
-        raise InputError(f"{_place(path, node)}: inside [ ] or {{ }}, range(...) needs quotes around it")
+        raise InputError(f"{_place(path, node)}: inside [ ] or {{ }}, a call such as range(...) needs quotes around it")
     if node.tag != _TEXT:
         with suppress(yaml.YAMLError, ValueError, KeyError, AttributeError):  # as for the date 2024-13-45
             return Spelled(node.value, yaml.constructor.SafeConstructor().construct_object(node))

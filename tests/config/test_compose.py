@@ -8,7 +8,8 @@ import pytest
 from mkpdist import InputError
 from mkpdist.algorithms.registry import DEFAULT, MODULES
 from mkpdist.config.bundled import CONF
-from mkpdist.config.compose import plan_solve, plan_sweep
+from mkpdist.config.compose import plan_sweep
+from mkpdist.config.plan import plan_solve
 from mkpdist.executors.cores import all_cores
 from mkpdist.executors.settings import Executor
 

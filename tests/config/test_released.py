@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from mkpdist.config.compose import plan_solve, plan_sweep
+from mkpdist.config.compose import plan_sweep
+from mkpdist.config.plan import plan_solve
 from mkpdist.store.identity import run_id
 
 FOLDER = Path(__file__).with_name("released")
