@@ -113,7 +113,7 @@ class Tuner(Watcher):
     def _execute(self, plan: Plan) -> None:
         outcome = run_sweep(plan, self, keep_ray=True)
         self._runs, self._stored = self._runs + outcome.total, self._stored + outcome.stored
-        if outcome.interrupted:
+        if outcome.interrupted or outcome.signalled:
             raise KeyboardInterrupt
         if outcome.remaining or (outcome.failed and plan.fail_fast):
             raise TuningFailed(f"stopped at a failed run; see `mkpdist show {self._output} status=failed`")

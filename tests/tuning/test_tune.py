@@ -84,7 +84,8 @@ def test_late_answers_and_failures_lose():
 def test_a_program_is_tuned_from_an_experiment_file():
     Path("go.sh").write_text('seq -s " " 0 $1\n')
     Path("study.yaml").write_text(
-        "algorithm: {name: command, as: mine, argv: [sh, go.sh, '{last}'], last: [0, 1, 5]}\nbaseline: {last: 0}\ntrials: 9"
+        "algorithm: {name: command, as: mine, argv: [sh, go.sh, '{last}'], last: [0, 1, 5]}\n"
+        "baseline: {last: 0}\ntrials: 9"
     )
     done = tune("experiment=study.yaml", "test_instances=gen:cb:n40:s4-5")
     assert "could be chance" in done.stdout and "1 of the test instances are tuned on too" in done.stdout
