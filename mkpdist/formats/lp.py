@@ -162,7 +162,7 @@ class _Reader:
             number: float = self._sign()
             if _NUMBERED.match(tokens[self._at]):
                 number *= float(tokens[self._at])
-                self._at += 1
+                self._at += 2 if tokens[self._at + 1] == "*" and _NAMED.match(tokens[self._at + 2]) else 1
                 if not _NAMED.match(tokens[self._at]) or self._ends_expression():
                     constant = plus(constant, number)
                     continue
@@ -221,7 +221,7 @@ class _Reader:
         at, token = self._at, self._tokens[self._at]
         if token == _END_OF_FILE:
             return self._error(at, "truncated: expected End")
-        if token in ("[", "^"):
+        if token in ("[", "^", "*"):
             return self._error(at, str(unsupported("it has a quadratic term")))
         if "nan" in (token.lower(), self._tokens[at - 1].lower()):
             return self._error(at, "expected a number, found NaN")

@@ -59,7 +59,7 @@ class _Reader:
         section = ""
         for self.line_number, line in enumerate(lines, 1):
             words = line.split()
-            if not words or line.startswith("*") or (not self._rows and words[0].upper() == "NAME" and not section):
+            if not words or line.startswith("*") or (not section and words[0].upper() == "NAME"):
                 continue
             if len(words) <= 2:
                 first, *others = " ".join(words).replace("OBJSENSE_", "OBJSENSE ").split()
@@ -67,13 +67,15 @@ class _Reader:
                 if first in _OTHER_MODELS:
                     raise unsupported(f"it has a {first} section")
                 if first in _ONE_WORD_SECTIONS or (not others and first in (*sections, "ENDATA")):
-                    if section == "ENDATA":
+                    if section == "ENDATA" != first:
                         raise InputError(f"expected nothing after ENDATA, found {first}")
                     section, words = first, others
                 elif not others and not line[0].isspace() and section not in (*_ONE_WORD_SECTIONS, "ENDATA"):
                     raise InputError(f"mkpdist does not understand the section {words[0]!r:.40}")
             if not words or section == "ENDATA":
                 continue
+            if not section and not (words[0].isalpha() and words[0].isupper()):
+                continue  # a title or a remark
             if not section:
                 raise InputError(f"mkpdist does not understand the section {line.strip()!r:.40}")
             is_one_word = section in _ONE_WORD_SECTIONS
@@ -167,6 +169,8 @@ class _Reader:
         if kind not in (*_BOUNDS_WITH_NUMBER, *_BOUNDS_WITHOUT) or len(rest) - has_number not in (1, 2):
             raise InputError(f"expected a type of bound, a variable and a number, found {' '.join(fields)!r:.60}")
         number = _number(rest.pop()) if has_number else 0.0
+        if self._is_fixed and " " in rest[-1] and rest[-1] not in variables:
+            raise InputError(f"there is no variable {rest[-1]!r:.60}")
         variable = self._model.variable(rest[-1])
         if kind in self._bounds[variable]:
             raise InputError(f"{variable.name!r:.60} has two bounds of type {kind}")

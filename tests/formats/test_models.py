@@ -42,13 +42,13 @@ UNSENSED = MPS.replace("OBJSENSE\n    MAX\n", "")
         MPS,
         "*SENSE:Maximize\n" + UNSENSED,
         *(f"NAME plan\nOBJSENSE {word}\n" + UNSENSED.partition("\n")[2] for word in ("MAX", "maximise", "MAXIMIZE")),
-        "OBJSENSE\nMAXIMIZE\n" + UNSENSED,
+        "# A plan for next year\nOBJSENSE\nMAXIMIZE\n" + UNSENSED,
         MPS.replace(" N obj", " N jobs\n N obj").replace("ROWS", "OBJNAME obj\nROWS"),
         MPS.replace(" L crew", "LAZYCONS\n L crew"),
         MPS.replace(" rhs ", " name "),
         MPS.replace(" rhs ", " ").replace(" bnd", ""),
         LP.replace("crew:", "Lazy Constraints\n crew:"),
-        LP.replace("2 a + 3 b <= 4", "0.1 a + 3b + 1.9a + 0.1 =< 4.1;"),
+        LP.replace("2 a + 3 b <= 4", "0.1 a + 3b + 1.9 * a + 0.1 =< 4.1;"),
         LP.replace("2 a + 3 b <= 4", "4 >= 2 a + 3 b"),
         LP.replace("Binary", " one: k = 1\nBinary").replace("a <= 1", "a + 2 k <= 3"),
         "max 5 a + 4.5 b\nst cash: 2 a + 3 b <= 4 crew: a <= 1 bin a b end",
@@ -166,11 +166,10 @@ def test_quantities_are_written_as_integer_variables(load, format):
 # Two random models as nine libraries write them, with the optimum that each library's own solver finds. CPLEX's MPS
 # and python-mip's LP state a maximum as the minimum of its negation. GLPK's and python-mip's MPS state no sense.
 WRITTEN = Path(__file__).with_name("written")
+OPTIMA = list(csv.DictReader((WRITTEN / "optima.csv").read_text().splitlines()))
 
 
-@pytest.mark.parametrize(
-    "row", csv.DictReader((WRITTEN / "optima.csv").read_text().splitlines()), ids=lambda row: row["file"]
-)
+@pytest.mark.parametrize("row", OPTIMA, ids=lambda row: row["file"])
 def test_a_file_has_the_optimum_that_its_writer_finds(row):
     result = solve(load_instance(WRITTEN / row["file"], sense=row["sense"] or None), workers=1)
     assert (result.status, result.value) == ("optimal", pytest.approx(float(row["optimum"])))
