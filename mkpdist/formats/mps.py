@@ -21,7 +21,8 @@ _BOUNDS_WITH_NUMBER, _BOUNDS_WITHOUT = ("LO", "UP", "FX", "LI", "UI"), ("BV", "F
 
 def read_mps(text: str, place: str) -> Model:
     """Names with spaces never make sense in free format, so the fixed format is tried when that fails."""
-    lines, flaws = text.split("\n"), {}
+    lines = text.split("\n")
+    flaws: dict[int, InputError] = {}  # by line; the reading that gets further is the one that was meant
     for is_fixed in (False, True):
         reader = _Reader(is_fixed)
         try:

@@ -188,6 +188,7 @@ class Result:
             columns = _columns(instance, solution.items)
             if flaw := _solution_flaw(instance, columns, solution.value):
                 return f"at rank {rank}, {flaw}"
+            assert not isinstance(columns, str)
             fingerprints.add(hashlib.sha256(np.packbits(columns).data).digest())
         if not self.ranking or self.ranking[0].items != self.items:
             return "its ranking does not begin with its solution"
