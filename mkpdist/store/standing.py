@@ -4,6 +4,7 @@ import time
 from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from statistics import fmean
 
@@ -76,18 +77,22 @@ def standing(folder: Path, run_ids: Collection[str] | None = None) -> Standing:
 
 def _stale(folder: Path, done: list[Row], planned: dict[str, Row]) -> list[Row]:
     """Their files have been edited since, or the latest command had other code. No user's code is run to find out."""
-    codes = {row["sources"] for row in (*done, *planned.values())}
-    edited = {sources: edited_files(described_code(folder, sources)) for sources in codes}
-    unedited = (row for row in planned.values() if not edited[row["sources"]])
-    latest = {(row["algorithm"], row["params"]): row["code_digest"] for row in unedited}
+    code_of = itemgetter("algorithm", "code_digest")  # a row of an earlier release has no sources, but may share these
+    sources = {code_of(row): row["sources"] for row in (*done, *planned.values()) if row["sources"]}
+    edited = {code: edited_files(described_code(folder, name)) for code, name in sources.items()}
+    latest: dict[str, set[str]] = defaultdict(set)
+    for row in planned.values():
+        if not edited.get(code_of(row)) and row["algorithm"] != "command":  # as all unnamed programs are called
+            latest[row["algorithm"]].add(row["code_digest"])
 
     def is_outdated(row: Row) -> bool:
         digest = row["code_digest"]  # empty for the built-in algorithms of an earlier release
-        is_other = digest and digest != latest.get((row["algorithm"], row["params"]), digest)
-        return bool(is_other or edited[row["sources"]])
+        is_other = digest and digest not in latest.get(row["algorithm"], [digest])
+        return bool(is_other or edited.get(code_of(row)))
 
     current = {plain_id(row["run_id"]) for row in done if not is_outdated(row)}
-    return [row | {"edited": edited[row["sources"]]} for row in done if plain_id(row["run_id"]) not in current]
+    stale = (row for row in done if plain_id(row["run_id"]) not in current)
+    return [row | {"edited": edited.get(code_of(row), [])} for row in stale]
 
 
 def _seconds_left(finished: list[Row], running: list[Row], waiting: list[Row], driver: Driver | None) -> float | None:

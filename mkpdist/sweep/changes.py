@@ -1,6 +1,7 @@
 """How the runs in a result folder stand to a plan: which of them it asks for, and which came from other code."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +11,12 @@ from mkpdist.problem.messages import counted, listed
 from mkpdist.run.provenance import Provenance
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.copies import described_code
-from mkpdist.store.identity import beside_id, params_json, plain_id, run_id
+from mkpdist.store.identity import beside_id, plain_id, run_id
 from mkpdist.store.layout import is_result_folder
 from mkpdist.store.schemas import Row
 from mkpdist.store.tables import awaiting_successors, read_arrow
 
-_COLUMNS = ("run_id", "algorithm", "params", "code_digest", "sources", "certificate", "proof")
+_COLUMNS = ("run_id", "algorithm", "code_digest", "sources", "certificate", "proof")
 _FILES_NAMED = 4
 _WHAT_FOLLOWS = {
     "keep": "they are kept. To do them again, add rerun={}; on_change=beside keeps both",
@@ -48,8 +49,9 @@ def changes_in_folder(plan: Plan, specs: dict[str, RunSpec]) -> Changes:
     to_redo = {key for key in found if specs[key].algorithm.name in plan.rerun}
     if plan.output and found:
         to_redo |= awaiting_successors(plan.output) & found
-    stale = [(row, code) for row, code in _stale_runs(plan, stored) if row["run_id"] not in to_redo]
-    notices = _tell_of_stale(plan, stale, set(map(plain_id, specs)))
+    planned = {plain_id(key): spec for key, spec in specs.items()}
+    stale = [(row, code) for row, code in _stale_runs(plan, planned, stored) if row["run_id"] not in to_redo]
+    notices = _tell_of_stale(plan, stale, planned)
     refusal = InputError("\n".join(notices)) if stale and plan.on_change == "fail" else None
     if plan.on_change == "rerun":
         to_redo |= {row["run_id"] for row, _ in stale} & found
@@ -99,22 +101,22 @@ def _is_by(row: Row, code: Provenance) -> bool:
     return digest == code.digest or (is_of_earlier_release and digest == code.released_digest)
 
 
-def _stale_runs(plan: Plan, stored: dict[str, list[Row]]) -> list[tuple[Row, Provenance]]:
+def _stale_runs(plan: Plan, planned: dict[str, RunSpec], stored: dict[str, list[Row]]) -> list[tuple[Row, Provenance]]:
     """Each with today's code. Seeds and instances that the plan lacks count too, as a report takes them in."""
-    present: dict[tuple[str, str | None], Provenance] = {}
-    for spec in {(id(it.algorithm), id(it.params)): it for it in plan.runs}.values() if stored else ():
-        params = params_json(spec.params) if spec.algorithm.bind else None  # a program's say which code it is
-        present[spec.algorithm.name, params] = plan.provenance(spec)
+    codes: dict[str, dict[str, RunSpec]] = defaultdict(dict)
+    for spec in plan.runs:
+        codes[spec.algorithm.name][spec.algorithm.code_digest] = spec
+    codes.pop("command", None)  # the name of all programs that were given none
     stale = []
-    for versions in stored.values():
-        name, params = versions[0]["algorithm"], versions[0]["params"]
-        code = present.get((name, params)) or present.get((name, None))
-        if code and not any(_is_by(row, code) for row in versions):
-            stale.append((min(versions, key=lambda row: row["run_id"]), code))
+    for plain, versions in stored.items():
+        specs = [planned[plain]] if plain in planned else codes[versions[0]["algorithm"]].values()
+        present = list(map(plan.provenance, specs))
+        if present and not any(_is_by(row, code) for row in versions for code in present):
+            stale.append((min(versions, key=lambda row: row["run_id"]), present[0]))
     return stale
 
 
-def _tell_of_stale(plan: Plan, stale: list[tuple[Row, Provenance]], planned: set[str]) -> list[str]:
+def _tell_of_stale(plan: Plan, stale: list[tuple[Row, Provenance]], planned: Collection[str]) -> list[str]:
     counts = Counter(
         (row["algorithm"], plan.on_change == "fail" or plain_id(row["run_id"]) in planned) for row, _ in stale
     )

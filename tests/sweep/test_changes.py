@@ -119,7 +119,7 @@ def test_rows_of_an_earlier_release_are_stale_only_after_a_change():
     write_code(item=0, ending="pass  # which that release would have counted")
     assert sweep("on_change=fail")[1] == [] and read_table("out", "runs").code_digest.nunique() == 1
     write_code(item=1)
-    assert "since 3 of its runs" in sweep()[1][0]
+    assert status()["stale"] == 4 and "since 3 of its runs" in sweep()[1][0]
 
 
 def test_another_release_costs_a_built_in_neither_runs_nor_checkpoints():
