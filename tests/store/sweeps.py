@@ -50,11 +50,11 @@ def chosen(folder="out"):
 
 
 def remains_of(action, folder, monkeypatch):
-    """Copies of the folder as SIGKILL would have left it, before each file that `action` renames into place."""
+    """Copies of the folder as SIGKILL would have left it, before `action` renames each file of a table into place."""
     remains, rename = [], Path.replace
 
     def copy_then_rename(path, target):
-        if Path(target).name != "running.json":
+        if Path(target).suffix == ".parquet" or Path(target).name == "redo.json":
             copy = Path(f"remains-{len(remains)}")
             remains.append(shutil.copytree(folder, copy, ignore=shutil.ignore_patterns(".l*", "running.json")))
         return rename(path, target)

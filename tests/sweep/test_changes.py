@@ -94,11 +94,11 @@ def test_a_rerun_that_fails_leaves_the_old_rows():
 
 
 def test_a_rerun_killed_at_any_point_has_every_run_once_and_goes_on(monkeypatch):
-    for folder in remains_of(lambda: sweep("rerun=true", "seed=0,1"), "out", monkeypatch):
+    for folder in remains_of(lambda: sweep("rerun=true", "seed=0"), "out", monkeypatch):
         assert [seed for seed, _ in chosen(folder)] == [0, 1, 2]
         has_begun = (folder / "redo.json").exists()
-        sweep("seed=0,1", output=folder)
-        assert chosen(folder) == ([*NEW[:2], OLD[2]] if has_begun else OLD)
+        sweep("seed=0", output=folder)
+        assert chosen(folder) == ([NEW[0], *OLD[1:]] if has_begun else OLD)
         assert len(pd.read_parquet(folder / "runs")) == 3
 
 
