@@ -91,3 +91,20 @@ def test_an_unfinished_run_claims_no_more_than_it_knows(items, status, progress)
     best = Improvement.of(COSTS, 1.0, items, -1500)
     assert answers(COSTS, Result.of(COSTS, best))[0][1] == f"  status       {status}"
     assert progress_line(1.0, best) == f"1.0 s  {progress}"
+
+
+def test_quantities_are_given_and_never_their_pieces():
+    instance = Instance([60, 45, 50], [12, 7, 9], 50, quantity=[2, None, (1, 3)], item_names=["Oven", "Mixer", "Lift"])
+    lines, answer = answers(instance, solutions=2)
+    assert lines[0].endswith("3 items, 1 resource")
+    assert [line.strip() for line in lines[6:9]] == ["1 x Oven", "4 x Mixer", "1 x Lift"]
+    assert lines[-1].endswith("285  with 3 x Mixer instead of 4, 3 x Lift instead of 1; without Oven")
+    assert (answer["items"], answer["quantities"]) == ([0, 1, 2], [1, 4, 1])
+    assert (answer["solutions"][1]["items"], answer["solutions"][1]["quantities"]) == ([1, 2], [3, 3])
+
+
+def test_stated_rules_are_shown_in_the_users_words():
+    rules = {"resource_names": ["Wage <= 5", "count >= 2"], "stated": True, "name": "squad"}
+    lines, _ = answers(Instance([1, 1], [[3, 4], [1, 1]], [5, None], minimums=[None, 2], **rules))
+    assert lines[0] == "squad: 2 items, 2 rules"
+    assert [line.strip() for line in lines[-2:]] == rules["resource_names"]

@@ -101,3 +101,13 @@ def test_a_place_that_cannot_be_written_is_known_beforehand(tmp_path, name, mess
     (tmp_path / "folder.csv").mkdir()
     with pytest.raises(InputError, match=message):
         check_selection_path(tmp_path / name)
+
+
+def test_a_selection_gives_quantities(tmp_path):
+    instance = Instance([5, 1, 3], [2, 9, 1], 9, quantity=4, item_names=["a", "b", "c"], resource_names=["cash"])
+    for extension in ("csv", "json", "txt"):
+        write_selection(instance, {0: 3, 2: 1}, tmp_path / f"chosen.{extension}")
+    table = ["item,quantity,profit,cash", "a,3,5,2", "c,1,3,1", "total,4,18,7", "capacity,,,9"]
+    assert (tmp_path / "chosen.csv").read_text().splitlines() == table
+    assert json.loads((tmp_path / "chosen.json").read_text())["quantities"] == [3, 1]
+    assert (tmp_path / "chosen.txt").read_text() == "a\t3\nc\t1\n"
