@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mkpdist.config.budgets import budgets_of
 from mkpdist.problem.messages import counted, listed, printable
 from mkpdist.report.comparisons import LEVEL
 from mkpdist.report.document import Plot
@@ -125,11 +126,3 @@ def budget_plot(runs: pd.DataFrame, palette: Palette) -> Plot | None:
         caption += f" No solution exists, or none was found, for {listed(unsolved['instance'], 10)}."
     caption += f" These are the first {MOST_METHODS} of {len(curves)} lines." if len(curves) > MOST_METHODS else ""
     return finish(figure, "budget", f"The best value against {axis}", caption + palette.note)
-
-
-def budgets_of(name: str) -> tuple[str, dict[str, float]]:
-    base, *budgets = name.split("@")
-    try:
-        return base, {label: float(amount) for label, _, amount in (budget.rpartition(":") for budget in budgets)}
-    except ValueError:
-        return name, {}
