@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mkpdist.cli import check, data, housekeeping, listing, record, report, reproduce, run, show, solve, status
+from mkpdist.cli import check, data, housekeeping, listing, record, report, reproduce, run, show, solve, status, tune
 from mkpdist.version import __version__
 
 app = typer.Typer(
@@ -28,5 +28,5 @@ def _options(
     """Solve 0-1 multidimensional knapsack problems, and run experiments on them."""
 
 
-for _command in (solve, run, status, show, report, housekeeping, check, reproduce, record, listing, data):
+for _command in (solve, run, tune, status, show, report, housekeeping, check, reproduce, record, listing, data):
     _command.register(app)

@@ -15,6 +15,7 @@ from mkpdist.errors import InputError, unknown
 from mkpdist.formats.catalogue import public_names
 from mkpdist.problem import generators
 from mkpdist.run.events import Status
+from mkpdist.store.identity import plain_id
 from mkpdist.store.labels import LATER_PARAMETERS
 
 Test = Callable[..., bool]  # of a run's cells in the columns of one key
@@ -76,9 +77,9 @@ def _cell(run: Mapping[str, Any], column: str) -> Any:
 def _condition(word: str) -> tuple[tuple[str, ...], Test]:
     key, equals, text = word.partition("=")
     key = _SHORT_KEYS.get(key, key)
-    if not equals or not text:
-        raise InputError(f"cannot choose runs by {word!r:.80}; write KEY=VALUE, such as algorithm=auto or seed=0,1")
     choices = [value for choice in split_choices(text) for value in expanded(choice)]
+    if not equals or not choices or ("" in choices and not key.startswith(_PARAMETER)):
+        raise InputError(f"cannot choose runs by {word!r:.80}; write KEY=VALUE, such as algorithm=auto or seed=0,1")
     if key.startswith(_PARAMETER):
         return ("params",), cache(partial(_has_parameter, key.removeprefix(_PARAMETER), choices))
     if key not in _COLUMNS_OF_KEY:
@@ -104,9 +105,10 @@ def _test(key: str, choices: list[Any]) -> Test:
             return lambda name, set_name: _is_among(name, patterns) or _is_among(set_name, patterns)
         case "disturbed":
             return lambda faults: json.dumps(bool(faults)) in texts
-        case "run_id" | "code":
-            beginnings = tuple(filter(None, texts))
-            return lambda *cells: any(cell and cell.startswith(beginnings) for cell in cells)
+        case "run_id":  # a whole id does not stand for the runs beside it
+            return lambda run_id: run_id in texts or run_id.startswith(tuple(set(texts) - {plain_id(run_id)}))
+        case "code":
+            return lambda *cells: any(cell and cell.startswith(tuple(texts)) for cell in cells)
         case "started_at":
             return lambda moment: bool(moment) and moment.isoformat().startswith(tuple(texts))
     return lambda cell: _is_among(cell, texts)

@@ -77,7 +77,10 @@ def _contents(folder: Path, runs: list[Row], failures: list[Row]) -> Iterator[tu
     yield "solutions.csv", _csv([_solution(run, precisions[run["digest"]]) for run in runs])
     proofs = [proof_file(folder, run["proof"]) for run in runs if run["proof"]]
     environments = {f"environments/{Path(it).name}.json" for row in runs + failures if (it := row["environment"])}
-    for path in (*proofs, *(folder / name for name in sorted(environments)), *sorted(folder.glob("configs/*.yaml"))):
+    others = [
+        path for pattern in ("configs/*.yaml", "best.yaml", "trials.csv") for path in sorted(folder.glob(pattern))
+    ]
+    for path in (*proofs, *(folder / name for name in sorted(environments)), *others):
         if not path.is_file():
             raise DamagedCopy(f"{path} is missing")
         yield path.relative_to(folder).as_posix(), path

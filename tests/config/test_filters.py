@@ -6,12 +6,21 @@ import pytest
 from mkpdist import InputError
 from mkpdist.config.filters import Filter, folders_and_filter
 
-RUN = {"algorithm": "auto", "params": "{}", "seed": 0, "time_limit": math.nan, "status": "optimal", "clock": "wall"}
+RUN = {
+    "run_id": "ff",
+    "algorithm": "auto",
+    "params": "{}",
+    "seed": 0,
+    "time_limit": math.nan,
+    "status": "optimal",
+    "clock": "wall",
+}
 PARAMS = json.dumps({"noise": 0.1, "size": 60, "kind": "007", "elite": True, "shape": [1, 2], "cap": None})
 RUNS = {
     "a": RUN | {"instance": "cb5.100_3", "set": "cb5.100", "run_id": "ab12", "faults": "a worker was lost"},
     "b": RUN | {"instance": "cb5.100_12", "set": "cb5.100", "seed": 5, "status": "failed", "commit": "9f3c00"},
-    "c": RUN | {"instance": "plan@budget:60", "set": "plan", "algorithm": "ga.py:ga", "params": PARAMS},
+    "c": RUN
+    | {"instance": "plan@budget:60", "set": "plan", "run_id": "ab12-9", "algorithm": "ga.py:ga", "params": PARAMS},
     "d": RUN | {"instance": "gen:cb:n30:m5:t0.5:s1", "set": "gen:cb:n30:m5:t0.5", "time_limit": 10.0},
     "e": RUN | {"instance": "plan [old]", "set": "", "algorithm": "GA", "seed": 2**62 + 1, "faults": math.nan},
 }
@@ -37,7 +46,9 @@ RUNS = {
         ("time_limit=null", "abce"),
         (f"seed={2**62}", ""),
         (f"seed=[5,{2**62 + 1}]", "be"),
-        ("run_id=ab", "a"),
+        ("run_id=ab", "ac"),
+        ("run_id=ab12", "a"),
+        ("run_id=ab12-", "c"),
         ("code=9f3", "b"),
         ("status=failed", "b"),
         ("disturbed=true", "a"),
@@ -59,6 +70,7 @@ def test_a_filter_chooses_what_the_same_keys_would_run(words, chosen):
         ("algoritm=GA", "did you mean 'algorithm'"),
         ("GA", "write KEY=VALUE"),
         ("seed=", "write KEY=VALUE"),
+        ("run_id=''", "write KEY=VALUE"),
         ("seed=one", "takes numbers"),
         ("status=faild", "did you mean 'failed'"),
     ],
