@@ -23,6 +23,9 @@ To = Annotated[
     str | None,
     typer.Option("--to", metavar="FORMAT", help="Format to write: orlib, gk, sac94, csv, tsv, xlsx, json, mps or lp."),
 ]
+Max = Annotated[list[str] | None, typer.Option("--max", metavar="EXPRESSION", help="What to maximise, as in solve.")]
+Min = Annotated[list[str] | None, typer.Option("--min", metavar="EXPRESSION", help="What to minimise, as in solve.")]
+Rules = Annotated[list[str] | None, typer.Option("--rule", metavar="RULE", help="A rule on a table, as in solve.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -37,7 +40,10 @@ def register(app: typer.Typer) -> None:
 def show(
     source: Source,
     keys: Keys = None,
-    in_full: Annotated[bool, typer.Option("--all", help="Print every item, resource and rule of a large one.")] = False,
+    in_full: Annotated[bool, typer.Option("--all", help="Print every item, resource and constraint.")] = False,
+    maximised: Max = None,
+    minimised: Min = None,
+    rules: Rules = None,
 ) -> None:
     """Print a problem as it is understood, without solving it.
 
@@ -47,11 +53,20 @@ def show(
     from mkpdist.cli.data_show import shown
     from mkpdist.formats.sources import resolve_instances
 
-    instances = resolve_instances(source, reading_options(keys or []))
+    options = reading_options([*(keys or ()), *_flags(max=maximised, min=minimised, rule=rules)])
+    instances = resolve_instances(source, options)
     print("\n\n".join(shown(instance, in_full=in_full) for instance in instances))
 
 
-def convert(source: Source, target: Target, keys: Keys = None, to: To = None) -> None:
+def convert(
+    source: Source,
+    target: Target,
+    keys: Keys = None,
+    to: To = None,
+    maximised: Max = None,
+    minimised: Min = None,
+    rules: Rules = None,
+) -> None:
     """Write instances in another format.
 
     \b
@@ -61,7 +76,8 @@ def convert(source: Source, target: Target, keys: Keys = None, to: To = None) ->
     from mkpdist.formats.sources import resolve_instances
     from mkpdist.formats.writing import export
 
-    _tell(export(resolve_instances(source, reading_options(keys or [])), target, to))
+    options = reading_options([*(keys or ()), *_flags(max=maximised, min=minimised, rule=rules)])
+    _tell(export(resolve_instances(source, options), target, to))
 
 
 def generate(
@@ -106,15 +122,18 @@ def download(
 def reading_options(words: list[str]) -> "ReadOptions":
     from dataclasses import fields
 
-    from mkpdist.config.keys import single_values
-    from mkpdist.config.layers import command_line
+    from mkpdist.config.keys import command_line, single_values, stated_flags
     from mkpdist.errors import unknown
     from mkpdist.formats.options import ReadOptions
 
-    given, known = command_line(words), [field.name for field in fields(ReadOptions)]
+    given, known = command_line(*stated_flags(words)), [field.name for field in fields(ReadOptions)]
     for key in given.keys() - known:
         raise unknown("key", key, known)
     return single_values(ReadOptions, given)
+
+
+def _flags(**given: list[str] | None) -> list[str]:
+    return [f"--{flag}={text}" for flag, texts in given.items() for text in texts or ()]
 
 
 def _tell(lines: list[str]) -> None:

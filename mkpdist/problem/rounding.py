@@ -29,7 +29,7 @@ def repaired(instance: Instance, items: Integers) -> Integers:
 
 
 def with_cut(instance: Instance, items: Integers) -> Instance:
-    """The same problem, with one more constraint that rules out `items` and nothing that fits.
+    """The same problem, with one more constraint that cuts off `items` and nothing that fits.
 
     It is an extended cover: the items that overfill a row stay too heavy if some are swapped for heavier ones.
     An item of negative weight fills the row by being left out.
