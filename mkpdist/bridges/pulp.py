@@ -48,7 +48,7 @@ class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
         return lp.status
 
     def _solve(self, lp: Any) -> Solved:
-        if lp.sos1 or lp.sos2:
+        if lp.has_sos() if _IS_PULP_4 else lp.sos1 or lp.sos2:
             raise InputError("special ordered sets are not supported")
         used: dict[Hashable, Any] = {}
 

@@ -1,1 +1,1 @@
-"""Proofs that anyone can check. docs/certificates.md specifies them."""
+"""Proofs that anyone can check. docs/certificate-format.md specifies them."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mkpdist.errors import InputError
+from mkpdist.problem.messages import counted
 from mkpdist.run.events import ProofChunk
 from mkpdist.run.result import Result
 
@@ -66,7 +67,7 @@ def summary(stats: dict[str, Any]) -> str:
         stats["proves"], f"the bound {stats['bound']}"
     )
     only = "" if stats["complete"] else "only "
-    return f"certificate of {only}{proved} checked: {stats['nodes']:,} nodes, {in_words(stats['bytes'])}"
+    return f"certificate of {only}{proved} checked: {counted(stats['nodes'], 'node')}, {in_words(stats['bytes'])}"
 
 
 def in_words(size: float) -> str:

@@ -1,4 +1,4 @@
-"""Check a proof that mkpdist wrote, with nothing but Python's own exact numbers. docs/certificates.md has the format.
+"""Check a proof that mkpdist wrote, with Python's own exact numbers alone. docs/certificate-format.md specifies it.
 
     python THIS_FILE PROBLEM.json PROOF
 
@@ -117,7 +117,7 @@ class Problem:
 
     def whole(self, weights: list[Any]) -> tuple[list[int], Fraction]:
         """Weights for the pieces, times a positive factor and rounded down; and that factor."""
-        denominator = math.lcm(*(weight.denominator for weight in weights))
+        denominator = math.lcm(*(weights[variable].denominator for variable, _ in self.pieces))
         row = [int(weights[variable] * denominator) * copies for variable, copies in self.pieces]
         shrink = max(Fraction(math.gcd(*row) or 1), Fraction(sum(map(abs, row)), LARGEST_ROW))
         return [number * shrink.denominator // shrink.numerator for number in row], denominator / shrink
@@ -261,7 +261,11 @@ if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     try:
+        stated = Problem(Path(sys.argv[1]).read_text("utf-8"))
+    except (OSError, ValueError, TypeError, LookupError, AttributeError) as error:
+        sys.exit(f"Not proved: the problem must be JSON as `mkpdist data convert` writes it ({error})")
+    try:
         with Path(sys.argv[2]).open("rb") as proof:
-            print("Proved", check(Problem(Path(sys.argv[1]).read_text("utf-8")), proof))
+            print("Proved", check(stated, proof))
     except (Rejected, OSError) as reason:
         sys.exit(f"Not proved: {reason}")
