@@ -61,8 +61,8 @@ def models() -> Iterator[tuple[str, Any, Any, Any]]:
     ones, eye = np.ones(100, int), np.eye(100, dtype=int)
     sides = np.vstack([np.kron(eye, ones), np.kron(ones, eye)])
     yield "Assigning 100 jobs to 100 people", rng.integers(1, 100, 10_000), sides, np.ones(200, int)
-    sets = (rng.random((300, 1000)) < 0.04).astype(int)
-    yield "Covering 300 points with 1,000 sets", -rng.integers(1, 100, 1000), -sets, -np.ones(300, int)
+    sets = (rng.random((200, 1000)) < 0.02).astype(int)
+    yield "Covering 200 points with 1,000 sets", -rng.integers(1, 100, 1000), -sets, -np.ones(200, int)
 
 
 def timed(call: Call) -> tuple[float, float]:

@@ -57,7 +57,8 @@ def implied(ranges: list[Any], rows: list[Row]) -> list[Any]:
         room = limit - sum(weights[item] * end for item, end in ends.items() if end is not None)
         for item in [] if len(unbounded) > 1 else unbounded or ends:
             sign, side = (1, 1) if weights[item] > 0 else (-1, 0)
-            reach, known = sign * (ends[item] or 0) + room // abs(weights[item]), narrower[item][side]
+            reach, known, other = room // abs(weights[item]), narrower[item][side], ends[item]
+            reach = reach if other is None else sign * other + max(0, reach)  # never past the other end
             narrower[item][side] = sign * (reach if known is None else min(reach, sign * known))
     if not any(None in ends for ends in narrower):
         return [[least, max(least, most)] for least, most in narrower]

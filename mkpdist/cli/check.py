@@ -1,33 +1,41 @@
 """`mkpdist check`"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from mkpdist.cli.data import Keys, reading_options
+from mkpdist.cli.data import reading_options
 from mkpdist.errors import InputError
+from mkpdist.problem.paths import exists
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(check)
+    app.command(context_settings={"ignore_unknown_options": True})(check)
 
 
-def check(
-    source: Annotated[str, typer.Argument(metavar="SOURCE", help="The problem, as it was given to solve.")],
-    proof: Annotated[Path, typer.Argument(metavar="PROOF", help="The file that certificate= wrote.")],
-    keys: Keys = None,
-) -> None:
+def check(words: Annotated[list[str], typer.Argument(metavar="INSTANCE PROOF [KEY=VALUE]...")]) -> None:
     """Check a certificate in exact integers, and print what it proves; exit code 1 if it does not hold.
+
+    Give the problem as to solve, with the keys that say how to read it, and with --max, --min and --rule.
 
     \b
     mkpdist check plan.csv plan.proof
     """
     from mkpdist.certificates import checking
     from mkpdist.certificates.reference import Rejected
+    from mkpdist.config.keys import stated_flags
     from mkpdist.formats.sources import resolve_instances
 
-    instances = resolve_instances(source, reading_options(keys or []))
+    words, stated = stated_flags(words)
+    keys = [word for word in words if ("=" in word and not exists(word)) or word.startswith("--")]
+    options, names = reading_options(keys), [word for word in words if word not in keys]
+    if len(names) != 2:
+        raise InputError("check needs a problem and then its proof, as in `mkpdist check plan.csv plan.proof`")
+    source, proof = names[0], Path(names[1])
+    rules = (*(options.rules or ()), *stated.get("rules", ()))
+    instances = resolve_instances(source, replace(options, **stated | {"rules": rules or None}))
     if len(instances) != 1:
         raise InputError(f"a proof is about one problem, and {source} has {len(instances)}; name one")
     if proof.suffix.lower() == ".vipr":

@@ -202,3 +202,10 @@ def test_the_checker_imports_nothing_of_the_search():
         tree = ast.parse(Path(module.__file__).read_text())
         imported = [node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
         assert not [name for name in imported if {"tree", "simplex", "vectors", "record", "run"} & set(name.split("."))]
+
+
+def test_a_range_is_never_narrowed_to_outside_itself():
+    instance = Instance([1, 1], [[1, 0]], [None], minimums=[5], quantity=2)
+    lines, records = taken_apart(certified(instance).proof)
+    assert checked(instance, put_together(lines, records)).bound is None
+    assert checked(instance, put_together([*lines[:2], b"5 2", b"7"], records)) is None
