@@ -34,6 +34,9 @@ def with_conflict(run: ManagedRun, solve: Callable[[ManagedRun], None]) -> Resul
         while block > 1:
             block, start = (block + 1) // 2, 0
             while start < len(conflict):
+                if not run.seconds_left and len(conflict) > 1:
+                    block, is_minimal = 1, False
+                    break
                 rest = conflict[:start] + conflict[start + block :]
                 with run.limited(seconds_a_test):
                     has_solution = _has_solution(run, rest, solve)
@@ -80,8 +83,6 @@ def _has_solution(
     """None if the time was too short to tell, or if these constraints alone leave a quantity without a bound."""
     if not constraints:
         return True
-    if not run.seconds_left:
-        return None
     try:
         instance = _with_only(run.answer.instance, set(constraints))
     except InputError:
