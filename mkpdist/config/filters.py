@@ -77,6 +77,7 @@ def _cell(run: Mapping[str, Any], column: str) -> Any:
 def _condition(word: str) -> tuple[tuple[str, ...], Test]:
     key, equals, text = word.partition("=")
     key = _SHORT_KEYS.get(key, key)
+    text = re.sub(r"^glob\(([^=]*)\)$", r"\1", text)  # any name may have a *
     choices = [value for choice in split_choices(text) for value in expanded(choice)]
     if not equals or not choices or ("" in choices and not key.startswith(_PARAMETER)):
         raise InputError(f"cannot choose runs by {word!r:.80}; write KEY=VALUE, such as algorithm=auto or seed=0,1")
@@ -142,7 +143,8 @@ def _instance_names(text: str) -> list[str]:
             return [instance.name for instance in generated] if names_its_seeds else [generated[0].set_name]
     file = PurePath(text)
     is_a_file = file.suffix[1:].isalpha() and "*" not in file.stem
-    return [text.rstrip("/"), *public_names(text), *([file.stem] if is_a_file else [])]
+    is_a_folder = "/" in text and not file.suffix and "*" not in text  # it is the set of its files
+    return [text, *public_names(text), *([file.stem] if is_a_file or is_a_folder else [])]
 
 
 def _has_parameter(name: str, choices: list[Any], params: str | None) -> bool:

@@ -33,6 +33,8 @@ RUNS = {
         ("algorithm=GA,auto seed=range(0,5)", "ad"),
         ("algorithm=src/ga.py:ga", "c"),
         ("algorithm=ga", "c"),
+        ("algorithm=glob(G*)", "e"),
+        ("instances=data/plan/", "c"),
         ("instances=cb5.100", "ab"),
         ("instances=cb5.100_0-9", "a"),
         ("instances=cb5.*", "ab"),
