@@ -5,14 +5,14 @@ import numbers
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkpdist.formats.sheet.grid import Unreadable
-from mkpdist.formats.sheet.vocabulary import NO, YES, split_sign, words_of
+from mkpdist.formats.sheet.vocabulary import NO, YES, sign_of, words_of
 from mkpdist.problem.arrays import Floats
 
 CLOCK = "h:mm"  # the unit of a duration such as 6:30, whose amount is in seconds
@@ -20,8 +20,7 @@ CLOCK = "h:mm"  # the unit of a duration such as 6:30, whose amount is in second
 _LONGEST_NUMBER = 400
 _CACHED_CELLS = 2**14
 _FITS_A_DOUBLE = 1e300
-_PLAIN = r"-?[0-9]++(?:\.[0-9]{1,2}+|\.[0-9]{4,}+)?"  # it cannot be mistaken for thousands
-_PLAIN_LINES = re.compile(rf"(?:{_PLAIN}\n)*+")
+_PLAIN_LINES = re.compile(r"(?:-?[0-9]++(?:\.[0-9]++)?\n)*+")
 _CURRENCY = (
     r"(?:US|[ACR]|CA|AU|NZ|HK)?\$|[€£¥₹₩₽₺]|EUR|USD|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|BRL|Rs\.?|kr\.?|zł"
 )
@@ -41,6 +40,8 @@ _ERROR = re.compile(r"#[A-Z][A-Z/0_ ]+[!?]|#N/?[AVD]|#{3,}|Err:[0-9]+|(?i:nan|-?
 _FULL_WIDTH = {wide: chr(wide - 0xFEE0) for wide in (0xFF05, *range(0xFF0B, 0xFF1B))}
 _LOOKALIKES = _FULL_WIDTH | dict.fromkeys((0x2010, 0x2011, 0x2012, 0x2013, 0x2014, 0x2212), "-")
 _DIGIT = re.compile(r"\d")
+_NUMBER_START = re.compile(rf"[-+(\u2212]*(?:(?:{_CURRENCY}) ?)?[-+(]*(?:(?<![^\W\d])[.,])?\d$")
+_BEFORE_A_WORD = re.compile(r" +|(?<=\d)(?=[^\W\d]|\()")
 _GAP = re.compile(r"[\s'\u2019]+")
 
 
@@ -51,6 +52,16 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _SPELLINGS = {"point": _spelling(r"\.", ","), "comma": _spelling(",", r"\.")}
 _TO_PYTHON = {"point": str.maketrans("", "", ", "), "comma": str.maketrans(",", ".", ". ")}
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that looks empty, and is not."""
+
+    reason: str
+
+    def __str__(self) -> str:
+        return self.reason
 
 
 class Percent(float):
@@ -104,6 +115,29 @@ def has_digit(cell: Any) -> bool:
     return _DIGIT.search(str(cell)) is not None
 
 
+def split_sign(cell: Any) -> tuple[str | None, Any]:
+    """The direction that a cell such as ">= 20", "at least $20" or "20 h or more" states, and the rest of the cell."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST_NUMBER:
+        return None, cell
+    if not (digit := _DIGIT.search(cell)):
+        return (sign, "") if (sign := sign_of(cell)) else (None, cell)
+    number = _NUMBER_START.search(cell[: digit.end()])
+    if number and (sign := sign_of(cell[: number.start()])):
+        return sign, cell[number.start() :]
+    if cell.endswith("+"):
+        return ">=", cell[:-1].strip()
+    for gap in _BEFORE_A_WORD.finditer(cell, digit.start()):
+        closing = cell[gap.end() :]
+        if (sign := sign_of(closing)) and not is_also_a_unit(closing):
+            return sign, cell[: gap.start()]
+    return None, cell
+
+
+def is_also_a_unit(sign: str) -> bool:
+    """Litres, grams, minutes and euros."""
+    return sign.lower().strip("().") in ("l", "g", "min", "e")
+
+
 def holds_limit(cell: Any) -> bool:
     """A figure, perhaps after a sign, as in ">= 20"."""
     return is_figure(split_sign(cell)[1])
@@ -129,7 +163,7 @@ def flag_of(cell: Any) -> bool | None:
 
 
 def plain_numbers(cells: Sequence[Any]) -> Floats | None:
-    """The fast way for a column of nothing but numbers, in which any point is a decimal point."""
+    """The fast way for a column of nothing but numbers, taking any point for a decimal point."""
     if set(map(type, cells)) <= {float, int}:
         with suppress(OverflowError):
             return np.array(cells, float)
@@ -137,6 +171,17 @@ def plain_numbers(cells: Sequence[Any]) -> Floats | None:
         if _PLAIN_LINES.fullmatch("\n".join(cells) + "\n"):
             return np.fromiter(map(float, cells), float, len(cells))
     return None
+
+
+def shown(cell: object) -> str:
+    """A cell as a name. A leading apostrophe is how a sheet keeps text from being run as a formula."""
+    name = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).replace("\xa0", " ")
+    return name[1:] if name[:1] == "'" and name[1:2] in tuple("=+-@'") else name
+
+
+def described(cell: Any) -> str:
+    """What a message says was found."""
+    return "an empty cell" if cell == "" else str(cell) if isinstance(cell, Unreadable) else f"{str(cell)!r:.40}"
 
 
 def _tidy(text: str) -> str:

@@ -1,59 +1,36 @@
-"""The limits of a sheet in rows under the resources, and in headings."""
+"""The limits of a sheet: in rows under the resources, in headings, and in cells outside the table.
 
+Each number that belongs to no item is a limit, is shown to be none, or is refused.
+"""
+
+import math
 import re
 from collections import defaultdict
-from typing import NamedTuple
+from itertools import permutations
+
+import numpy as np
 
 from mkpdist.errors import InputError
-from mkpdist.formats.sheet.cells import (
-    amount_of,
-    flag_of,
-    has_digit,
-    holds_limit,
-    is_dash,
-    is_error,
-    is_figure,
-    is_plain_number,
-    is_text,
-    key_number,
-)
+from mkpdist.formats.sheet.cells import amount_of, flag_of, has_digit, holds_limit, is_dash, is_error, is_figure, is_plain_number, is_text, key_number, split_sign
+from mkpdist.formats.sheet.directions import Limit, direction_of
 from mkpdist.formats.sheet.grid import Row
-from mkpdist.formats.sheet.numbers import Figure
-from mkpdist.formats.sheet.rows import Rows
-from mkpdist.formats.sheet.sums import SUM_REASON, Summaries
-from mkpdist.formats.sheet.table import Table
-from mkpdist.formats.sheet.units import is_plausible_limit
-from mkpdist.formats.sheet.vocabulary import (
-    LIMITS,
-    SUMMARIES,
-    Kind,
-    bare,
-    is_year,
-    kind_of,
-    means_no_limit,
-    sign_of,
-    split_sign,
-)
+from mkpdist.formats.sheet.items import SUM_REASON, Summaries
+from mkpdist.formats.sheet.layout import LooseNumber, SortedRows, ItemTable
+from mkpdist.formats.sheet.numbers import Figure, is_plausible_limit, is_ratio, rough_numbers
+from mkpdist.formats.sheet.table import ROWS_SAMPLED
+from mkpdist.formats.sheet.vocabulary import COUNT_WORDS, SIGN_OF, SUMMARIES, RowKind, bare, is_year, kind_of, means_no_limit, mentions, sign_of
 
-_IN_HEADING = re.compile(r"(?i)(?:[<>=≤≥]=?|[(\[,;] ?(?:max|min|at |limit|budget|capacity|exactly))[^)\]]*")
+_IN_HEADING = re.compile(r"(?i)(?:[<>=≤≥]=?|[(\[,;] ?(?:max|min|at |not? |up to|limit|budget|capacity|exactly))[^)\]]*")
 _CAPACITY_WORD = re.compile(r"(?i)^(?:limit|budget|capacity)")
 _EXTREMES = ("max", "min", "maximum", "minimum")
-
-
-class Limit(NamedTuple):
-    """`kind` is what its label says. `sign` is what stands with the number itself, and overrules all else."""
-
-    figure: Figure
-    reference: str  # what `skip=` takes to leave it out
-    kind: Kind
-    sign: Kind | None = None
-    row: Row | None = None  # if it stands under its resource
+_MOST_COMPARED = 10  # columns without a limit, among which ratios are sought
+_MONEY_WORDS = ("budget", "available", "funds")  # "Budget for projects" does not count them
 
 
 class Limits:
-    """Gathers the limits, and accounts for every row that has numbers under the resources and no profit."""
+    """What is labelled beyond doubt is taken first, as it narrows down what the rest can be."""
 
-    def __init__(self, table: Table, rows: Rows) -> None:
+    def __init__(self, table: ItemTable, rows: SortedRows) -> None:
         self.by_column: dict[int, list[Limit]] = defaultdict(list)
         self.count: list[int | None] = [None, None]  # the least and the most items
         self.limit_rows: list[Row] = []
@@ -63,21 +40,31 @@ class Limits:
         # The true items are known only once the resources are, which takes the limits.
         self.likely_items = [row for row in named if kind_of(table.name(row)) not in SUMMARIES] or rows.valued
         self.numeric = [k for k in table.columns if any(is_figure(row.at(k)) for row in self.likely_items)]
-        self._unclear = [row for row in rows.figures if not self._take_labelled(row)]
+        unclear = [row for row in rows.figures if not self._take_labelled(row)]
         self._take_headings()
+        unnamed = [number for number in rows.loose_numbers if not self._take_named(number)]
+        self._settle_rows(unclear)
+        for number in unnamed:
+            self._settle_unnamed(number)
+
+    # SortedRows
 
     def _take_labelled(self, row: Row) -> bool:
-        table, kind = self._table, self._table.kind(row)
+        table, label, kind = self._table, self._table.label(row), self._table.kind(row)
         if row.number in table.capacity_rows:
-            self._take_row(row, kind if kind in LIMITS else Kind.LIMIT)
+            self._take_row(row, label if direction_of(label) in SIGN_OF.values() else "capacity")
             return True
-        may_be_item = self._is_among_items(row) and not table.is_labelled(row) and kind is not Kind.SUM
-        if kind is None or kind is Kind.NEED or may_be_item or self._shows_extremes(row):
+        is_alone = len(self._rows.figures) == 1 and not (self._rows.loose_numbers or table.options.capacities)
+        if is_alone and kind in SUMMARIES and bare(label) in ("capacity", "available", "limit"):
+            table.remark(f"took {table.row_name(row)} for the capacities")
+            kind = RowKind.LIMIT
+        may_be_item = self._is_among_items(row) and not table.is_labelled(row) and kind is not RowKind.SUM
+        if kind is None or kind is RowKind.NEED or may_be_item or self._shows_extremes(row):
             return False
         if kind in SUMMARIES:
             table.leave_out(table.row_name(row), SUM_REASON)
         else:
-            self._take_row(row, kind)
+            self._take_row(row, label)
         return True
 
     def _is_among_items(self, row: Row) -> bool:
@@ -87,11 +74,14 @@ class Limits:
         """A row "Max" beside another of limits may just show the greatest weights."""
         if bare(self._table.label(row)) not in _EXTREMES or not len(self._filled(row)) == len(self.numeric) > 1:
             return False
-        has_rival = any(self._table.kind(other) in LIMITS for other in self._rows.figures if other is not row)
+        has_rival = any(self._table.kind(other) is RowKind.LIMIT for other in self._rows.figures if other is not row)
         return has_rival and self._summaries(row).is_statistic(row)
 
-    def _take_row(self, row: Row, kind: Kind) -> None:
+    def _take_row(self, row: Row, label: str) -> None:
         table = self._table
+        # A sign in a cell of its own, as in "Limit, >=, 85, 55", belongs to the label.
+        beside = (row.at(k) for k in range(table.first_column, max(table.columns, default=0) + 2) if k not in self.numeric)
+        label = " ".join([label, *(cell for cell in beside if sign_of(cell) and cell not in label)]).strip()
         self.limit_rows.append(row)
         for column in table.columns:
             sign, number = split_sign(row.at(column))
@@ -99,7 +89,7 @@ class Limits:
                 self.unlimited.add(column)
             elif self._is_meant_as_limit(number, column):
                 figure = Figure(number, table.where(row, column))
-                self.by_column[column].append(Limit(figure, table.grid.row_reference(row), kind, sign, row))
+                self.by_column[column].append(Limit(figure, table.grid.row_reference(row), label, sign, row))
 
     def _is_meant_as_limit(self, cell: object, column: int) -> bool:
         """Under numbers, even ones like "~60", text is a limit that cannot be read. Under words, it is a remark."""
@@ -120,34 +110,45 @@ class Limits:
         for column in self.numeric:
             if column not in self.by_column and (found := _IN_HEADING.search(table.heading(column))):
                 sign, number = split_sign(_CAPACITY_WORD.sub("<=", found[0].lstrip("([,; ")))
-                if sign and amount_of(number):
+                if sign and amount_of(number) and not mentions(table.heading(column)[: found.start()], ("not", "no")):
                     figure = Figure(number, table.where(table.header, column))
-                    self.by_column[column].append(Limit(figure, table.grid.column_reference(column), sign, sign))
+                    self.by_column[column].append(Limit(figure, table.grid.column_reference(column), "", sign))
 
-    def settle_unclear_rows(self) -> None:
+    def _settle_rows(self, rows: list[Row]) -> None:
         """Those whose labels do not tell. Their numbers may, once the other limits are known."""
-        table, open_rows = self._table, []
-        for row in self._unclear:
+        table, open_rows, flawed = self._table, [], []
+        for row in rows:
             if reason := self._why_no_limits(row):
                 table.leave_out(table.row_name(row), reason)
-            elif self._is_among_items(row):
-                raise self._refusal(row, may_be_capacities=False)
             else:
-                open_rows.append(row)
+                (flawed if self._is_among_items(row) else open_rows).append(row)
         for row in open_rows:
-            filled, kind = self._filled(row), table.kind(row)
+            filled, label, kind = self._filled(row), table.label(row), table.kind(row)
             is_free = self.by_column.keys().isdisjoint(filled)
             if is_free and any(all(sign_of(signs.at(k)) for k in filled) for signs in self._rows.worded):
-                self._take_row(row, Kind.LIMIT)
-            elif is_free and kind is Kind.NEED and (self.by_column or table.options.sense == "min"):
-                self._take_row(row, Kind.MINIMUM)
+                self._take_row(row, "")
+            elif is_free and kind is RowKind.NEED and (self.by_column or table.options.sense == "min"):
+                self._take_row(row, label)
             elif is_free and kind is None and len(open_rows) == 1 and self._looks_like_capacities(row):
-                self._take_row(row, Kind.LIMIT)
+                self._take_row(row, label)
                 table.remark(f"took {table.row_name(row)} for the capacities")
             elif kind is None and row.number < table.header.number and (not is_free or table.options.capacities):
                 table.leave_out(table.row_name(row), "above the headings, and not labelled as limits")
+            elif kind is RowKind.NEED or bare(label) in _EXTREMES:
+                minimums = ",".join(f"{table.key_name(k)}:{key_number(row.at(k))}" for k in filled)
+                skip = table.advice_for_rows("skip", [row])
+                choices = [f"if it does, give minimums={{{minimums}}} {skip}", *self._as_capacities(row)]
+                raise InputError(f"{table.row_name(row)} may hold minimums; {'; '.join(choices)}; else {skip}")
             else:
-                raise self._refusal(row, may_be_capacities=is_free)
+                flawed.append(row)
+        if flawed:
+            flawed += self._rows.lacking_profit(table, self.likely_items)
+            choices = self._as_capacities(flawed[0]) if open_rows == flawed[:1] == flawed else []
+            raise table.no_numbers([(row, table.profit) for row in flawed], *choices)
+
+    def _as_capacities(self, row: Row) -> list[str]:
+        is_free = self.by_column.keys().isdisjoint(self._filled(row))
+        return [f"if it holds capacities, give capacity_row={self._table.grid.row_reference(row)}"] * is_free
 
     def _filled(self, row: Row) -> list[int]:
         return [k for k in self._table.columns if holds_limit(row.at(k))]
@@ -165,12 +166,15 @@ class Limits:
         )
         if is_second_heading and all(is_year(row.at(k)) for k in filled):
             return "years, which belong to the headings"
-        if all(table.grid.sum_formulas.get((row.number, k)) == "down" for k in filled) and self.by_column:
+        if all(table.grid.summed(row, k).down for k in filled) and self.by_column:
             return SUM_REASON
         summaries, is_free = self._summaries(row), self.by_column.keys().isdisjoint(filled)
-        if kind is Kind.MINIMUM or (kind is Kind.NEED and is_free):
+        is_remark = not any(is_plain_number(row.at(k)) for k in filled) and row.number > self.likely_items[-1].number
+        if is_remark and kind is None and not is_free and all(is_plain_number(self.likely_items[0].at(k)) for k in filled):
+            return "text"
+        if direction_of(table.label(row)) == ">=" or (kind is RowKind.NEED and is_free):
             return None  # a minimum may well equal the least weight, or what some selection comes to
-        is_sum = summaries.is_total(row) or (kind is Kind.CAPACITY and summaries.is_statistic(row))
+        is_sum = summaries.is_total(row) or (kind is RowKind.LIMIT and summaries.is_statistic(row))
         return (
             SUM_REASON if is_sum or (not table.label(row) and not is_free and summaries.is_sum_of_some(row)) else None
         )
@@ -184,15 +188,109 @@ class Limits:
         are_mostly_large = 2 * (limits > weights.max(axis=0)).sum() >= len(limits)
         return are_mostly_large and all(map(is_plausible_limit, limits, weights.T))
 
-    def _refusal(self, row: Row, *, may_be_capacities: bool) -> InputError:
-        table, profit = self._table, row.at(self._table.profit)
-        skip = table.advice_for_rows("skip", [row])
-        choices = [f"if it holds capacities, give capacity_row={table.grid.row_reference(row)}"] * may_be_capacities
-        choices.append(f"to leave the {table.grid.row_word} out, give {skip}")
-        if table.kind(row) in (Kind.NEED, Kind.MINIMUM):
-            minimums = ",".join(f"{table.key_name(k)}:{key_number(row.at(k))}" for k in self._filled(row)[:8])
-            cause = f"{table.row_name(row)} may hold minimums; if it does, give minimums={{{minimums}}} {skip}"
+    # Numbers outside the table
+
+    def _take_named(self, number: LooseNumber) -> bool:
+        """Takes a number whose label says both that it is a limit and of what. False for any other."""
+        table, kind, column = self._table, kind_of(number.label), self._table.column_in(number.label)
+        if column is not None and (number.sign or kind in (RowKind.LIMIT, RowKind.NEED)):
+            self._take_number(number, column)
+            return True
+        counts_items = mentions(number.label, COUNT_WORDS) and not mentions(number.label, _MONEY_WORDS)
+        amount = amount_of(number.cell)
+        if not ((number.sign or kind is RowKind.LIMIT) and counts_items and table.is_only_a_label(number.label) and amount):
+            return False
+        count, sign = amount.under(None), number.sign or direction_of(number.label, COUNT_WORDS) or "<="
+        if amount.unit or amount.currency or count % 1 or not 0 <= count <= len(self.likely_items):
+            return False
+        if sign not in SIGN_OF.values() or (sign, count) == ("<", 0):
+            raise InputError(f"{self._name(number)} is unclear; give count=[LEAST,MOST] {self._skip(number)}")
+        if "<" not in sign:
+            self.count[0] = int(count) + (sign == ">")
+        if ">" not in sign:
+            self.count[1] = int(count) - (sign == "<")
+        table.remark(f"took {self._name(number)} for a limit on the number of items")
+        return True
+
+    def _settle_unnamed(self, number: LooseNumber) -> None:
+        table, kind, name, skip = self._table, kind_of(number.label), self._name(number), self._skip(number)
+        is_above, lacking = number.row.number <= table.header.number, self._lacking()
+        if number.sign or kind is RowKind.LIMIT:
+            is_only_a_label = table.is_only_a_label(number.label)
+            is_remark = is_above or not is_plain_number(number.row.at(number.column))
+            if self._repeats_limits(number):
+                table.leave_out(name, "limits that the table has already")
+            elif (column := self._only_match(number, lacking)) is not None:
+                self._take_number(number, column)
+            elif is_year(number.cell) or (is_above and not is_only_a_label) or (is_remark and not lacking):
+                table.leave_out(name, "no limit of any resource")
+            elif table.options.capacities is not None and is_only_a_label and not self.by_column:
+                table.leave_out(name, "capacities= is given")
+            else:
+                choice = f"or give {table.capacities_advice(lacking)} {skip}; " if lacking else ""
+                raise InputError(
+                    f"{name} looks like a limit, but names no resource; put the resource's heading in its label; "
+                    f"{choice}if it is no limit, give {skip}"
+                )
+        elif kind in SUMMARIES or table.grid.address(number.row, number.column) in table.grid.sum_formulas:
+            table.leave_out(name, SUM_REASON)
+        elif table.column_in(number.label) in lacking and not table.options.capacities:
+            raise InputError(f"{name} may be a limit; if it is, give {table.capacities_advice(lacking)}; if not, {skip}")
+        elif number.label or is_above or not is_plain_number(number.cell):
+            table.leave_out(name, "outside the table, and not labelled as limits")
         else:
-            found = "an empty cell" if profit == "" else f"{str(profit)!r:.40}"
-            cause = f"{table.where(row, table.profit)}: expected a number, found {found}"
-        return InputError("; ".join([cause, *choices]))
+            cause = "; a cell that holds the separator needs quotes" if table.grid.usual_mark else ""
+            raise InputError(f"{name}: found a number with no label or heading{cause}; to leave it out, give {skip}")
+
+    def _name(self, number: LooseNumber) -> str:
+        cell = self._table.grid.cell_name(number.row, number.column)
+        return f"{cell} ({number.label:.40})" if number.label else cell
+
+    def _reference(self, number: LooseNumber) -> str:
+        """That of its column, if it is repeated there for each item."""
+        table, column = self._table, number.column
+        is_repeated = table.heading(column) and table.is_dense(column) and column not in {*table.settled, *table.columns}
+        return table.grid.column_reference(column) if is_repeated else table.grid.cell_reference(number.row, column)
+
+    def _skip(self, number: LooseNumber) -> str:
+        return self._table.advice("skip", [self._reference(number)])
+
+    def _take_number(self, number: LooseNumber, column: int) -> None:
+        figure = Figure(number.cell, self._name(number))
+        self.by_column[column].append(Limit(figure, self._reference(number), number.label, number.sign))
+
+    def _lacking(self) -> list[int]:
+        """The columns of weights that have no limit yet."""
+        table, items, chosen = self._table, self.likely_items, self._table.options.resource_columns
+        columns = self.numeric if chosen is None else map(table.column, chosen)
+        lacking = [k for k in columns if k not in self.by_column and not table.holds_flags(k, items)]
+        lacking = [k for k in lacking if k > table.profit or not table.counts_up(k)] or lacking
+        if not 1 < len(lacking) <= _MOST_COMPARED:
+            return lacking
+        # Of two columns whose product is the profits, the ratio has the longer numbers.
+        profits, *numbers = rough_numbers(table, items[:ROWS_SAMPLED], [table.profit, *lacking]).T
+        digits = [len(str(own.tolist())) for own in numbers]
+        pairs = permutations(range(len(lacking)), 2)
+        ratios = {a for a, b in pairs if digits[a] > digits[b] and is_ratio(numbers[a], profits, numbers[b])}
+        return [column for position, column in enumerate(lacking) if position not in ratios]
+
+    def _only_match(self, number: LooseNumber, lacking: list[int]) -> int | None:
+        """The one column that a limit such as "Budget" can be meant for."""
+        table, items, amount = self._table, self.likely_items, amount_of(number.cell)
+        if len(lacking) > 1 or self.by_column:  # a column of percentages or durations then needs no limit
+            has_unit = bool(amount and amount.unit)
+            lacking = [k for k in lacking if any(is_plain_number(row.at(k)) for row in items) != has_unit]
+        if len(lacking) != 1 or table.options.capacities is not None:
+            return None
+        is_beyond_doubt = table.is_only_a_label(number.label) and not is_year(number.cell) and not self.by_column
+        if is_beyond_doubt or not amount or amount.unit:
+            return lacking[0]
+        weights = rough_numbers(table, items, lacking)[:, 0]
+        return lacking[0] if is_plausible_limit(amount.under(table.options.decimal), np.nan_to_num(weights)) else None
+
+    def _repeats_limits(self, number: LooseNumber) -> bool:
+        """One of those in the table's own rows, or their sum, as a total budget does."""
+        amounts = [amount_of(limit.figure.cell) for both in self.by_column.values() for limit in both if limit.row]
+        known = [amount.under(None) for amount in amounts if amount]
+        amount = amount_of(number.cell)
+        return bool(known and amount and any(math.isclose(amount.under(None), it) for it in (*known, sum(known))))

@@ -4,88 +4,126 @@ Every filled cell must turn out to be part of an item, a resource or a limit, or
 left out gets a note. What may be either is refused, with the key that settles it.
 """
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from mkpdist.errors import InputError
 from mkpdist.formats.draft import Draft
 from mkpdist.formats.options import ReadOptions
-from mkpdist.formats.sheet.cells import is_text, key_number
-from mkpdist.formats.sheet.columns import account_for_columns, given_limits, resource_columns
-from mkpdist.formats.sheet.grid import Grid, Row
-from mkpdist.formats.sheet.header import LONGEST_HEADING, find_header, no_header, shown
+from mkpdist.formats.sheet.cells import described, is_text, key_number
+from mkpdist.formats.sheet.columns import account_for_columns, given_limits, note_ratios, resource_columns
+from mkpdist.formats.sheet.directions import Bound, Directions
+from mkpdist.formats.sheet.grid import HEADER_WITHIN, CellGrid, Row, delimited_grid, frame_grid
 from mkpdist.formats.sheet.items import true_items
-from mkpdist.formats.sheet.keys import with_keys_applied
+from mkpdist.formats.sheet.layout import SortedRows, ItemTable, find_header, no_header, sorted_rows, stated_advice
 from mkpdist.formats.sheet.limits import Limits
-from mkpdist.formats.sheet.loose_limits import settle_unnamed, take_named
-from mkpdist.formats.sheet.numbers import NumberReader
-from mkpdist.formats.sheet.rows import Rows, sorted_rows
-from mkpdist.formats.sheet.rules import rules_of
-from mkpdist.formats.sheet.senses import Bounds, Senses
-from mkpdist.formats.sheet.table import Table
-from mkpdist.formats.sheet.vocabulary import LIMITS, Kind, key, kind_of
+from mkpdist.formats.sheet.numbers import NumberReader, just_within
+from mkpdist.formats.sheet.table import with_keys_applied
+from mkpdist.formats.sheet.vocabulary import RowKind, key
 from mkpdist.problem.arrays import Floats
 from mkpdist.problem.limits import check_size
-from mkpdist.problem.messages import note
-from mkpdist.problem.words import listed
+from mkpdist.problem.messages import listed, located, note, number_text
 
-_CELLS_TRIED, _CORNER = 2_000, 8  # bounds on the search for advice when no heading of profits is known
+_SEPARATORS = ",;\t|"
+_LETTERS_SAMPLED = 2**20
 
 
-def read_sheet(grid: Grid, options: ReadOptions, place: str) -> Draft:
-    draft, notes = understood(grid, options)
+def read_delimited(text: str, options: ReadOptions, place: str) -> Draft:
+    return read_sheet(delimited_grid(text, _separator(text, options)), options, place)
+
+
+def read_frame(frame: Any, options: ReadOptions) -> Draft:
+    return read_sheet(frame_grid(frame), options, "DataFrame")
+
+
+def read_sheet(grid: CellGrid, options: ReadOptions, place: str) -> Draft:
+    draft, notes = understood(grid, options, place)
     for text in notes:
         note(place, text)
     return draft
 
 
-def understood(grid: Grid, options: ReadOptions) -> tuple[Draft, list[str]]:
+def understood(grid: CellGrid, options: ReadOptions, place: str) -> tuple[Draft, list[str]]:
     """The problem, and the notes on how it was read."""
     grid, options = with_keys_applied(grid, options)
+    if options.objective is not None or options.rules:
+        from mkpdist.formats.stated.model import stated_model
+
+        return stated_model(grid, options, place)
     if not (header := find_header(grid, options)):
-        raise no_header(grid, options, _workable_profit_headings(grid, options))
-    table = Table(header, options)
+        raise no_header(grid, options, place)
+    table = ItemTable(header, options, place)
     rows = sorted_rows(table)
     if not rows.valued:
         raise _no_items(table)
     _refuse_second_table(table, rows)
-    limits = _limits(table, rows)
+    limits = Limits(table, rows)
     resources = resource_columns(table, rows, limits)
     items, sums = true_items(table, rows, resources)
     if not items:
         raise _no_items(table)
     account_for_columns(table, rows, items, sums, limits, resources)
-    senses = Senses(table, rows, resources)
-    _account_for_text(table, rows, items, senses.sign_rows, resources)
+    directions = Directions(table, rows, resources)
+    _account_for_text(table, rows, items, directions.sign_rows, resources)
 
-    sense, rules = senses.objective(), rules_of(table, items)
+    side_constraints: dict[str, Any] = {}
+    if table.keyed or options.quantity:
+        from mkpdist.formats.sheet.keyed_columns import keyed_constraints
+
+        side_constraints = keyed_constraints(table, items)
     if options.count or limits.count != [None, None]:
-        rules["count"] = options.count or limits.count
-    if not (resources or rules):
-        raise InputError(
-            f"expected a column of numbers for each resource in {table.grid.row_name(table.header)}; found none"
-        )
+        side_constraints["count"] = options.count or limits.count
+    if not (resources or side_constraints):
+        cause = f"expected a column of numbers for each resource in {table.grid.row_name(table.header)}; found none"
+        raise InputError(cause + stated_advice(table, table.profit, []))
     check_size(len(items), max(1, len(resources)))
     _refuse_short_line(table, items, resources)
-    bounds = _bounds(table, limits, senses, resources)
-    profits, weights, capacities, minimums = _numbers(table, items, bounds)
-    _note_hidden(table, items, resources)
+    sense = directions.objective()
+    profits, weights, capacities, minimums = _numbers(table, items, _bounds(table, limits, directions, resources))
+    table.note_hidden(items, resources)
+    note_ratios(table, items, dict(zip(resources, zip(capacities, minimums, strict=True), strict=True)))
     draft = Draft(
         profits,
         weights,
         capacities,
-        item_names=None if table.names is None else [table.name(row) or table.grid.row_name(row) for row in items],
+        item_names=table.item_names(items),
         resource_names=[table.heading(column) or table.grid.column_name(column) for column in resources],
-        side_constraints={"sense": sense, "minimums": minimums, **rules},
+        side_constraints={"sense": sense, "minimums": minimums, **side_constraints},
         reading=_reading(table, resources, sense),
     )
     return draft, table.notes()
 
 
-def _refuse_second_table(table: Table, rows: Rows) -> None:
+def _separator(text: str, options: ReadOptions) -> str:
+    """The one that brings out a row of headings; failing that, the most frequent."""
+    if declared := re.match(r'"?sep=([,;\t|])', text):
+        return declared[1]
+    head = text[:_LETTERS_SAMPLED]
+
+    def merit(separator: str) -> tuple[int, int]:
+        with suppress(InputError):
+            return headings_found(delimited_grid(head, separator, HEADER_WITHIN), options), head.count(separator)
+        return 0, head.count(separator)
+
+    present = [separator for separator in _SEPARATORS if separator in head] or [","]
+    return max(present, key=merit) if len(present) > 1 else present[0]
+
+
+def headings_found(grid: CellGrid, options: ReadOptions) -> int:
+    """How many headings there are beside that of the profits, or how many of those that a stated model names."""
+    if options.objective is not None:
+        from mkpdist.formats.stated.model import stated_header
+
+        return stated_header(grid, options).matches
+    header = find_header(grid, options)
+    return len(header.grid.rows[header.index].cells) if header else 0
+
+
+def _refuse_second_table(table: ItemTable, rows: SortedRows) -> None:
     """Headings may be repeated as on a printed page, but not after limits, nor over the same items again."""
     heading, grid = key(table.header.at(table.profit)), table.grid
     for row in (row for row in rows.worded if key(row.at(table.profit)) == heading):
@@ -93,7 +131,7 @@ def _refuse_second_table(table: Table, rows: Rows) -> None:
         below = rows.valued[len(above) :]
         if not (above and below):
             continue
-        limits = (it.number for it in rows.figures if table.kind(it) in LIMITS)
+        limits = (it.number for it in rows.figures if table.kind(it) is RowKind.LIMIT)
         repeats_items = table.names is not None and table.name(below[0]) in map(table.name, above)
         if repeats_items or any(above[0].number < number < row.number for number in limits):
             start = max(
@@ -106,61 +144,32 @@ def _refuse_second_table(table: Table, rows: Rows) -> None:
             )
 
 
-def _limits(table: Table, rows: Rows) -> Limits:
-    """What is labelled beyond doubt comes first, as it narrows down what the rest can be."""
-    limits = Limits(table, rows)
-    unnamed = [number for number in rows.loose_numbers if not take_named(table, limits, number)]
-    limits.settle_unclear_rows()
-    for number in unnamed:
-        settle_unnamed(table, limits, number)
-    return limits
-
-
-def _workable_profit_headings(grid: Grid, options: ReadOptions) -> list[str]:
-    """The texts near the top left corner with which, as `profit_column=`, a small sheet would be read."""
-    if options.profit_column is not None or sum(len(row.cells) for row in grid.rows) > _CELLS_TRIED:
-        return []
-    corner = [cell for row in grid.rows[:_CORNER] for cell in row.cells[:_CORNER] if is_text(cell)]
-    corner = [cell for cell in corner if kind_of(shown(cell)) is None and len(shown(cell)) <= LONGEST_HEADING]
-    workable = []
-    for heading in dict.fromkeys(map(shown, corner)):
-        with suppress(InputError):
-            understood(grid, replace(options, profit_column=heading))
-            workable.append(heading)
-    return workable
-
-
-def _no_items(table: Table) -> InputError:
+def _no_items(table: ItemTable) -> InputError:
     row_word, header = table.grid.row_word, table.grid.row_name(table.header)
     first = next((row for row in table.body if is_text(row.at(table.profit))), None)
-    found = f"{str(first.at(table.profit))!r:.40} in {table.where(first, table.profit)}" if first else "none"
+    found = f"{described(first.at(table.profit))} in {table.where(first, table.profit)}" if first else "none"
     return InputError(
         f"expected a {row_word} with a profit for each item after the headings in {header}; found {found}"
     )
 
 
-def _account_for_text(table: Table, rows: Rows, items: list[Row], sign_rows: list[Row], resources: list[int]) -> None:
-    """Titles, units and footnotes are left out. Among the items, text in place of a profit is an item unknown."""
+def _account_for_text(table: ItemTable, rows: SortedRows, items: list[Row], sign_rows: list[Row], resources: list[int]) -> None:
+    """Titles, units and footnotes are left out."""
+    if flawed := [row for row in rows.lacking_profit(table, items) if row not in sign_rows]:
+        raise table.no_numbers((row, table.profit) for row in flawed)
     headings = [key(table.header.at(k)) for k in (table.profit, *resources)]
     for row in rows.worded:
-        cells = [key(row.at(k)) for k in (table.profit, *resources)]
+        is_repeated = [key(row.at(k)) for k in (table.profit, *resources)] == headings
         is_comment = str(row.cells[0]).startswith(("#", "//"))
-        if row in sign_rows or cells == headings or is_comment or row.number < table.header.number:
-            continue
-        is_among_items = items[0].number < row.number < items[-1].number
-        if is_among_items and is_text(row.at(table.profit)) and len(row.cells) - row.cells.count("") > 1:
-            raise InputError(
-                f"{table.where(row, table.profit)}: expected a number, found {str(row.at(table.profit))!r:.40}; "
-                f"to leave the {table.grid.row_word} out, give {table.advice_for_rows('skip', [row])}"
-            )
-        table.leave_out(table.row_name(row), "text")
+        if not (row in sign_rows or is_repeated or is_comment or row.number < table.header.number):
+            table.leave_out(table.row_name(row), "text")
     whole_rows, labels = {row.number for row in rows.worded}, " ".join(number.label for number in rows.loose_numbers)
     for row, column, text in rows.loose_texts:
         if row.number > table.header.number and row.number not in whole_rows and text not in labels:
             table.leave_out(f"{table.grid.cell_name(row, column)} ({text:.40})", "text")
 
 
-def _refuse_short_line(table: Table, items: list[Row], resources: list[int]) -> None:
+def _refuse_short_line(table: ItemTable, items: list[Row], resources: list[int]) -> None:
     """If one line alone lacks its last cells, it has lost something, and its other cells may have moved."""
     short = [row for row in items if row.width <= max(resources, default=0)]
     if len(short) == 1 and len(items) > 2:
@@ -170,66 +179,61 @@ def _refuse_short_line(table: Table, items: list[Row], resources: list[int]) -> 
         )
 
 
-def _bounds(table: Table, limits: Limits, senses: Senses, resources: list[int]) -> dict[int, Bounds]:
+def _bounds(
+    table: ItemTable, limits: Limits, directions: Directions, resources: list[int]
+) -> dict[int, tuple[Bound | None, Bound | None]]:
     capacities, minimums = (given_limits(table, key, resources) for key in ("capacities", "minimums"))
-    bounds = {}
-    for column in resources:
-        capacity, minimum = capacities.get(column), minimums.get(column)
-        if isinstance(table.options.capacities, tuple) and minimum is None:
-            # A list stands for the row of limits, whose signs still hold.
-            sense = senses.marked_sense(column)
-            minimum = capacity if sense in (Kind.MINIMUM, Kind.EXACTLY) else None
-            capacity = None if sense is Kind.MINIMUM else capacity
-        bounds[column] = senses.bounds(column, limits.by_column.get(column, ()), capacity, minimum)
-        if not (bounds[column].capacity or bounds[column].minimum or column in limits.unlimited):
-            raise InputError(
-                f"expected a capacity for {table.column_name(column)}, found none; "
-                f"give capacities={{{table.key_name(column)}:LIMIT}}"
-            )
+    bounds = {k: directions.bounds(k, limits.by_column.get(k, ()), capacities.get(k), minimums.get(k)) for k in resources}
+    directions.refuse_unclear(bounds)
+    if lacking := [k for k in resources if not any(bounds[k]) and k not in limits.unlimited]:
+        names = listed(map(table.column_name, lacking))
+        raise InputError(f"expected a capacity for {names}, found none; give {table.capacities_advice(lacking)}")
     return bounds
 
 
 def _numbers(
-    table: Table, items: list[Row], bounds: dict[int, Bounds]
+    table: ItemTable, items: list[Row], bounds: dict[int, tuple[Bound | None, Bound | None]]
 ) -> tuple[Floats, Floats, list[float | None], list[float | None]]:
     """The profits, weights, capacities and minimums."""
-    figures = {column: [it for it in (capacity, minimum) if it] for column, (capacity, minimum, _) in bounds.items()}
+    figures = {column: [bound.figure for bound in both if bound] for column, both in bounds.items()}
     reader = NumberReader(table, items, [table.profit, *bounds], [it for both in figures.values() for it in both])
+    gaps = [(items[item], column) for column in (table.profit, *bounds) for item in reader.gaps(column)]
+    if flawed := [(row, column) for row, column in gaps if column == table.profit or row.at(column) != ""]:
+        raise table.no_numbers(flawed)
+    if gaps:
+        others = f" and in {len(gaps) - 1:,} more" if gaps[1:] else ""
+        table.remark(f"took an empty cell for 0 in {table.where(*gaps[0])}{others}")
     profits, _ = reader.column(table.profit)
     weights = np.empty((len(bounds), len(items)))
     capacities: list[float | None] = []
     minimums: list[float | None] = []
-    for resource, (column, (capacity, minimum, is_stated)) in enumerate(bounds.items()):
+    for resource, (column, (capacity, minimum)) in enumerate(bounds.items()):
         weights[resource], limits = reader.column(column, figures[column])
-        capacities.append(limits[0] if capacity else None)
-        minimums.append(limits[-1] if minimum else None)
-        if capacity and not is_stated and weights[resource].max() <= 0 and weights[resource].min() < 0:
-            name, limit = table.key_name(column), key_number(capacity.cell).lstrip("-")
+        capacities.append(capacity and _inclusive(table, capacity, limits[0], weights[resource]))
+        minimums.append(minimum and _inclusive(table, minimum, limits[-1], weights[resource]))
+        if capacity and not capacity.sign and weights[resource].max() <= 0 and weights[resource].min() < 0:
+            name, limit = table.key_name(column), key_number(capacity.figure.cell).lstrip("-")
             raise InputError(
-                f"{table.column_name(column)} is negative throughout, so {capacity.where} is hardly its capacity; "
+                f"{table.column_name(column)} is negative throughout, so {capacity.figure.where} is hardly its capacity; "
                 f"if the numbers are outflows, give minimums={{{name}:-{limit}}} capacities={{{name}:0}}"
             )
-    if reader.zeros:
-        others = f" and in {len(reader.zeros) - 1:,} more" if reader.zeros[1:] else ""
-        table.remark(f"took an empty cell or a dash for 0 in {reader.zeros[0]()}{others}")
     return profits, weights, capacities, minimums
 
 
-def _note_hidden(table: Table, items: Sequence[Row], resources: Sequence[int]) -> None:
-    grid = table.grid
-    rows = [row for row in items if row.number in grid.hidden_rows]
-    columns = [k for k in resources if k in grid.hidden_columns]
-    if rows or columns:
-        names = [*map(table.row_name, rows), *map(table.column_name, columns)]
-        references = [*map(grid.row_reference, rows), *map(grid.column_reference, columns)]
-        table.remark(f"hidden, but counted: {listed(names)}; to leave out, give {table.advice('skip', references)}")
+def _inclusive(table: ItemTable, bound: Bound, limit: float, weights: Floats) -> float:
+    if bound.sign not in ("<", ">"):
+        return limit
+    with located(bound.figure.where):
+        within = just_within(limit, bound.sign, weights)
+    table.remark(f"{bound.figure.where}: {bound.sign} {number_text(limit)} is kept as {bound.sign}= {number_text(within)}")
+    return within
 
 
-def _reading(table: Table, resources: Sequence[int], sense: str) -> str:
+def _reading(table: ItemTable, resources: Sequence[int], sense: str) -> str:
     parts = [f"sheet {table.grid.sheet_name!r}"] if table.grid.sheet_name is not None else []
     parts += ["items in columns"] if table.grid.is_transposed else []
     parts.append(f"{'profits' if sense == 'max' else 'costs'} {table.column_name(table.profit)}")
-    for what, columns in {"resources": resources, "rules": table.rule_columns.values()}.items():
+    for what, columns in {"resources": resources, "also": table.keyed.values()}.items():
         if columns:
             parts.append(f"{what} {listed(map(table.column_name, columns), most=8)}")
     return "; ".join(parts)

@@ -1,113 +1,94 @@
-"""The table in a sheet: its headings, which columns belong to it, and the record of what was left out."""
+"""Rows under headings: how keys name its parts, how messages speak of them, and the notes on how it was read."""
 
 import re
+import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cached_property
-from itertools import pairwise
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
 
 from mkpdist.errors import InputError, unknown
 from mkpdist.formats.options import RULE_COLUMNS, ReadOptions
-from mkpdist.formats.sheet.cells import amount_of, flag_of, is_figure, is_text
-from mkpdist.formats.sheet.grid import Row
-from mkpdist.formats.sheet.header import Header, columns_named, quoted, shown
-from mkpdist.formats.sheet.vocabulary import (
-    ITEM_HEADINGS,
-    LIMITS,
-    NUMBERING_HEADINGS,
-    Kind,
-    bare,
-    is_symbol,
-    kind_of,
-    other_words,
-    words_of,
-)
+from mkpdist.formats.sheet.cells import amount_of, described, is_figure, shown
+from mkpdist.formats.sheet.grid import HEADER_WITHIN, CellGrid, Row, area_of
+from mkpdist.formats.sheet.vocabulary import ITEM_HEADINGS, bare, key
 from mkpdist.problem.limits import check_size
-from mkpdist.problem.words import listed
+from mkpdist.problem.messages import located
+from mkpdist.problem.messages import listed
 
-_ROWS_SAMPLED = 50  # to tell what a column holds, so that a large sheet is not read for it
-_MOST_IN_ADVICE = 6
+ROWS_SAMPLED = 50  # to tell what a column holds, so that a large sheet is not read for it
+KEYWORDS = ("count", "where", "per", "and", "or", "has")  # of rules
+_LONGEST_HEADING = 60
+_MOSTLY_DISTINCT = 0.75
 _SAFE_IN_A_KEY = re.compile(r"[^\W\d]\w{0,30}")
+_KEY_CELL = re.compile(r"mkpdist\b:?\s*+([\w ]++)=(.+)", re.IGNORECASE)
+_LIST_KEYS = ("skip", "keep", "count", "resource_columns")
 
 
-class Table:
-    """`columns` are those that may be resources. Cells in other columns stand beside the table."""
+class SheetTable:
+    """`sample` holds some of the items. `keyed` has the columns of side constraints and quantities, by their keys."""
 
-    def __init__(self, header: Header, options: ReadOptions) -> None:
-        self.grid, self.options = header.grid, options
-        self.header = self.grid.rows[header.index]
-        self.body = self.grid.rows[header.index + 1 :]
+    def __init__(self, grid: CellGrid, header_index: int, options: ReadOptions, place: str) -> None:
+        self.grid, self.options, self._place = grid, options, place
+        self.header, self.body = grid.rows[header_index], grid.rows[header_index + 1 :]
         check_size(1, max(1, len(self.header.cells) - 2))
+        self.sample = self.body[:ROWS_SAMPLED]
         self.names: int | None = None
         self._left_out: dict[str, list[str]] = defaultdict(list)
         self._remarks: list[str] = []
-        self.profit = self._profit_column(header)
-        self._sample = [row for row in self.body[: 4 * _ROWS_SAMPLED] if is_figure(row.at(self.profit))][:_ROWS_SAMPLED]
-        given_rules = {key: getattr(options, key) for key in RULE_COLUMNS}
-        self.rule_columns = {key: self.column(name) for key, name in given_rules.items() if name is not None}
-        self.names = self._name_column()
-        self.numbering = {
-            k
-            for k in range(max(self.names or 0, self.profit))
-            if k != self.names and k != self.profit and self._is_numbering(k)
-        }
-        self.settled = {self.profit, self.names, *self.numbering, *self.rule_columns.values()}
-        self.columns = self._inner_columns()
-        self.kept = self._kept_rows(options.keep or ())
-        self.capacity_rows = self.grid.rows_at(filter(None, [options.capacity_row]), "capacity_row")
-        if options.capacity_row and not self.capacity_rows - {self.header.number}:
-            raise InputError(f"capacity_row={options.capacity_row} names no {self.grid.row_word} of numbers")
-
-    # Headings and labels
+        given = {name: getattr(options, name) for name in (*RULE_COLUMNS, "quantity")}
+        if amount_of(options.quantity) and not columns_named(self.header, str(options.quantity)):
+            del given["quantity"]
+        self.keyed = {name: self.column(heading) for name, heading in given.items() if heading is not None}
 
     def heading(self, column: int) -> str:
         return shown(self.header.at(column))
 
+    def name(self, row: Row) -> str:
+        return shown(row.at(self.names))
+
+    def item_names(self, items: Iterable[Row]) -> list[str] | None:
+        return None if self.names is None else [self.name(row) or self.grid.row_name(row) for row in items]
+
     def column(self, name: str) -> int:
         """By its heading, or else by its letter."""
         if columns := columns_named(self.header, name):
-            return self._only(columns, "give its letter")
-        for column in range(max(len(row.cells) for row in (self.header, *self._sample))):
+            return self.only(columns, "give its letter")
+        for column in range(max(len(row.cells) for row in (self.header, *self.sample))):
             if self.grid.column_reference(column) == name:
                 return column
         raise unknown("column", name, [shown(cell) for cell in self.header.cells if cell != ""])
 
-    def column_in(self, label: str) -> int | None:
-        """The column whose heading a label holds, as "Year 1 budget" holds "Year 1"."""
-        words = set(words_of(label))
-        sizes = {k: len(heading) for k, heading in self._heading_words.items() if heading and heading <= words}
-        best = [k for k, size in sizes.items() if size == max(sizes.values())]
-        return best[0] if len(best) == 1 else None
+    def only(self, columns: list[int], remedy: str) -> int:
+        if len(columns) > 1:
+            first, second = (f"{self.grid.cell_name(self.header, k)} ({self.heading(k):.30})" for k in columns[:2])
+            raise InputError(f"{first} and {second} head the same thing; rename one, or {remedy}")
+        return columns[0]
 
-    def is_only_a_label(self, label: str) -> bool:
-        """Whether it consists of known words and headings, as "Total cost" does and "Total refit" does not."""
-        return other_words(label) <= self._all_heading_words
+    def is_dense(self, column: int) -> bool:
+        return 2 * sum(is_figure(row.at(column)) for row in self.sample) > len(self.sample)
 
-    def label(self, row: Row) -> str:
-        """The row's name and its texts up to the first weight. A row of limits may have its label after them."""
-        end = next((k for k in self.columns if is_figure(row.at(k))), 0)
-        columns = sorted({*range(self._first_column, max(end, self.profit + 1)), self.names or 0})
-        texts = [shown(cell) for cell in map(row.at, columns) if is_text(cell) and not is_symbol(cell)]
-        if texts or is_figure(row.at(self.profit)):
-            return " ".join(texts)
-        return next((shown(cell) for cell in row.cells if is_text(cell)), "")
+    def name_column(self, free: Sequence[int], *texts: Sequence[int]) -> int | None:
+        """One of the `free` columns that is headed so, or else the one of `texts` whose cells differ most."""
+        if self.options.item_column is not None:
+            return self.column(self.options.item_column)
 
-    def kind(self, row: Row) -> Kind | None:
-        return kind_of(self.label(row))
+        def distinct(column: int) -> int:
+            return len({row.at(column) for row in self.sample} - {""})
 
-    def is_labelled(self, row: Row) -> bool:
-        """Whether its label tells what it is, and could hardly be an item's name."""
-        return self.kind(row) is not None and self.is_only_a_label(self.label(row))
-
-    def name(self, row: Row) -> str:
-        return shown(row.at(self.names))
+        headed = [k for heading in ITEM_HEADINGS for k in free if bare(self.header.at(k)) == heading]
+        choices = [k for k in headed if distinct(k) > 1][:1] or [max(it, key=distinct) for it in texts if it] + headed
+        return max(choices, key=lambda k: min(distinct(k), _MOSTLY_DISTINCT * len(self.sample)), default=None)
 
     # Messages
 
     def where(self, row: Row, column: int) -> str:
-        is_inside = row is not self.header and (column in self.settled or column in self.columns)
-        labels = [label[:30] for label in (self.name(row), self.heading(column)) if label and is_inside]
+        labels = [label[:30] for label in (self.name(row), self.heading(column)) if label and row is not self.header]
         return self.grid.cell_name(row, column) + (f" ({', '.join(labels)})" if labels else "")
+
+    def label(self, row: Row) -> str:
+        return self.name(row)
 
     def row_name(self, row: Row) -> str:
         label = self.name(row) or self.label(row)
@@ -125,16 +106,42 @@ class Table:
     def advice(self, key: str, references: Iterable[str]) -> str:
         """`skip=` or `keep=` with these rows, columns or cells, and those that it has already."""
         entries = [*(getattr(self.options, key) or ()), *references]
-        return f"{key}={entries[0]}" if len(entries) == 1 else f"{key}=[{','.join(map(str, entries))}]"
+        return f"{key}={entries[0]}" if len(entries) == 1 else f"{key}=[{','.join(entries)}]"
 
-    def capacities_advice(self, columns: Sequence[int]) -> str:
-        """It must cover them all, since a column that `capacities={...}` does not name may be left out."""
-        if len(columns) > _MOST_IN_ADVICE:
-            return "capacities=[LIMIT,LIMIT,...] with one for each resource"
-        return "capacities={" + (",".join(f"{self.key_name(k)}:LIMIT" for k in columns) or "HEADING:LIMIT") + "}"
+    def advice_for_rows(self, key: str, rows: Iterable[Row]) -> str:
+        """Three or more rows that follow each other are written as a range."""
+        references = []
+        for _, group in groupby(enumerate(rows), lambda pair: pair[1].number - pair[0]):
+            run = [self.grid.row_reference(row) for _, row in group]
+            references += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else run
+        return self.advice(key, references)
 
-    def advice_for_rows(self, key: str, rows: Sequence[Row]) -> str:
-        return self.advice(key, map(self.grid.row_reference, rows))
+    def in_a_rule(self, column: int) -> str:
+        heading = self.heading(column)
+        if columns_named(self.header, heading) != [column] or '"' in heading:
+            return self.grid.column_reference(column)
+        return heading if heading.isidentifier() and heading.lower() not in KEYWORDS else f'"{heading}"'
+
+    def command(self, objective: str, rules: Sequence[str], skipped: Sequence[Row] = ()) -> str:
+        """How to state this model, so that nothing needs to be guessed."""
+        sense = self.options.sense or "max"
+        if self.grid.is_frame:
+            skip = f", skip={[row.number for row in skipped]}" if skipped else ""
+            return f"objective={f'{sense} {objective}'!r}, rules={list(rules)}{skip}"
+        keys = [f"{it}={value}" for it in ("sheet", "decimal", "encoding") if (value := getattr(self.options, it))]
+        keys += [self.advice_for_rows("skip", skipped)] if skipped or self.options.skip else []
+        flags = [f"--{sense}", objective, *(word for rule in rules for word in ("--rule", rule))]
+        return shlex.join(["mkpdist", "solve", self._place.replace("standard input", "-"), *flags, *keys])
+
+    def no_numbers(self, cells: Iterable[tuple[Row, int]], *other_advice: str) -> InputError:
+        """The error for all these cells at once, with the key that leaves out their rows."""
+        flawed = sorted(cells, key=lambda cell: (cell[0].number, cell[1]))
+        (first, column), word = flawed[0], self.grid.row_word
+        rows = list({row.number: row for row, _ in flawed}.values())
+        cause = f"{self.where(first, column)}: expected a number, found {described(first.at(column))}"
+        others = f"; there is none in {listed(map(self.row_name, rows[1:]), most=4)} either" if rows[1:] else ""
+        skip = f"to leave the {word}{'s' if others else ''} out, give {self.advice_for_rows('skip', rows)}"
+        return InputError("; ".join([cause + others, *other_advice, skip]))
 
     def leave_out(self, what: str, reason: str) -> None:
         self._left_out[reason].append(what)
@@ -142,108 +149,53 @@ class Table:
     def remark(self, text: str) -> None:
         self._remarks.append(text)
 
+    def note_hidden(self, items: Iterable[Row], columns: Iterable[int]) -> None:
+        grid = self.grid
+        rows = [row for row in items if row.number in grid.hidden_rows]
+        hidden = [k for k in columns if grid.file_columns[k] in grid.hidden_columns]
+        if rows or hidden:
+            names = [*map(self.row_name, rows), *map(self.column_name, hidden)]
+            skip = self.advice("skip", [*map(grid.row_reference, rows), *map(grid.column_reference, hidden)])
+            self.remark(f"hidden, but counted: {listed(names)}; to leave out, give {skip}")
+
     def notes(self) -> list[str]:
-        return [f"left out {listed(parts)}: {reason}" for reason, parts in self._left_out.items()] + self._remarks
+        left_out = [f"left out {listed(parts)}: {reason}" for reason, parts in self._left_out.items()]
+        return left_out + list(dict.fromkeys(self._remarks))
 
-    # Which row and column is what
 
-    def _kept_rows(self, references: Sequence[str]) -> set[int]:
-        if "all" in map(str.lower, references):
-            return {row.number for row in self.body if is_figure(row.at(self.profit))}
-        return self.grid.rows_at(references, "keep")
+def columns_named(header: Row, name: str) -> list[int]:
+    """A unit in brackets may be left off on one side. "Cost (2026)" does not name "Cost (2027)"."""
+    headings = {k: shown(cell) for k, cell in enumerate(header.cells) if cell != ""}
+    for simplify, wanted in ((str, name), (key, key(name)), (bare, key(name)), (key, bare(name))):
+        if columns := [k for k, heading in headings.items() if simplify(heading) == wanted]:
+            return columns
+    return []
 
-    def _profit_column(self, header: Header) -> int:
-        if header.is_usual:
-            return self._only(header.profits, "make profit_column exact")
-        # A column that has a limit is a resource, whatever its heading.
-        rows = [row for row in self.body if kind_of(" ".join(filter(is_text, map(str, row.cells[:3])))) in LIMITS]
-        unlimited = [k for k in header.profits if not any(is_figure(row.at(k)) for row in rows)] or header.profits
-        numeric = [k for k in unlimited if any(is_figure(row.at(k)) for row in self.body[:_ROWS_SAMPLED])]
-        if len(numeric) > 1:
-            choices = " or ".join(f"profit_column={self.key_name(k)}" for k in numeric[:4])
-            raise InputError(f"{quoted([self.heading(k) for k in numeric])} may each be the profits; give {choices}")
-        return (numeric or unlimited)[0]
 
-    def _name_column(self) -> int | None:
-        if self.options.item_column is not None:
-            return self.column(self.options.item_column)
-        resources = {*(self.options.resource_columns or ())}
-        taken = (self.profit, *self.rule_columns.values())
-        others = [k for k, heading in enumerate(self.header.cells) if k not in taken and heading not in resources]
-        for heading in ITEM_HEADINGS:
-            for column in others:
-                if bare(self.header.at(column)) == heading:
-                    return column
-        ends = [*self.body[:1], *self._sample[:1], *self.body[-1:]]
-        for column in others:
-            if any(is_text(row.at(column)) for row in ends) and not self.holds_flags(column, self._sample):
-                has_figures = any(is_figure(row.at(column)) for row in self._sample)
-                is_sparse = 2 * sum(row.at(column) != "" for row in self._sample) < len(self._sample)
-                if (column < self.profit or not has_figures) and not is_sparse:
-                    return column
-        return None
+def with_keys_applied(grid: CellGrid, options: ReadOptions) -> tuple[CellGrid, ReadOptions]:
+    """Takes keys from cells such as "mkpdist: sense=min", unless the user gives them, and applies `skip=`."""
+    own: dict[str, Any] = {}
+    areas = []
+    for row in grid.rows[:HEADER_WITHIN]:
+        for column, cell in enumerate(row.cells):
+            if isinstance(cell, str) and (found := _KEY_CELL.fullmatch(cell)):
+                name, text = key(found[1]).replace(" ", "_"), found[2].strip()
+                entries = [entry.strip() for entry in text.strip("[]").split(",")] if name in _LIST_KEYS else text
+                own[name] = [*own.get(name, ()), text] if name == "rules" else entries
+                areas.append(area_of(grid.cell_reference(row, column), name))
+    if own:
+        with located("a key in the sheet"):
+            given = {name: value for name, value in vars(options).items() if value is not None}
+            options = replace(ReadOptions.of(own), **given)
+    areas += [area_of(reference, "skip") for reference in options.skip or ()]
+    return grid.without(areas) if areas else grid, options
 
-    def holds_flags(self, column: int, rows: Sequence[Row]) -> bool:
-        """More than two, since the numbers 0 and 1 may well be names."""
-        return len(rows) > 2 and all(flag_of(row.at(column)) is not None for row in rows)
 
-    def _is_numbering(self, column: int) -> bool:
-        """pandas numbers the row of capacities too."""
-        is_label = bare(self.header.at(column)) in ITEM_HEADINGS + NUMBERING_HEADINGS
-        if not is_label or not self.is_dense(column) or self.holds_flags(column, self._sample):
-            return False
-        return column < (self.names or 0) or self.counts_up(column)
+def as_key_value(text: str) -> str:
+    """Quoted for a shell if need be."""
+    return text if text.isalnum() else shlex.quote(text)
 
-    def counts_up(self, column: int) -> bool:
-        numbers = [amount.under(None) for row in self._sample if (amount := amount_of(row.at(column)))]
-        return all(later - earlier == 1 for earlier, later in pairwise(numbers))
 
-    def is_dense(self, column: int) -> bool:
-        return 2 * sum(is_figure(row.at(column)) for row in self._sample) > len(self._sample)
-
-    def _inner_columns(self) -> list[int]:
-        """Those joined to the profits by headings, and others that hold a number for most items or have a limit."""
-        width = max(len(row.cells) for row in (self.header, *self._sample))
-        gaps = [k for k in range(width) if not (k in self.settled or self.heading(k) or self.is_dense(k))]
-        first = max((k for k in gaps if k < self.profit), default=-1) + 1
-        joined = range(first, min((k for k in gaps if k > self.profit), default=width))
-        rows = [row for row in self.grid.rows if row is not self.header]
-        others = [k for k in range(width) if k not in self.settled and k not in gaps]
-        in_use = [k for k in others if any(row.at(k) != "" for row in rows) and not self._holds_one_limit(k)]
-        return [k for k in in_use if k in joined or self._is_detached_resource(k)]
-
-    def _is_detached_resource(self, column: int) -> bool:
-        """As opposed to the numbers of a list beside the table, each of which has its label to the left."""
-        rows = [row for row in self.body if is_figure(row.at(column))]
-        is_headed = self.heading(column) and kind_of(self.heading(column)) is None
-        if not is_headed and all(any(map(is_text, row.cells[max(0, column - 2) : column])) for row in rows):
-            return False
-        without_profit = (row for row in rows if not is_figure(row.at(self.profit)))
-        return self.is_dense(column) or any(kind_of(self.name(row)) in LIMITS for row in without_profit)
-
-    def _holds_one_limit(self, column: int) -> bool:
-        """A column such as "Capacity" that holds one number, once or for each item."""
-        is_given = self.options.capacities is not None and self.is_dense(column)
-        if kind_of(self.heading(column)) not in LIMITS or is_given or len(self._sample) < 2:
-            return False
-        rows = [row for row in self.body if is_figure(row.at(column))]
-        return len({row.at(column) for row in rows}) == 1 and all(is_figure(row.at(self.profit)) for row in rows)
-
-    def _only(self, columns: list[int], remedy: str) -> int:
-        if len(columns) > 1:
-            first, second = (f"{self.grid.cell_name(self.header, k)} ({self.heading(k):.30})" for k in columns[:2])
-            raise InputError(f"{first} and {second} head the same thing; rename one, or {remedy}")
-        return columns[0]
-
-    @cached_property
-    def _first_column(self) -> int:
-        return min(k for k in (*self.settled, *self.columns) if k is not None)
-
-    @cached_property
-    def _heading_words(self) -> dict[int, set[str]]:
-        numeric = [k for k in self.columns if any(is_figure(row.at(k)) for row in self._sample)]
-        return {k: set(words_of(bare(self.heading(k)))) for k in numeric}
-
-    @cached_property
-    def _all_heading_words(self) -> set[str]:
-        return {word for k in (self.profit, *self.columns) for word in words_of(self.heading(k))}
+def quoted(cells: Sequence[object], most: int = 8) -> str:
+    names = (name[:_LONGEST_HEADING] + "..." * (len(name) > _LONGEST_HEADING) for name in map(shown, cells[:most]))
+    return ", ".join(map(repr, names)) + (f" and {len(cells) - most:,} more" if len(cells) > most else "")

@@ -21,6 +21,7 @@ PROFIT_WORDS = PROFIT_HEADINGS + _words(
     "worth impact nutzen gewinn wert ertrag kapitalwert benefice valeur van beneficio valor ganancia lucro "
     "profitto valore winst waarde zysk прибыль 利益 利润 价值"
 )
+RATIO_WORDS = _words("per ratio rate roi irr percent percentage pct")
 COST_WORDS = _words("cost costs price prices expense expenses kosten preis cout prix coste costo precio custo")
 DECISION_WORDS = _words(
     "x decision decisions select selected selection choose chosen choice pick picked take taken do go fund funded "
@@ -30,7 +31,7 @@ DECISION_WORDS = _words(
 TIME_WORDS = _words(
     "time times duration length labour labor machine machining assembly setup prep preparation processing runtime "
     "downtime work effort travel cooking baking oven cutting finishing packing painting testing inspection zeit dauer "
-    "temps duree tiempo duracion tempo"
+    "welding drilling sanding sewing milling mixing printing driving cpu minutes temps duree tiempo duracion tempo"
 )
 COUNT_WORDS = _words("projects items count selections picks choices investments")
 RULE_WORDS = {
@@ -44,62 +45,73 @@ YES = (*_words("1 x y yes true ja oui si sim wahr vrai verdadero"), "✓", "✔"
 NO = (*_words("0 n no false nein non nao falsch faux falso"), "")
 
 
-class Kind(Enum):
+# The closed list of what gives a limit its direction. docs/formats.md prints it.
+PHRASES = {
+    "<=": "at most, max, maximum, maximums, maximal, upper, upper bound, upper limit, ceiling, cap, up to, within, "
+    "or less, or fewer, or below, less than or equal to, less than or equal, not more than, not greater than, "
+    "not higher than, not above, not over, not exceed, not exceeding, hochstens, obergrenze, au plus, maximo, 上限",
+    ">=": "at least, min, minimum, minimums, minima, minimal, lower, lower bound, lower limit, must reach, "
+    "or more, or above, greater than or equal to, greater than or equal, not less than, not fewer than, "
+    "not lower than, not below, not under, mindestens, mindest, wenigstens, untergrenze, au moins, al menos, almeno, "
+    "pelo menos, minstens, minimo, минимум, 下限",
+    "=": "exactly, exact, exact amount, equal, equals, equal to, genau, exactement, exactamente",
+    "<": "less than, fewer than, lower than, below, under",
+    ">": "more than, greater than, higher than, above, must exceed",
+}
+SIGN_OF = {phrase: sign for sign, phrases in PHRASES.items() for phrase in phrases.split(", ")}
+SYMBOLS = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "==": "=", "=": "=", "<": "<", ">": ">"}
+SYMBOLS |= dict.fromkeys("≤≦⩽", "<=") | dict.fromkeys("≥≧⩾", ">=")
+# These count only as a cell of their own, or before its number.
+_SHORT_SIGNS = dict.fromkeys(("l", "le", "leq"), "<=") | dict.fromkeys(("g", "ge", "geq", "floor"), ">=")
+_SHORT_SIGNS |= dict.fromkeys(("e", "eq"), "=")
+# With one of these, a label says that its numbers are there to be used up.
+CAPACITY_WORDS = _words(
+    "capacity capacities available availability avail budget budgets caps supply allowed allowance funds funding "
+    "resources kapazitat kapazitaten verfugbar capacite capacites disponible disponibles plafond capacidad "
+    "presupuesto capacita disponibile capacidade disponivel orcamento capaciteit beschikbaar budzet бюджет 容量 予算 预算"
+)
+
+
+class RowKind(Enum):
     """What a label says of the numbers beside it."""
 
     USAGE = auto()  # what some selection takes or leaves
-    EXACTLY = auto()
-    MINIMUM = auto()
-    CAPACITY = auto()
-    LIMIT = auto()  # a capacity, unless a sign or a heading says otherwise
+    LIMIT = auto()
     NEED = auto()  # a minimum, or what some selection needs
     AVERAGE = auto()
     SUM = auto()
 
 
-LIMITS = (Kind.EXACTLY, Kind.MINIMUM, Kind.CAPACITY, Kind.LIMIT)
-SUMMARIES = (Kind.USAGE, Kind.AVERAGE, Kind.SUM)
+SUMMARIES = (RowKind.USAGE, RowKind.AVERAGE, RowKind.SUM)
 
 # The first kind that a label has a word of is the label's: "Budget used" is usage, and "Total budget" a capacity.
 _KIND_WORDS = {
-    Kind.USAGE: _words(
+    RowKind.USAGE: _words(
         "used usage spent selected chosen consumed remaining remainder left unused slack surplus difference lhs "
         "over excess overspend headroom "
         "sumproduct objective utilisation utilization achieved verbraucht genutzt utilise restant usado utilizado"
     ),
-    Kind.EXACTLY: _words("exactly exact equal equals genau exactement exactamente"),
-    Kind.MINIMUM: _words("min minimum minimums minima atleast lower mindest untergrenze minimo минимум 下限"),
-    Kind.CAPACITY: _words(
-        "capacity capacities available availability avail max maximum maximums atmost upper budget budgets cap caps "
-        "ceiling supply allowed allowance funds funding resources kapazitat kapazitaten verfugbar obergrenze "
-        "hochstens capacite capacites disponible disponibles plafond capacidad presupuesto maximo capacita "
-        "disponibile capacidade disponivel orcamento capaciteit beschikbaar budzet бюджет 容量 予算 预算 上限"
+    RowKind.LIMIT: (
+        *SIGN_OF,
+        *CAPACITY_WORDS,
+        *_words("limit limits limite limites limiet rhs bound bounds constraint constraints grenze лимит"),
     ),
-    Kind.LIMIT: _words("limit limits limite limites limiet rhs bound bounds constraint constraints grenze лимит"),
-    Kind.NEED: _words("required requirement requirements needed need demand target targets goal goals bedarf ziel"),
-    Kind.AVERAGE: _words(
+    RowKind.NEED: _words("required requirement requirements needed need demand target targets goal goals bedarf ziel"),
+    RowKind.AVERAGE: _words(
         "average averages avg mean median std stdev deviation highest lowest mittelwert durchschnitt moyenne promedio"
     ),
-    Kind.SUM: _words(
+    RowKind.SUM: _words(
         "total totals sum sums subtotal subtotals summe gesamt gesamtsumme zwischensumme insgesamt ergebnis somme "
         "totale totaal subtotale subtotaal suma soma razem итого всего 合計 合计 小計 小计"
     ),
 }
 # These may name a selection's totals, but only if nothing else stands beside them.
 _SELECTION_WORDS = _words("portfolio plan solution selection result results current optimal best actual count")
-SUM_WORDS = _KIND_WORDS[Kind.SUM]
+SUM_WORDS = _KIND_WORDS[RowKind.SUM]
 _NEVER_AN_ITEM = _words("subtotal subtotals subtotale subtotaal zwischensumme sumproduct 小計 小计")
-_FILLERS = _words("the of for per in all and is to be grand overall amount annual yearly resource number no value")
-_AT_LEAST = (
-    r"at least|not? (?:less|fewer) than|greater than(?: or equal(?: to)?)?|or more|lower (?:bound|limit)|must reach|"
-    r"mindestens|wenigstens|au moins|al menos|almeno|pelo menos|minstens"
-)
-_AT_MOST = (
-    r"at most|not? more than|less than(?: or equal(?: to)?)?|not exceed|up to|or less|upper (?:bound|limit)|au plus"
-)
-_PHRASES = {
-    _AT_LEAST: "atleast",
-    _AT_MOST: "atmost",
+FILLERS = _words("the of for per in all and is to be grand overall amount annual yearly resource number no value")
+_SYNONYMS = {
+    r"(?:cannot|never|\w+n t|not|no(?= (?:\w+ than|exceed)))(?: (?:to|be|go|fall|drop|rise))*": "not",
     r"(?:to|can) spend": "available",
     r"(?:sub|sous) total": "subtotal",
     r"right hand side": "rhs",
@@ -107,16 +119,11 @@ _PHRASES = {
 }
 _KINDS = {word: kind for kind, words in _KIND_WORDS.items() for word in words}
 _TELLING = {*_KINDS, *_SELECTION_WORDS}
-_KNOWN = {*_TELLING, *_FILLERS, *COUNT_WORDS, *PROFIT_HEADINGS}
-_PHRASE = re.compile("|".join(rf"\b({phrase})\b" for phrase in _PHRASES))
+_KNOWN = {*_TELLING, *FILLERS, *COUNT_WORDS, *PROFIT_HEADINGS}
+_SYNONYM = re.compile("|".join(rf"\b({pattern})\b" for pattern in _SYNONYMS))
+_LONG_PHRASES = sorted((phrase for phrase in SIGN_OF if " " in phrase), key=len, reverse=True)
+_PHRASE_OR_WORD = re.compile(rf"(?:{'|'.join(_LONG_PHRASES)})\b|\S+")
 _BRACKETED = re.compile(r"[(\[][^)\]]*+[)\]]?")
-_SIGNS = {
-    Kind.CAPACITY: rf"<=?|=<|[≤≦⩽]|{_AT_MOST}|l|le|leq|max\.?|maximum|upper|cap|ceiling|höchstens",
-    Kind.MINIMUM: rf">=?|=>|[≥≧⩾]|{_AT_LEAST}|g|ge|geq|min\.?|minimum|lower|floor",
-    Kind.EXACTLY: r"==?|e|eq|exact|exactly|equal|equals|genau",
-}
-_SIGN = re.compile("'?(?:" + "|".join(f"({signs})" for signs in _SIGNS.values()) + r")(?![^\W\d])\s*:?\s*", re.I)
-_CLOSING_SIGN = re.compile(r"(?i)\(?(?:(\+|or more|at least|minimum)|or less|at most|max\.?|maximum)\)?$")
 _CACHED_LABELS = 2**12
 
 
@@ -137,24 +144,45 @@ def words_of(label: str) -> tuple[str, ...]:
     if not text.isascii():
         text = "".join(letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter))
     text = " ".join(re.findall(r"[^\W\d]+|\d+", text))
-    return _words(_PHRASE.sub(lambda found: list(_PHRASES.values())[(found.lastindex or 1) - 1], text))
+    text = _SYNONYM.sub(lambda found: list(_SYNONYMS.values())[(found.lastindex or 1) - 1], text)
+    return tuple(_PHRASE_OR_WORD.findall(text))
 
 
 def mentions(label: Any, words: tuple[str, ...]) -> bool:
     return any(word in words for word in words_of(str(label)))
 
 
-def kind_of(label: str) -> Kind | None:
-    """A "min" in brackets after another word of a limit is a unit, as in "Available (min)"."""
+def kind_of(label: str) -> RowKind | None:
     words = words_of(label)
     if _TELLING.isdisjoint(words):
         return None
     kinds = {_KINDS[word] for word in words if word in _KINDS}
-    if Kind.CAPACITY in kinds and "min" in words and "min" not in words_of(bare(label)):
-        kinds.discard(Kind.MINIMUM)
-    if not kinds and words and set(words) <= {*_SELECTION_WORDS, *_FILLERS} and mentions(label, _SELECTION_WORDS):
-        return Kind.USAGE
-    return next((kind for kind in Kind if kind in kinds), None)
+    if not kinds and set(words) <= {*_SELECTION_WORDS, *FILLERS}:
+        return RowKind.USAGE
+    if mentions(label, ("must", "minimum", *_LONG_PHRASES)):  # "Used at least" sums nothing up
+        return RowKind.LIMIT
+    return next((kind for kind in RowKind if kind in kinds), None)
+
+
+def is_limit_label(label: str) -> bool:
+    return kind_of(label) is RowKind.LIMIT
+
+
+def sign_of(cell: Any) -> str | None:
+    """The direction, if the cell holds nothing but one sign or phrase."""
+    if not isinstance(cell, str):
+        return None
+    if symbol := SYMBOLS.get(cell.strip("' :")):
+        return symbol
+    phrase = " ".join(word for word in words_of(cell) if word not in ("must", "should", "be"))
+    if any(symbol in cell for symbol in SYMBOLS):  # two of them, or one among words
+        return None
+    return SIGN_OF.get(phrase) or _SHORT_SIGNS.get(phrase)
+
+
+def is_symbol(cell: Any) -> bool:
+    """A sign such as "<=", as opposed to one in words, which may be a label too."""
+    return isinstance(cell, str) and cell.strip("' :") in SYMBOLS
 
 
 def other_words(label: str) -> set[str]:
@@ -168,27 +196,6 @@ def never_names_an_item(label: str) -> bool:
 
 def is_year(cell: Any) -> bool:
     return re.fullmatch(r"(?:199|20[0-9])[0-9](?:\.0)?", str(cell)) is not None
-
-
-def split_sign(cell: Any) -> tuple[Kind | None, Any]:
-    """The kind of limit that a cell such as ">= 20", "20 or more" or "at least" states, and the rest of the cell."""
-    if not isinstance(cell, str):
-        return None, cell
-    if found := _SIGN.match(cell):
-        return list(_SIGNS)[(found.lastindex or 1) - 1], cell[found.end() :]
-    if cell[:1] and not cell[0].isalpha() and (found := _CLOSING_SIGN.search(cell)):
-        return Kind.MINIMUM if found[1] else Kind.CAPACITY, cell[: found.start()].strip()
-    return None, cell
-
-
-def sign_of(cell: Any) -> Kind | None:
-    kind, rest = split_sign(cell)
-    return None if rest else kind
-
-
-def is_symbol(cell: Any) -> bool:
-    """A sign such as "<=", as opposed to one in words, which may be a label too."""
-    return sign_of(cell) is not None and not any(map(str.isalpha, cell))
 
 
 def means_no_limit(cell: Any) -> bool:

@@ -1,23 +1,26 @@
-"""An instance as the rows of a sheet that is read back as the same instance, with no keys given."""
+"""An instance as the rows of a sheet that is read back as the same instance, with no keys given; and as a file."""
 
+import csv
+import io
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from mkpdist.errors import InputError
 from mkpdist.formats.options import ReadOptions
-from mkpdist.formats.sheet.grid import Grid, filled, letters_of
-from mkpdist.formats.sheet.keys import key_cell
+from mkpdist.formats.sheet.grid import CellGrid, filled, letters_of
 from mkpdist.formats.sheet.reader import understood
-from mkpdist.formats.sheet.rules import SEPARATOR
+from mkpdist.formats.sheet.keyed_columns import SEPARATOR
 from mkpdist.formats.sheet.vocabulary import key
 from mkpdist.problem.instance import Instance
+from mkpdist.problem.messages import number_text
 
 _UNLIMITED = "none"
 
 
 def resource_names(instance: Instance) -> Sequence[str]:
-    return instance.resource_names or [f"resource{i}" for i in range(len(instance.weights))]
+    return instance.resource_names or [f"resource{i}" for i in range(len(instance.capacities))]
 
 
 def limit_rows(instance: Instance) -> list[list[Any]]:
@@ -44,11 +47,11 @@ def _rows(instance: Instance, *, is_explicit: bool) -> list[list[Any]]:
             headings = [f"{heading}." for heading in headings]
         keys = {"sense": instance.sense, "item_column": headings[0], "profit_column": headings[1], "keep": "all"}
         limits = [["sign", None, *["<="] * len(resources)], *limits] if resources else []
-    if instance.rules.count != (None, None):
-        keys["count"] = "[{},{}]".format(*("null" if end is None else end for end in instance.rules.count))
+    if instance.logical.count != (None, None):
+        keys["count"] = "[{},{}]".format(*("null" if end is None else end for end in instance.logical.count))
     header = [*headings, *resources]
     numbers = zip(instance.profits.tolist(), instance.weights.T.tolist(), strict=True)
-    names = instance.item_names or range(instance.n)
+    names = instance.item_names or range(len(instance.profits))
     items = [[name, profit, *weights] for name, (profit, weights) in zip(names, numbers, strict=True)]
     for option, cells in _rule_cells(instance).items():
         heading = option.removesuffix("_column").replace("_", " ")
@@ -56,22 +59,22 @@ def _rows(instance: Instance, *, is_explicit: bool) -> list[list[Any]]:
         header.append(heading)
         for row, cell in zip(items, cells, strict=True):
             row.append(cell)
-    key_rows = [[key_cell(name, value) for name, value in keys.items()]] if keys else []
+    key_rows = [[f"mkpdist: {name}={value}" for name, value in keys.items()]] if keys else []
     return [*key_rows, header, *items, *limits]
 
 
 def _reads_back(rows: list[list[Any]], instance: Instance) -> bool:
     """An item named "Total", or a resource named "Jobs (at least)", would not."""
-    grid = Grid([row for number, cells in enumerate(rows, 1) for row in filled(number, cells)])
+    grid = CellGrid([row for number, cells in enumerate(rows, 1) for row in filled(number, cells)])
     try:
-        return understood(grid, ReadOptions())[0].instance("", "file").digest == instance.digest
+        return understood(grid, ReadOptions(), "")[0].instance("", "file").digest == instance.digest
     except InputError:
         return False
 
 
 def _rule_cells(instance: Instance) -> dict[str, list[str | None]]:
     """For each column of rules, by its key, a cell for each item."""
-    rules = instance.rules
+    rules = instance.logical
     if () in rules.exactly_one:
         raise InputError("a sheet cannot hold a group without items; write JSON instead")
     entries: dict[str, list[tuple[int, str]]] = {
@@ -81,9 +84,12 @@ def _rule_cells(instance: Instance) -> dict[str, list[str | None]]:
         "include_column": [(item, "yes") for item in rules.include],
         "exclude_column": [(item, "yes") for item in rules.exclude],
     }
+    if any(least for least, _ in instance.quantity or ()):
+        raise InputError("a sheet cannot hold a least quantity of an item; write JSON instead")
+    entries["quantity"] = [(item, _UNLIMITED if most is None else str(most)) for item, (_, most) in enumerate(instance.quantity or ())]
     columns = {}
     for option, pairs in entries.items():
-        cells: list[list[str]] = [[] for _ in range(instance.n)]
+        cells: list[list[str]] = [[] for _ in range(len(instance.profits))]
         for item, text in pairs:
             cells[item].append(text)
         if pairs:
@@ -102,4 +108,48 @@ def _needs(instance: Instance) -> list[tuple[int, str]]:
     uses = Counter(map(key, names))
     are_usable = names and all(name[:1].isalpha() and ";" not in name and uses[key(name)] == 1 for name in names)
     are_usable = are_usable and not uses.keys() & {"none", "n/a", "nan", "inf"}
-    return [(item, names[needed] if are_usable else f"#{needed}") for item, needed in instance.rules.requires]
+    return [(item, names[needed] if are_usable else f"#{needed}") for item, needed in instance.logical.requires]
+
+
+def delimited_bytes(rows: Iterable[list[Any]], separator: str) -> bytes:
+    output = io.StringIO()
+    csv.writer(output, delimiter=separator, lineterminator="\n").writerows(
+        [_cell(cell, separator) for cell in row] for row in rows
+    )
+    text = output.getvalue()
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # without the mark, Excel garbles accents
+
+
+def _cell(cell: Any, separator: str) -> Any:
+    if isinstance(cell, str):
+        text = re.sub(r"[\x00-\x08\x0b-\x1f]", " ", cell)
+        return "'" + text if text.lstrip()[:1] in tuple("=+-@'") else text
+    if isinstance(cell, float):
+        text = number_text(cell)
+        may_be_thousands = separator != "," and text[-4:-3] == "." and "e" not in text  # as 1.125 may
+        return text + "0" if may_be_thousands else text
+    return cell
+
+
+def workbook_bytes(rows: Iterable[list[Any]]) -> bytes:
+    import openpyxl  # slow to import, and reading does without it
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("mkpdist")
+
+    def cell_of(value: Any) -> Any:
+        if isinstance(value, str):
+            cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+            cell.data_type = "s"  # never a formula
+        elif isinstance(value, float):
+            cell = WriteOnlyCell(sheet, repr(value))
+            cell.data_type = "n"  # openpyxl itself would keep 16 digits of the 17
+        else:
+            return value
+        return cell
+
+    for row in rows:
+        sheet.append(list(map(cell_of, row)))
+    book.save(output := io.BytesIO())
+    return output.getvalue()
