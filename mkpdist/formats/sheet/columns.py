@@ -9,7 +9,7 @@ from mkpdist.errors import InputError
 from mkpdist.formats.sheet.cells import Percent, is_error, is_figure, is_plain_number
 from mkpdist.formats.sheet.grid import Row
 from mkpdist.formats.sheet.items import Summaries
-from mkpdist.formats.sheet.layout import SortedRows, ItemTable, has_label_heading, stated_advice
+from mkpdist.formats.sheet.layout import ItemTable, SortedRows, has_label_heading, stated_advice
 from mkpdist.formats.sheet.limits import Limits
 from mkpdist.formats.sheet.numbers import is_ratio, rough_numbers
 from mkpdist.formats.sheet.table import ROWS_SAMPLED, quoted
@@ -54,25 +54,13 @@ def _columns_for_list(table: ItemTable, rows: Sequence[Row], limited: set[int], 
     weighty = [k for k in plain if not _is_decision(table, k, rows)]
     after_profit = [k for k in numeric if k > table.profit and table.heading(k)]
     unlike_limits = [k for k in weighty if kind_of(table.heading(k)) is not RowKind.LIMIT]
-    choices = [sorted({*limited, *it}) for it in (weighty, weighty + with_units, plain, after_profit, [], unlike_limits)]
+    choices = [
+        sorted({*limited, *it}) for it in (weighty, weighty + with_units, plain, after_profit, [], unlike_limits)
+    ]
     if fitting := [columns for columns in choices if len(columns) == count]:
         return fitting[0]
     names = quoted([table.heading(k) for k in choices[1]])
     raise InputError(f"expected {len(choices[1])} limits, for {names}; got {count}")
-
-
-def given_limits(table: ItemTable, key: str, resources: list[int]) -> Mapping[int, float | None]:
-    """What `capacities=` or `minimums=` gives for each column."""
-    given = getattr(table.options, key)
-    if isinstance(given, dict):
-        by_column = {table.column(name): limit for name, limit in given.items()}
-        if strays := [k for k in by_column if k not in resources or k in (table.profit, table.names)]:
-            raise InputError(f"{key}= names {quoted([table.heading(k) for k in strays])}, which is no resource")
-        return by_column
-    if given is not None and len(given) != len(resources):
-        names = quoted([table.heading(k) for k in resources])
-        raise InputError(f"expected {len(resources)} {key}, for {names}; got {len(given)}")
-    return dict(zip(resources, given or (), strict=False))
 
 
 def account_for_columns(
@@ -170,14 +158,16 @@ def note_ratios(table: ItemTable, items: list[Row], limits: Mapping[int, tuple[f
     ratio = _ratio_behind_profits(table, items)
     if not (is_rate or ratio):
         return
-    remedy = f"profit_column={table.key_name(ratio[0])}" if ratio else "their column as profit_column="
+    remedy = f"give profit_column={table.key_name(ratio[0])}" if ratio else "state them with --max"
     if not ratio and len(limits) == 1 and not (table.grid.is_transposed or table.keyed or table.options.count):
         ((column, both),) = limits.items()
         name, counted = table.in_a_rule(column), {row.number for row in items}
-        rules = [f"{name} {sign} {number_text(it)}" for sign, it in zip(("<=", ">="), both, strict=True) if it is not None]
+        rules = [
+            f"{name} {sign} {number_text(it)}" for sign, it in zip(("<=", ">="), both, strict=True) if it is not None
+        ]
         others = [row for row in table.body if row.number not in counted]
-        remedy += f", or compute them: {table.command(f'{name} * {table.in_a_rule(table.profit)}', rules, others)}"
-    table.remark(f"{heading!r:.40} holds ratios or percentages, which are summed; to sum amounts, give {remedy}")
+        remedy += f", as in: {table.command(f'{name} * {table.in_a_rule(table.profit)}', rules, others)}"
+    table.remark(f"{heading!r:.40} holds ratios or percentages, which are summed; to sum amounts, {remedy}")
 
 
 def _limit_on_decisions(table: ItemTable, column: int) -> InputError:
@@ -195,9 +185,8 @@ def _no_limit(table: ItemTable, columns: list[int], rows: SortedRows, limits: Li
         rivals = (row for row in rows.figures if table.kind(row) is not RowKind.AVERAGE)
         choices = [capacities, *(f"capacity_row={table.grid.row_reference(row)}" for row in rivals)][:3]
         hint = "" if rows.figures else stated_advice(table, table.profit, columns)
-        return InputError(
-            f"expected a {table.grid.row_word} labelled 'capacity' for {names}, found none; give {' or '.join(choices)}{hint}"
-        )
+        cause = f"expected a {table.grid.row_word} labelled 'capacity' for {names}, found none"
+        return InputError(f"{cause}; give {' or '.join(choices)}{hint}")
     where = f"{table.where(limits.limit_rows[0], columns[0])}: " if limits.limit_rows else ""
     rule_key = _rule_key(table, columns[0])
     rule = f"if it holds a rule, {rule_key}={table.key_name(columns[0])}; " if rule_key else ""

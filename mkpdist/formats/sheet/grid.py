@@ -126,7 +126,9 @@ class CellGrid:
                 continue
             if cut := [area.columns for area in blocks if row.number in area.rows]:
                 placed = zip(self.file_columns, row.cells, strict=False)
-                rows += filled(row.number, ["" if any(k in it for it in cut) else cell for k, cell in placed], row.width)
+                rows += filled(
+                    row.number, ["" if any(k in it for it in cut) else cell for k, cell in placed], row.width
+                )
             else:
                 rows.append(row)
         return replace(self, rows=rows, skipped=tuple(areas))

@@ -18,7 +18,15 @@ from mkpdist.formats.sheet.cells import flag_of, is_figure
 from mkpdist.formats.sheet.grid import Row
 from mkpdist.formats.sheet.layout import ItemTable, SortedRows
 from mkpdist.formats.sheet.numbers import rough_numbers
-from mkpdist.formats.sheet.vocabulary import SUM_WORDS, SUMMARIES, RowKind, kind_of, mentions, never_names_an_item, words_of
+from mkpdist.formats.sheet.vocabulary import (
+    SUM_WORDS,
+    SUMMARIES,
+    RowKind,
+    kind_of,
+    mentions,
+    never_names_an_item,
+    words_of,
+)
 from mkpdist.problem.arrays import Floats, Mask
 from mkpdist.problem.messages import listed
 
@@ -310,9 +318,10 @@ class _Screen:
         if column is not None and row.at(column) == "":
             self._move([row], self.sums)
         elif self._has_names and _is_chance_rare(others.numbers):
-            if others.numbers_of(row)[0] > others.numbers[:, 0].max() and others.is_sum_of_some(row):
+            is_best = others.numbers_of(row)[0] > others.numbers[:, 0].max()
+            if (is_best and others.is_sum_of_some(row)) or (len(self._columns) > 2 and others.is_statistic(row)):
                 self._move([row], self.doubts)
-            elif others.exceeds_all(row, _TOWERING) or (len(self._columns) > 2 and others.is_statistic(row)):
+            elif others.exceeds_all(row, _TOWERING):
                 self.odd.append(row)
 
     def _judge_announced(self, row: Row, *summaries: Summaries, is_outside: bool) -> None:
@@ -352,11 +361,19 @@ class _Screen:
         elif summaries.is_sum_of_some(row):
             is_shown = not np.nan_to_num(numbers).any() or _is_chance_rare(summaries.numbers)
             self._move([row], self.sums if is_marked and is_shown else self.doubts)
-        elif (is_marked and summaries.exceeds_all(row)) or (is_apart and set(weights) == {""}):
+        elif summaries.exceeds_all(row, 1 if is_marked else _TOWERING) or (
+            is_apart and self._is_no_item(row, summaries)
+        ):
             self._move([row], self.doubts)
         else:
             self.odd.append(row)
             self._judge_among_items(row, summaries)
+
+    def _is_no_item(self, row: Row, summaries: Summaries) -> bool:
+        """It has no weights, repeats a statistic, or stands under a title of its own below the limits."""
+        end = max((it.number for it in self._rows.figures if it.number > self.items[0].number), default=math.inf)
+        is_titled = any(end < title.number < row.number for title in self._rows.worded)
+        return is_titled or {row.at(k) for k in self._columns[1:]} == {""} or summaries.is_statistic(row)
 
     def _foot(self) -> list[Row]:
         """The rows below the limits, the few after the only gap, and a last one without weights or limits after it."""

@@ -25,7 +25,25 @@ from mkpdist.formats.sheet.cells import (
 )
 from mkpdist.formats.sheet.grid import HEADER_WITHIN, CellGrid, Row
 from mkpdist.formats.sheet.table import ROWS_SAMPLED, SheetTable, as_key_value, columns_named, quoted
-from mkpdist.formats.sheet.vocabulary import COST_WORDS, ITEM_HEADINGS, NUMBERING_HEADINGS, PROFIT_HEADINGS, PROFIT_WORDS, is_year, key, means_no_limit, other_words, sign_of, RowKind, bare, is_limit_label, is_symbol, kind_of, mentions, words_of
+from mkpdist.formats.sheet.vocabulary import (
+    COST_WORDS,
+    ITEM_HEADINGS,
+    NUMBERING_HEADINGS,
+    PROFIT_HEADINGS,
+    PROFIT_WORDS,
+    RowKind,
+    bare,
+    is_limit_label,
+    is_symbol,
+    is_year,
+    key,
+    kind_of,
+    means_no_limit,
+    mentions,
+    other_words,
+    sign_of,
+    words_of,
+)
 
 _BELOW_A_HEADING = 8  # so many rows show whether it heads numbers
 _MOST_IN_ADVICE = 6
@@ -72,7 +90,9 @@ def _candidates(grid: CellGrid, options: ReadOptions) -> Iterator[Header]:
 
 def _ways_to_profits(grid: CellGrid, options: ReadOptions) -> list[tuple[bool, Callable[[Row], list[int]]]]:
     def with_any(words: tuple[str, ...]) -> Callable[[Row], list[int]]:
-        return lambda row: [k for k, text in _texts(row) if mentions(text, words) and kind_of(bare(text)) is not RowKind.LIMIT]
+        return lambda row: [
+            k for k, text in _texts(row) if mentions(text, words) and kind_of(bare(text)) is not RowKind.LIMIT
+        ]
 
     def usual(row: Row) -> list[int]:
         headings = {k: bare(text) for k, text in _texts(row)}
@@ -199,7 +219,7 @@ class ItemTable(SheetTable):
 
     def label(self, row: Row) -> str:
         """The row's name and its texts up to the first weight. A row of limits may have its label after them."""
-        end = next((k for k in self.columns if is_figure(row.at(k))), 0)
+        end = next((k for k in self.columns if holds_limit(row.at(k))), 0)
         columns = sorted({*range(self.first_column, max(end, self.profit + 1)), self.names or 0})
         texts = [shown(cell) for cell in map(row.at, columns) if is_text(cell) and not is_symbol(cell)]
         if texts or is_figure(row.at(self.profit)):
@@ -230,7 +250,9 @@ class ItemTable(SheetTable):
             choices = " or ".join(f"profit_column={self.key_name(k)}" for k in numeric[:4])
             others = [k for k in range(len(self.header.cells)) if k not in numeric and self.is_dense(k)]
             hint = "" if rows else stated_advice(self, numeric[0], others)
-            raise InputError(f"{quoted([self.heading(k) for k in numeric])} may each be the profits; give {choices}{hint}")
+            raise InputError(
+                f"{quoted([self.heading(k) for k in numeric])} may each be the profits; give {choices}{hint}"
+            )
         return (numeric or unlimited)[0]
 
     def _name_column(self) -> int | None:

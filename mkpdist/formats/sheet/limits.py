@@ -11,15 +11,42 @@ from itertools import permutations
 import numpy as np
 
 from mkpdist.errors import InputError
-from mkpdist.formats.sheet.cells import amount_of, flag_of, has_digit, holds_limit, is_dash, is_error, is_figure, is_plain_number, is_text, key_number, split_sign
-from mkpdist.formats.sheet.directions import Limit, direction_of
+from mkpdist.formats.sheet.cells import (
+    amount_of,
+    flag_of,
+    has_digit,
+    holds_limit,
+    is_dash,
+    is_error,
+    is_figure,
+    is_plain_number,
+    is_text,
+    key_number,
+    split_sign,
+)
+from mkpdist.formats.sheet.directions import UNCLEAR, Directions, Limit, direction_of
 from mkpdist.formats.sheet.grid import Row
 from mkpdist.formats.sheet.items import SUM_REASON, Summaries
-from mkpdist.formats.sheet.layout import LooseNumber, SortedRows, ItemTable
+from mkpdist.formats.sheet.layout import ItemTable, LooseNumber, SortedRows
 from mkpdist.formats.sheet.numbers import Figure, is_plausible_limit, is_ratio, rough_numbers
-from mkpdist.formats.sheet.table import ROWS_SAMPLED
-from mkpdist.formats.sheet.vocabulary import COUNT_WORDS, SIGN_OF, SUMMARIES, RowKind, bare, is_year, kind_of, means_no_limit, mentions, sign_of
+from mkpdist.formats.sheet.table import ROWS_SAMPLED, quoted
+from mkpdist.formats.sheet.vocabulary import (
+    COUNT_WORDS,
+    SIGN_OF,
+    SUMMARIES,
+    RowKind,
+    bare,
+    is_year,
+    kind_of,
+    means_no_limit,
+    mentions,
+    sign_of,
+)
+from mkpdist.problem.messages import listed
 
+Sides = dict[str, Limit]  # a resource's capacity and minimum, under the keys of `_SIDES`
+
+_SIDES = {"capacities": ("<=", "<", "=", None), "minimums": (">=", ">", "=")}
 _IN_HEADING = re.compile(r"(?i)(?:[<>=≤≥]=?|[(\[,;] ?(?:max|min|at |not? |up to|limit|budget|capacity|exactly))[^)\]]*")
 _CAPACITY_WORD = re.compile(r"(?i)^(?:limit|budget|capacity)")
 _EXTREMES = ("max", "min", "maximum", "minimum")
@@ -80,7 +107,9 @@ class Limits:
     def _take_row(self, row: Row, label: str) -> None:
         table = self._table
         # A sign in a cell of its own, as in "Limit, >=, 85, 55", belongs to the label.
-        beside = (row.at(k) for k in range(table.first_column, max(table.columns, default=0) + 2) if k not in self.numeric)
+        beside = (
+            row.at(k) for k in range(table.first_column, max(table.columns, default=0) + 2) if k not in self.numeric
+        )
         label = " ".join([label, *(cell for cell in beside if sign_of(cell) and cell not in label)]).strip()
         self.limit_rows.append(row)
         for column in table.columns:
@@ -89,7 +118,7 @@ class Limits:
                 self.unlimited.add(column)
             elif self._is_meant_as_limit(number, column):
                 figure = Figure(number, table.where(row, column))
-                self.by_column[column].append(Limit(figure, table.grid.row_reference(row), label, sign, row))
+                self.by_column[column].append(Limit(figure, sign, table.grid.row_reference(row), label, row))
 
     def _is_meant_as_limit(self, cell: object, column: int) -> bool:
         """Under numbers, even ones like "~60", text is a limit that cannot be read. Under words, it is a remark."""
@@ -102,7 +131,7 @@ class Limits:
         if has_digit(cell):
             has_words = any(map(str.isalpha, str(cell)))
             return is_under_numbers or not has_words or all(flag_of(weight) is not None for weight in weights)
-        return is_under_numbers and self._table.is_dense(column) and kind_of(str(cell)) is None
+        return is_under_numbers and self._table.is_dense(column) and not self._table.is_only_a_label(str(cell))
 
     def _take_headings(self) -> None:
         """As in "Cost (max 85)"."""
@@ -112,7 +141,7 @@ class Limits:
                 sign, number = split_sign(_CAPACITY_WORD.sub("<=", found[0].lstrip("([,; ")))
                 if sign and amount_of(number) and not mentions(table.heading(column)[: found.start()], ("not", "no")):
                     figure = Figure(number, table.where(table.header, column))
-                    self.by_column[column].append(Limit(figure, table.grid.column_reference(column), "", sign))
+                    self.by_column[column].append(Limit(figure, sign, table.grid.column_reference(column)))
 
     def _settle_rows(self, rows: list[Row]) -> None:
         """Those whose labels do not tell. Their numbers may, once the other limits are known."""
@@ -170,7 +199,12 @@ class Limits:
             return SUM_REASON
         summaries, is_free = self._summaries(row), self.by_column.keys().isdisjoint(filled)
         is_remark = not any(is_plain_number(row.at(k)) for k in filled) and row.number > self.likely_items[-1].number
-        if is_remark and kind is None and not is_free and all(is_plain_number(self.likely_items[0].at(k)) for k in filled):
+        if (
+            is_remark
+            and kind is None
+            and not is_free
+            and all(is_plain_number(self.likely_items[0].at(k)) for k in filled)
+        ):
             return "text"
         if direction_of(table.label(row)) == ">=" or (kind is RowKind.NEED and is_free):
             return None  # a minimum may well equal the least weight, or what some selection comes to
@@ -198,7 +232,9 @@ class Limits:
             return True
         counts_items = mentions(number.label, COUNT_WORDS) and not mentions(number.label, _MONEY_WORDS)
         amount = amount_of(number.cell)
-        if not ((number.sign or kind is RowKind.LIMIT) and counts_items and table.is_only_a_label(number.label) and amount):
+        if not (
+            (number.sign or kind is RowKind.LIMIT) and counts_items and table.is_only_a_label(number.label) and amount
+        ):
             return False
         count, sign = amount.under(None), number.sign or direction_of(number.label, COUNT_WORDS) or "<="
         if amount.unit or amount.currency or count % 1 or not 0 <= count <= len(self.likely_items):
@@ -235,7 +271,9 @@ class Limits:
         elif kind in SUMMARIES or table.grid.address(number.row, number.column) in table.grid.sum_formulas:
             table.leave_out(name, SUM_REASON)
         elif table.column_in(number.label) in lacking and not table.options.capacities:
-            raise InputError(f"{name} may be a limit; if it is, give {table.capacities_advice(lacking)}; if not, {skip}")
+            raise InputError(
+                f"{name} may be a limit; if it is, give {table.capacities_advice(lacking)}; if not, {skip}"
+            )
         elif number.label or is_above or not is_plain_number(number.cell):
             table.leave_out(name, "outside the table, and not labelled as limits")
         else:
@@ -249,7 +287,9 @@ class Limits:
     def _reference(self, number: LooseNumber) -> str:
         """That of its column, if it is repeated there for each item."""
         table, column = self._table, number.column
-        is_repeated = table.heading(column) and table.is_dense(column) and column not in {*table.settled, *table.columns}
+        is_repeated = (
+            table.heading(column) and table.is_dense(column) and column not in {*table.settled, *table.columns}
+        )
         return table.grid.column_reference(column) if is_repeated else table.grid.cell_reference(number.row, column)
 
     def _skip(self, number: LooseNumber) -> str:
@@ -257,7 +297,7 @@ class Limits:
 
     def _take_number(self, number: LooseNumber, column: int) -> None:
         figure = Figure(number.cell, self._name(number))
-        self.by_column[column].append(Limit(figure, self._reference(number), number.label, number.sign))
+        self.by_column[column].append(Limit(figure, number.sign, self._reference(number), number.label))
 
     def _lacking(self) -> list[int]:
         """The columns of weights that have no limit yet."""
@@ -294,3 +334,76 @@ class Limits:
         known = [amount.under(None) for amount in amounts if amount]
         amount = amount_of(number.cell)
         return bool(known and amount and any(math.isclose(amount.under(None), it) for it in (*known, sum(known))))
+
+
+def settled_limits(table: ItemTable, limits: Limits, directions: Directions, resources: list[int]) -> dict[int, Sides]:
+    """The capacity and the minimum of each resource. Those given by key replace the sheet's, and settle a doubt."""
+    by_key = {key: _given_limits(table, key, resources) for key in _SIDES}
+    settled, unclear = {}, {}
+    for column in resources:
+        found, given = limits.by_column.get(column, []), _given_for(table, directions, column, by_key)
+        if not found and "minimums" not in given and directions.marked(column) in (">=", ">"):
+            entry = f"{table.key_name(column)}:{key_number(by_key['capacities'].get(column))}"
+            raise InputError(f"{table.column_name(column)} is marked as having a minimum; give minimums={{{entry}}}")
+        directed = [directions.directed(column, limit) for limit in found]
+        doubts, stated = [limit for limit in directed if limit.sign == UNCLEAR], dict[str, Limit]()
+        for key, signs in _SIDES.items():
+            for limit in (limit for limit in directed if limit.sign in signs):
+                first = stated.setdefault(key, limit)
+                if key not in given and amount_of(first.figure.cell) != amount_of(limit.figure.cell):
+                    both = f"{first.figure.where} and {limit.figure.where}"
+                    choices = " or ".join(table.advice("skip", [it.reference]) for it in (first, limit))
+                    raise InputError(f"{both} both give the same limit; give {choices}")
+        if len(doubts) > len(given.keys() - stated.keys()):
+            unclear[column] = doubts[0]
+        settled[column] = stated | given
+    if unclear:
+        raise _unclear_direction(table, unclear, settled, by_key)
+    if lacking := [k for k in resources if not settled[k] and k not in limits.unlimited]:
+        names = listed(map(table.column_name, lacking))
+        raise InputError(f"expected a capacity for {names}, found none; give {table.capacities_advice(lacking)}")
+    return settled
+
+
+def _given_limits(table: ItemTable, key: str, resources: list[int]) -> dict[int, float]:
+    """What `capacities=` or `minimums=` gives for each column."""
+    given = getattr(table.options, key) or {}
+    if isinstance(given, tuple) and len(given) != len(resources):
+        names = quoted([table.heading(k) for k in resources])
+        raise InputError(f"expected {len(resources)} {key}, for {names}; got {len(given)}")
+    by_column = (
+        {table.column(name): given[name] for name in given}
+        if isinstance(given, dict)
+        else dict(zip(resources, given, strict=True))
+    )
+    if strays := [k for k in by_column if k not in resources or k in (table.profit, table.names)]:
+        raise InputError(f"{key}= names {quoted([table.heading(k) for k in strays])}, which is no resource")
+    return {column: limit for column, limit in by_column.items() if limit is not None}
+
+
+def _given_for(table: ItemTable, directions: Directions, column: int, by_key: dict[str, dict[int, float]]) -> Sides:
+    where = f"the limit given for {table.column_name(column)}"
+    given = {key: Limit(Figure(it[column], where), _SIDES[key][0]) for key, it in by_key.items() if column in it}
+    # A list stands for the row of limits, whose signs still hold.
+    if (
+        isinstance(table.options.capacities, tuple)
+        and list(given) == ["capacities"]
+        and (sign := directions.marked(column))
+    ):
+        return {key: given["capacities"]._replace(sign=sign) for key, signs in _SIDES.items() if sign in signs}
+    return given
+
+
+def _unclear_direction(
+    table: ItemTable, unclear: dict[int, Limit], settled: dict[int, Sides], by_key: dict[str, dict[int, float]]
+) -> InputError:
+    """One key settles all the limits on which one label casts its doubt."""
+    first = next(iter(unclear.values()))
+    alike = {column: limit.figure.cell for column, limit in unclear.items() if limit.label == first.label}
+    choices = []
+    for key, meaning in (("capacities", "at most"), ("minimums", "at least")):
+        if not any(key in settled[column] for column in alike):
+            entries = (f"{table.key_name(k)}:{key_number(cell)}" for k, cell in (by_key[key] | alike).items())
+            choices.append(f"for {meaning}, give {key}={{{','.join(entries)}}}")
+    advice = "; ".join(choices) or f"to leave it out, give {table.advice('skip', [first.reference])}"
+    return InputError(f"{first.label!r:.60} leaves the direction of {first.figure.where} unclear; {advice}")

@@ -14,16 +14,33 @@ import numpy as np
 from mkpdist.errors import InputError
 from mkpdist.formats.draft import Draft
 from mkpdist.formats.options import ReadOptions
-from mkpdist.formats.sheet.cells import described, is_text, key_number
-from mkpdist.formats.sheet.columns import account_for_columns, given_limits, note_ratios, resource_columns
-from mkpdist.formats.sheet.directions import Bound, Directions
+from mkpdist.formats.sheet.cells import described, is_text
+from mkpdist.formats.sheet.columns import account_for_columns, note_ratios, resource_columns
+from mkpdist.formats.sheet.directions import Directions, Limit
 from mkpdist.formats.sheet.grid import HEADER_WITHIN, CellGrid, Row, delimited_grid, frame_grid
 from mkpdist.formats.sheet.items import true_items
-from mkpdist.formats.sheet.layout import SortedRows, ItemTable, find_header, no_header, sorted_rows, stated_advice
-from mkpdist.formats.sheet.limits import Limits
+from mkpdist.formats.sheet.layout import (
+    ItemTable,
+    SortedRows,
+    find_header,
+    no_header,
+    says_minimise,
+    sorted_rows,
+    stated_advice,
+)
+from mkpdist.formats.sheet.limits import Limits, Sides, settled_limits
 from mkpdist.formats.sheet.numbers import NumberReader, just_within
 from mkpdist.formats.sheet.table import with_keys_applied
-from mkpdist.formats.sheet.vocabulary import RowKind, key
+from mkpdist.formats.sheet.vocabulary import (
+    COST_WORDS,
+    PROFIT_WORDS,
+    RowKind,
+    key,
+    mentions,
+    other_words,
+    sign_of,
+    words_of,
+)
 from mkpdist.problem.arrays import Floats
 from mkpdist.problem.limits import check_size
 from mkpdist.problem.messages import listed, located, note, number_text
@@ -82,8 +99,10 @@ def understood(grid: CellGrid, options: ReadOptions, place: str) -> tuple[Draft,
         raise InputError(cause + stated_advice(table, table.profit, []))
     check_size(len(items), max(1, len(resources)))
     _refuse_short_line(table, items, resources)
-    sense = directions.objective()
-    profits, weights, capacities, minimums = _numbers(table, items, _bounds(table, limits, directions, resources))
+    sense = _sense(table, rows, directions.sign_rows)
+    profits, weights, capacities, minimums = _numbers(
+        table, items, settled_limits(table, limits, directions, resources)
+    )
     table.note_hidden(items, resources)
     note_ratios(table, items, dict(zip(resources, zip(capacities, minimums, strict=True), strict=True)))
     draft = Draft(
@@ -153,7 +172,9 @@ def _no_items(table: ItemTable) -> InputError:
     )
 
 
-def _account_for_text(table: ItemTable, rows: SortedRows, items: list[Row], sign_rows: list[Row], resources: list[int]) -> None:
+def _account_for_text(
+    table: ItemTable, rows: SortedRows, items: list[Row], sign_rows: list[Row], resources: list[int]
+) -> None:
     """Titles, units and footnotes are left out."""
     if flawed := [row for row in rows.lacking_profit(table, items) if row not in sign_rows]:
         raise table.no_numbers((row, table.profit) for row in flawed)
@@ -179,54 +200,62 @@ def _refuse_short_line(table: ItemTable, items: list[Row], resources: list[int])
         )
 
 
-def _bounds(
-    table: ItemTable, limits: Limits, directions: Directions, resources: list[int]
-) -> dict[int, tuple[Bound | None, Bound | None]]:
-    capacities, minimums = (given_limits(table, key, resources) for key in ("capacities", "minimums"))
-    bounds = {k: directions.bounds(k, limits.by_column.get(k, ()), capacities.get(k), minimums.get(k)) for k in resources}
-    directions.refuse_unclear(bounds)
-    if lacking := [k for k in resources if not any(bounds[k]) and k not in limits.unlimited]:
-        names = listed(map(table.column_name, lacking))
-        raise InputError(f"expected a capacity for {names}, found none; give {table.capacities_advice(lacking)}")
-    return bounds
-
-
 def _numbers(
-    table: ItemTable, items: list[Row], bounds: dict[int, tuple[Bound | None, Bound | None]]
+    table: ItemTable, items: list[Row], limits: dict[int, Sides]
 ) -> tuple[Floats, Floats, list[float | None], list[float | None]]:
     """The profits, weights, capacities and minimums."""
-    figures = {column: [bound.figure for bound in both if bound] for column, both in bounds.items()}
-    reader = NumberReader(table, items, [table.profit, *bounds], [it for both in figures.values() for it in both])
-    gaps = [(items[item], column) for column in (table.profit, *bounds) for item in reader.gaps(column)]
+    figures = {column: [limit.figure for limit in sides.values()] for column, sides in limits.items()}
+    reader = NumberReader(table, items, [table.profit, *limits], [it for both in figures.values() for it in both])
+    gaps = [(items[item], column) for column in (table.profit, *limits) for item in reader.gaps(column)]
     if flawed := [(row, column) for row, column in gaps if column == table.profit or row.at(column) != ""]:
         raise table.no_numbers(flawed)
     if gaps:
         others = f" and in {len(gaps) - 1:,} more" if gaps[1:] else ""
         table.remark(f"took an empty cell for 0 in {table.where(*gaps[0])}{others}")
+    weights, ends = np.empty((len(limits), len(items))), []
+    for resource, (column, sides) in enumerate(limits.items()):
+        weights[resource], numbers = reader.column(column, figures[column])
+        pairs = zip(sides.items(), numbers, strict=True)
+        ends.append({key: _inclusive(table, column, it, number, weights[resource]) for (key, it), number in pairs})
     profits, _ = reader.column(table.profit)
-    weights = np.empty((len(bounds), len(items)))
-    capacities: list[float | None] = []
-    minimums: list[float | None] = []
-    for resource, (column, (capacity, minimum)) in enumerate(bounds.items()):
-        weights[resource], limits = reader.column(column, figures[column])
-        capacities.append(capacity and _inclusive(table, capacity, limits[0], weights[resource]))
-        minimums.append(minimum and _inclusive(table, minimum, limits[-1], weights[resource]))
-        if capacity and not capacity.sign and weights[resource].max() <= 0 and weights[resource].min() < 0:
-            name, limit = table.key_name(column), key_number(capacity.figure.cell).lstrip("-")
-            raise InputError(
-                f"{table.column_name(column)} is negative throughout, so {capacity.figure.where} is hardly its capacity; "
-                f"if the numbers are outflows, give minimums={{{name}:-{limit}}} capacities={{{name}:0}}"
-            )
-    return profits, weights, capacities, minimums
+    return profits, weights, [end.get("capacities") for end in ends], [end.get("minimums") for end in ends]
 
 
-def _inclusive(table: ItemTable, bound: Bound, limit: float, weights: Floats) -> float:
-    if bound.sign not in ("<", ">"):
-        return limit
-    with located(bound.figure.where):
-        within = just_within(limit, bound.sign, weights)
-    table.remark(f"{bound.figure.where}: {bound.sign} {number_text(limit)} is kept as {bound.sign}= {number_text(within)}")
+def _inclusive(table: ItemTable, column: int, limit: Limit, number: float, weights: Floats) -> float:
+    """The number for <= or >= that says what the limit does."""
+    where, sign = limit.figure.where, limit.sign
+    if sign is None and weights.max() <= 0 and weights.min() < 0:
+        name, size = table.key_name(column), number_text(abs(number))
+        raise InputError(
+            f"{table.column_name(column)} is negative throughout, so {where} is hardly its capacity; "
+            f"if the numbers are outflows, give minimums={{{name}:-{size}}} capacities={{{name}:0}}"
+        )
+    if sign not in ("<", ">"):
+        return number
+    with located(where):
+        within = just_within(number, sign, weights)
+    table.remark(f"{where}: {sign} {number_text(number)} is kept as {sign}= {number_text(within)}")
     return within
+
+
+def _sense(table: ItemTable, rows: SortedRows, sign_rows: list[Row]) -> str:
+    """Either "max" or "min"."""
+    heading, words = table.heading(table.profit), [str(row.at(table.profit)) for row in sign_rows]
+    if table.options.sense:
+        return table.options.sense
+    if says_minimise(heading) or ">=" in map(sign_of, filter(str.isalpha, words)):
+        return "min"
+    for row, column, text in rows.loose_texts:
+        is_goal = "".join(words_of(text)[:1]).startswith(("minimi", "objective", "goal"))
+        if (is_goal or mentions(text, words_of(heading))) and says_minimise(text) and "maximi" not in text.lower():
+            doubt = f"{table.grid.cell_name(row, column)} speaks of minimising"
+            is_of_something_else = len(other_words(text) - set(words_of(heading))) > 1
+            if not (is_of_something_else and mentions(heading, PROFIT_WORDS)):
+                raise InputError(f"{doubt}; give sense=min or sense=max")
+            table.remark(f"{doubt}, but {heading!r:.40} is maximised; else give sense=min")
+    if mentions(heading, COST_WORDS):
+        table.remark(f"{table.column_name(table.profit)} is maximised; for the least total, give sense=min")
+    return "max"
 
 
 def _reading(table: ItemTable, resources: Sequence[int], sense: str) -> str:

@@ -10,12 +10,11 @@ from typing import Any
 
 from mkpdist.errors import InputError, unknown
 from mkpdist.formats.options import RULE_COLUMNS, ReadOptions
-from mkpdist.formats.sheet.cells import amount_of, described, is_figure, shown
+from mkpdist.formats.sheet.cells import amount_of, described, is_figure, is_plain_number, shown
 from mkpdist.formats.sheet.grid import HEADER_WITHIN, CellGrid, Row, area_of
 from mkpdist.formats.sheet.vocabulary import ITEM_HEADINGS, bare, key
 from mkpdist.problem.limits import check_size
-from mkpdist.problem.messages import located
-from mkpdist.problem.messages import listed
+from mkpdist.problem.messages import listed, located
 
 ROWS_SAMPLED = 50  # to tell what a column holds, so that a large sheet is not read for it
 KEYWORDS = ("count", "where", "per", "and", "or", "has")  # of rules
@@ -141,7 +140,10 @@ class SheetTable:
         cause = f"{self.where(first, column)}: expected a number, found {described(first.at(column))}"
         others = f"; there is none in {listed(map(self.row_name, rows[1:]), most=4)} either" if rows[1:] else ""
         skip = f"to leave the {word}{'s' if others else ''} out, give {self.advice_for_rows('skip', rows)}"
-        return InputError("; ".join([cause + others, *other_advice, skip]))
+        is_whole_column = not any(is_plain_number(row.at(column)) for row in self.sample) and len(rows) >= len(
+            self.sample
+        )
+        return InputError("; ".join([cause + others, *other_advice, *[skip] * (not is_whole_column)]))
 
     def leave_out(self, what: str, reason: str) -> None:
         self._left_out[reason].append(what)

@@ -67,8 +67,22 @@ _SHORT_SIGNS |= dict.fromkeys(("e", "eq"), "=")
 # With one of these, a label says that its numbers are there to be used up.
 CAPACITY_WORDS = _words(
     "capacity capacities available availability avail budget budgets caps supply allowed allowance funds funding "
-    "resources kapazitat kapazitaten verfugbar capacite capacites disponible disponibles plafond capacidad "
-    "presupuesto capacita disponibile capacidade disponivel orcamento capaciteit beschikbaar budzet бюджет 容量 予算 预算"
+    "resources kapazitat kapazitaten verfugbar capacite capacites disponible disponibles plafond capacidad capacita "
+    "presupuesto disponibile capacidade disponivel orcamento capaciteit beschikbaar budzet бюджет 容量 予算 预算"
+)
+# Words of direction that are no phrase, and so leave it unclear.
+DOWNWARD = _words("less fewer smaller beneath underneath most highest greatest largest")
+UPWARD = _words(
+    "more greater higher larger bigger over beyond past exceed exceeds exceeding surpass least lowest smallest fewest "
+    "floor short reach precisely unequal mehr uber weniger moins menos"
+)
+NEGATIONS = _words("not no non none nor neither without except unless avoid nicht kein keine pas sin nao")
+_FILLERS = _words("the of for per in all and is to be grand overall amount annual yearly resource number no value")
+# These may stand beside a phrase, and leave it whole.
+NEUTRAL = _FILLERS + _words(
+    "a an we must should have has needs stay keep remain spend spending achieve provide deliver meet created this "
+    "many much level quantity intake daily weekly monthly year month week day total totals sum threshold strictly "
+    "g kg mg t h hours fte eur usd gbp k kcal units"
 )
 
 
@@ -109,7 +123,6 @@ _KIND_WORDS = {
 _SELECTION_WORDS = _words("portfolio plan solution selection result results current optimal best actual count")
 SUM_WORDS = _KIND_WORDS[RowKind.SUM]
 _NEVER_AN_ITEM = _words("subtotal subtotals subtotale subtotaal zwischensumme sumproduct 小計 小计")
-FILLERS = _words("the of for per in all and is to be grand overall amount annual yearly resource number no value")
 _SYNONYMS = {
     r"(?:cannot|never|\w+n t|not|no(?= (?:\w+ than|exceed)))(?: (?:to|be|go|fall|drop|rise))*": "not",
     r"(?:to|can) spend": "available",
@@ -119,7 +132,7 @@ _SYNONYMS = {
 }
 _KINDS = {word: kind for kind, words in _KIND_WORDS.items() for word in words}
 _TELLING = {*_KINDS, *_SELECTION_WORDS}
-_KNOWN = {*_TELLING, *FILLERS, *COUNT_WORDS, *PROFIT_HEADINGS}
+_KNOWN = {*_TELLING, *_FILLERS, *COUNT_WORDS, *PROFIT_HEADINGS}
 _SYNONYM = re.compile("|".join(rf"\b({pattern})\b" for pattern in _SYNONYMS))
 _LONG_PHRASES = sorted((phrase for phrase in SIGN_OF if " " in phrase), key=len, reverse=True)
 _PHRASE_OR_WORD = re.compile(rf"(?:{'|'.join(_LONG_PHRASES)})\b|\S+")
@@ -157,7 +170,7 @@ def kind_of(label: str) -> RowKind | None:
     if _TELLING.isdisjoint(words):
         return None
     kinds = {_KINDS[word] for word in words if word in _KINDS}
-    if not kinds and set(words) <= {*_SELECTION_WORDS, *FILLERS}:
+    if not kinds and set(words) <= {*_SELECTION_WORDS, *_FILLERS}:
         return RowKind.USAGE
     if mentions(label, ("must", "minimum", *_LONG_PHRASES)):  # "Used at least" sums nothing up
         return RowKind.LIMIT
@@ -174,9 +187,9 @@ def sign_of(cell: Any) -> str | None:
         return None
     if symbol := SYMBOLS.get(cell.strip("' :")):
         return symbol
-    phrase = " ".join(word for word in words_of(cell) if word not in ("must", "should", "be"))
     if any(symbol in cell for symbol in SYMBOLS):  # two of them, or one among words
         return None
+    phrase = " ".join(word for word in words_of(cell) if word not in ("must", "should", "be"))
     return SIGN_OF.get(phrase) or _SHORT_SIGNS.get(phrase)
 
 

@@ -116,7 +116,9 @@ class _Workbook:
                 if kind == "worksheet":
                     self._paths[sheet.attrib["name"]] = path
                     self.visible += [sheet.attrib["name"]] * (sheet.get("state", "visible") == "visible")
-            settings = {name: value for it in self._elements(main, "calcPr", "workbookPr") for name, value in it.items()}
+            settings = {
+                name: value for it in self._elements(main, "calcPr", "workbookPr") for name, value in it.items()
+            }
             # A library that writes formulas without computing them asks for this, and keeps no chain of calculation.
             self.may_be_uncomputed = settings.get("fullCalcOnLoad") in _TRUE and "calcChain" not in parts
             self.day_zero = _DAY_ZERO_1904 if settings.get("date1904") in _TRUE else _DAY_ZERO
@@ -204,7 +206,9 @@ class _Sheet:
         lines = sorted(set().union(*self._rows.values()))
         self._merge(sorted(self._rows), lines)
         hidden = frozenset(line for span in self._hidden_columns for line in _within(lines, span))
-        grid = CellGrid([], None, name, sum_formulas=self._sums, hidden_rows=frozenset(self._hidden_rows), hidden_columns=hidden)
+        grid = CellGrid(
+            [], None, name, sum_formulas=self._sums, hidden_rows=frozenset(self._hidden_rows), hidden_columns=hidden
+        )
         return grid.holding(self._rows)
 
     def take(self, element: Element) -> None:
@@ -345,3 +349,9 @@ def _damage_reported() -> Iterator[None]:
     ) as error:
         reason = str(error).partition("\n")[0][:80]
         raise InputError(f"expected an xlsx workbook, found a damaged one or another archive ({reason})") from None
+
+
+def workbook_bytes(rows: Any) -> bytes:
+    from mkpdist.formats.sheet import writer
+
+    return writer.workbook_bytes(rows)

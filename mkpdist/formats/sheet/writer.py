@@ -10,8 +10,8 @@ from typing import Any
 from mkpdist.errors import InputError
 from mkpdist.formats.options import ReadOptions
 from mkpdist.formats.sheet.grid import CellGrid, filled, letters_of
-from mkpdist.formats.sheet.reader import understood
 from mkpdist.formats.sheet.keyed_columns import SEPARATOR
+from mkpdist.formats.sheet.reader import understood
 from mkpdist.formats.sheet.vocabulary import key
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import number_text
@@ -86,7 +86,9 @@ def _rule_cells(instance: Instance) -> dict[str, list[str | None]]:
     }
     if any(least for least, _ in instance.quantity or ()):
         raise InputError("a sheet cannot hold a least quantity of an item; write JSON instead")
-    entries["quantity"] = [(item, _UNLIMITED if most is None else str(most)) for item, (_, most) in enumerate(instance.quantity or ())]
+    entries["quantity"] = [
+        (item, _UNLIMITED if most is None else str(most)) for item, (_, most) in enumerate(instance.quantity or ())
+    ]
     columns = {}
     for option, pairs in entries.items():
         cells: list[list[str]] = [[] for _ in range(len(instance.profits))]

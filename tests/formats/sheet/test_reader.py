@@ -83,7 +83,7 @@ def test_an_ambiguous_number_is_named_until_the_mark_is_given(load):
         (PLAN.replace("capacity,", "capacity,9"), "cell B5.*no profit"),
         (GERMAN.replace("95", "9.5"), "cell B4.*decimal comma, like '120,5' in cell B2"),
         (PLAN + "capacity,,1,1\n", "cell C5.* and cell C6.* both give"),
-        (PLAN + "Total,1,1,1\n", r"row 6 \(Total\) is named like a sum"),
+        (PLAN + "Total,1,1,1\n", r"row 6 \(Total\) may be a sum"),
         (ITEMS, "capacities={budget:LIMIT,staff:LIMIT}"),
         (PLAN.replace("profit", "merit"), "profit_column="),
         (PLAN.replace("staff", "Profit"), "cell B1.* and cell D1"),

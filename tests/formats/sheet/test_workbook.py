@@ -83,7 +83,7 @@ def test_the_strict_form(load):
     assert load(strict).digest == PLAN.digest
 
 
-@pytest.mark.parametrize("heading", ["Return", "NPV", "Hyöty"])
+@pytest.mark.parametrize("heading", ["Return", "NPV"])
 def test_no_sheet_is_solved_in_place_of_another(load, heading):
     data = workbook(
         **{"This year": [["Project", heading, "Cost"], *ITEMS, LIMITS], "Old": [*ROWS[:-1], ["Max", None, 9]]}

@@ -1,0 +1,1 @@
+"""Models that the user states in a line or two, on a plain table."""
