@@ -44,11 +44,12 @@ def direction_of(label: str, known: Collection[str] = (), *, is_heading: bool = 
     said = {_said_in(clause, known, is_capacity=is_heading or bool(nouns)) for clause in clauses} - {None}
     unknown = [word for word in words if _is_unknown(word, known)]
     if not is_heading:
-        is_negated = mentions(" ".join(words), vocabulary.NEGATIONS) and kind_of(label) is not RowKind.LIMIT
+        is_negated = mentions(label, vocabulary.NEGATIONS) and kind_of(label) is not RowKind.LIMIT
+        is_vague = "must" in words and not (said or nouns)
         # "Minimum budget" is a minimum. "Budget (minimum)" may be the least that is expected to be there.
         is_opposed = said & {">=", ">", "="} and nouns and (words[0] not in SIGN_OF or unknown or "available" in nouns)
         is_needed = said == {"<="} and unknown and not nouns and RowKind.NEED in map(kind_of, words)
-        if is_negated or is_opposed or is_needed or _IN_PASSING in said:
+        if is_negated or is_vague or is_opposed or is_needed or _IN_PASSING in said:
             return UNCLEAR
     return UNCLEAR if len(said) > 1 else next(iter(said), None)
 

@@ -6,7 +6,7 @@ Each number that belongs to no item is a limit, is shown to be none, or is refus
 import math
 import re
 from collections import defaultdict
-from itertools import permutations
+from itertools import groupby, permutations
 
 import numpy as np
 
@@ -29,7 +29,7 @@ from mkpdist.formats.sheet.grid import Row
 from mkpdist.formats.sheet.items import SUM_REASON, Summaries
 from mkpdist.formats.sheet.layout import ItemTable, LooseNumber, SortedRows
 from mkpdist.formats.sheet.numbers import Figure, is_plausible_limit, is_ratio, rough_numbers
-from mkpdist.formats.sheet.table import ROWS_SAMPLED, quoted
+from mkpdist.formats.sheet.table import ROWS_SAMPLED, quoted, ranges
 from mkpdist.formats.sheet.vocabulary import (
     COUNT_WORDS,
     SIGN_OF,
@@ -71,8 +71,12 @@ class Limits:
         self._take_headings()
         unnamed = [number for number in rows.loose_numbers if not self._take_named(number)]
         self._settle_rows(unclear)
-        for number in unnamed:
-            self._settle_unnamed(number)
+        if strays := [number for number in unnamed if not self._settle_unnamed(number)]:
+            cause = "; a cell that holds the separator needs quotes" if table.grid.usual_mark else ""
+            cells = sorted((it.column, it.row.number, table.grid.cell_reference(it.row, it.column)) for it in strays)
+            columns = ([cell[1:] for cell in column] for _, column in groupby(cells, lambda cell: cell[0]))
+            skip = table.advice("skip", (span for column in columns for span in ranges(column)))
+            raise InputError(f"{self._name(strays[0])}: found a number with no label or heading{cause}; give {skip}")
 
     # SortedRows
 
@@ -248,9 +252,13 @@ class Limits:
         table.remark(f"took {self._name(number)} for a limit on the number of items")
         return True
 
-    def _settle_unnamed(self, number: LooseNumber) -> None:
+    def _settle_unnamed(self, number: LooseNumber) -> bool:
+        """False for a number that has no label at all, and may have slipped out of the table."""
         table, kind, name, skip = self._table, kind_of(number.label), self._name(number), self._skip(number)
-        is_above, lacking = number.row.number <= table.header.number, self._lacking()
+        is_above, lacking = (
+            number.row.number <= table.header.number,
+            self._lacking() if number.label or number.sign else [],
+        )
         if number.sign or kind is RowKind.LIMIT:
             is_only_a_label = table.is_only_a_label(number.label)
             is_remark = is_above or not is_plain_number(number.row.at(number.column))
@@ -277,8 +285,8 @@ class Limits:
         elif number.label or is_above or not is_plain_number(number.cell):
             table.leave_out(name, "outside the table, and not labelled as limits")
         else:
-            cause = "; a cell that holds the separator needs quotes" if table.grid.usual_mark else ""
-            raise InputError(f"{name}: found a number with no label or heading{cause}; to leave it out, give {skip}")
+            return False
+        return True
 
     def _name(self, number: LooseNumber) -> str:
         cell = self._table.grid.cell_name(number.row, number.column)

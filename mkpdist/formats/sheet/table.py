@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
@@ -108,16 +108,11 @@ class SheetTable:
         return f"{key}={entries[0]}" if len(entries) == 1 else f"{key}=[{','.join(entries)}]"
 
     def advice_for_rows(self, key: str, rows: Iterable[Row]) -> str:
-        """Three or more rows that follow each other are written as a range."""
-        references = []
-        for _, group in groupby(enumerate(rows), lambda pair: pair[1].number - pair[0]):
-            run = [self.grid.row_reference(row) for _, row in group]
-            references += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else run
-        return self.advice(key, references)
+        return self.advice(key, ranges((row.number, self.grid.row_reference(row)) for row in rows))
 
     def in_a_rule(self, column: int) -> str:
         heading = self.heading(column)
-        if columns_named(self.header, heading) != [column] or '"' in heading:
+        if columns_named(self.header, heading) != [column] or '"' in heading or len(heading) > _LONGEST_HEADING:
             return self.grid.column_reference(column)
         return heading if heading.isidentifier() and heading.lower() not in KEYWORDS else f'"{heading}"'
 
@@ -191,6 +186,13 @@ def with_keys_applied(grid: CellGrid, options: ReadOptions) -> tuple[CellGrid, R
             options = replace(ReadOptions.of(own), **given)
     areas += [area_of(reference, "skip") for reference in options.skip or ()]
     return grid.without(areas) if areas else grid, options
+
+
+def ranges(numbered: Iterable[tuple[int, str]]) -> Iterator[str]:
+    """The references, with a range for three or more whose rows follow each other."""
+    for _, group in groupby(enumerate(numbered), lambda pair: pair[1][0] - pair[0]):
+        run = [reference for _, (_, reference) in group]
+        yield from [f"{run[0]}-{run[-1]}"] if len(run) > 2 else run
 
 
 def as_key_value(text: str) -> str:

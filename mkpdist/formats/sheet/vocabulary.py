@@ -55,8 +55,8 @@ PHRASES = {
     "not lower than, not below, not under, mindestens, mindest, wenigstens, untergrenze, au moins, al menos, almeno, "
     "pelo menos, minstens, minimo, минимум, 下限",
     "=": "exactly, exact, exact amount, equal, equals, equal to, genau, exactement, exactamente",
-    "<": "less than, fewer than, lower than, below, under",
-    ">": "more than, greater than, higher than, above, must exceed",
+    "<": "less than, fewer than, lower than, smaller than, below, under, beneath, short of",
+    ">": "more than, greater than, higher than, larger than, in excess of, above, must exceed",
 }
 SIGN_OF = {phrase: sign for sign, phrases in PHRASES.items() for phrase in phrases.split(", ")}
 SYMBOLS = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "==": "=", "=": "=", "<": "<", ">": ">"}
@@ -71,7 +71,7 @@ CAPACITY_WORDS = _words(
     "presupuesto disponibile capacidade disponivel orcamento capaciteit beschikbaar budzet бюджет 容量 予算 预算"
 )
 # Words of direction that are no phrase, and so leave it unclear.
-DOWNWARD = _words("less fewer smaller beneath underneath most highest greatest largest")
+DOWNWARD = _words("less fewer smaller underneath most highest greatest largest")
 UPWARD = _words(
     "more greater higher larger bigger over beyond past exceed exceeds exceeding surpass least lowest smallest fewest "
     "floor short reach precisely unequal mehr uber weniger moins menos"

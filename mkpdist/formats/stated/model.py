@@ -177,24 +177,30 @@ class _StatedTable(SheetTable):
     def meeting(self, condition: Condition, needed: Mask) -> Mask:
         name, sign, value = condition
         texts, positions = self.categories(name)
-        wanted, amount = key(value.text), amount_of(value.text)
+        wanted, number = key(value.text), _number(value.text)
         if sign not in ("=", "!=", "has"):
-            if not amount or amount.unit not in ("", "%"):
+            if number is None:
                 raise InputError(f"expected a plain number after {sign}, found {value.text!r:.40}")
-            number = float(Fraction(repr(amount.under("point"))) / (100 if amount.unit else 1))
             return np.asarray(_COMPARISONS[sign](self.numbers(name, needed), number))
         part = re.compile(rf"(?<!\w){re.escape(wanted)}(?!\w)")
         has_part = np.array([part.search(text) is not None for text in texts])
-        is_equal = np.array([text == wanted or (amount is not None and amount == amount_of(text)) for text in texts])
-        if wanted and sign != "has" and not amount and (has_part & ~is_equal).any():
+        is_equal = np.array([text == wanted or (number is not None and _number(text) == number) for text in texts])
+        if wanted and sign != "has" and number is None and (has_part & ~is_equal).any():
             longer = list(texts.values())[(has_part & ~is_equal).argmax()]
             advice = f"{longer!r:.40} is not {value.text!r:.40}; to match a part of a cell, write has in place of ="
             if not is_equal.any():
                 raise InputError(advice)
             self.remark(advice)
-        if wanted and not (has_part if sign == "has" else is_equal).any() and not amount:
+        if wanted and not (has_part if sign == "has" else is_equal).any() and number is None:
             raise unknown(f"value of {name.text!r:.40}:", value.text, texts.values())
         return {"has": has_part, "=": is_equal, "!=": ~is_equal}[sign][positions]
+
+
+def _number(text: str) -> float | None:
+    amount = amount_of(text)
+    if not amount or amount.unit not in ("", "%") or not math.isfinite(amount.under("point")):
+        return None
+    return float(Fraction(repr(amount.under("point"))) / (100 if amount.unit else 1))
 
 
 def _limits_as_rules(table: SheetTable) -> Iterator[str]:

@@ -66,7 +66,10 @@ def workbook(adjust=None, **sheets):
 
 def edited(data, pattern, replacement):
     """The workbook with a pattern replaced in all its parts."""
-    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(output := io.BytesIO(), "w") as new:
+    with (
+        zipfile.ZipFile(io.BytesIO(data)) as old,
+        zipfile.ZipFile(output := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as new,
+    ):
         for name in old.namelist():
             new.writestr(name, re.sub(pattern, replacement, old.read(name).decode()))
     return output.getvalue()

@@ -3,6 +3,7 @@ import datetime
 import pytest
 
 from mkpdist import InputError, Instance
+from mkpdist.formats.sheet.grid import letters_of
 from tests.formats.sheet.saving import advice_in, edited, workbook
 
 HEAD, LIMITS = ["Project", "NPV", "Cost"], ["Available", None, 85]
@@ -102,3 +103,56 @@ def test_sheets_that_hold_no_problem_do_not_compete(load, caplog):
     settings = [["Parameter", "Value"], ["Rate", 0.08], ["Budget", 85]]
     assert load(workbook(Flows=flows, Settings=settings, Plan=ROWS)).digest == PLAN.digest
     assert "read the sheet 'Plan', and not 'Flows', 'Settings'" in caplog.text
+
+
+def test_a_sheet_without_a_known_heading_is_named_in_a_note(load, caplog):
+    assert load(workbook(Plan=ROWS, Other=[["Project", "Hyöty", "Cost"], *ITEMS, LIMITS])).digest == PLAN.digest
+    assert "and not 'Other'; sheet= names another" in caplog.text
+
+
+@pytest.mark.parametrize("formula", ["=SUMIF(A9:A11,A5,{0}9:{0}11)", "=AVERAGE({0}9:{0}11)"])
+def test_an_item_may_sum_up_a_table_further_down(load, formula):
+    lab = ["Lab", (formula.format("B"), 40), (formula.format("C"), 20)]
+    details = [["Details"], ["Lab", 10, 5], ["Lab", 30, 15], ["Other", 80, 40]]
+    assert load(workbook(Plan=[HEAD, *ITEMS[:3], lab, LIMITS, [], *details]), skip="8-11").digest == PLAN.digest
+
+
+def test_a_formula_on_top_that_sums_the_items_is_no_item(load):
+    picked = ["Anna's", ("=SUMPRODUCT(B3:B6,Picks!A1:A4)", 123), ("=SUMPRODUCT(C3:C6,Picks!A1:A4)", 45)]
+    assert load(workbook(Plan=[HEAD, picked, *ITEMS, LIMITS])).digest == PLAN.digest
+
+
+def test_an_empty_formula_inherits_nothing(load):
+    total = ["All", ("=SUM(B2:B3)", 160), ("=SUM(C2:C3)", 85)]
+    data = workbook(Plan=[HEAD, *ITEMS[:2], total, ["Fleet", ("=X1", 55), ("=X1", 30)], ITEMS[3], LIMITS])
+    assert load(edited(data, "<f>X1</f>", '<f ca="1"/>')).digest == PLAN.digest
+
+
+def test_a_computed_zero_is_a_zero(load):
+    instance = load(workbook(Plan=with_costs([("=25*2", 50), ("=C2-50", 0), 30, 20], 85)))
+    assert instance.weights.tolist() == [[50, 0, 30, 20]]
+
+
+def test_dates_of_the_1904_system_and_escaped_emoji(load):
+    rows = [HEAD, [(45_000, "yyyy-mm-dd"), 90, 50], ["Dock _xD83D__xDE00_", 70, 35], *ITEMS[2:], LIMITS]
+    data = edited(workbook(Plan=rows), "<workbookPr ?/>", '<workbookPr date1904="1"/>')
+    assert load(data).item_names[:2] == ("2027-03-16", "Dock \N{GRINNING FACE}")
+
+
+def test_a_small_file_cannot_make_much_work(load):
+    plain = workbook(Plan=ROWS)
+    columns = "".join(f'<mergeCell ref="{letters_of(k)}1:{letters_of(k)}1048576"/>' for k in range(4, 16_000))
+    assert load(edited(plain, "</sheetData>", f"</sheetData><mergeCells>{columns}</mergeCells>")).digest == PLAN.digest
+    overlapping = "".join(f'<mergeCell ref="A2:A{1048576 - k}"/>' for k in range(100))
+    with pytest.raises(InputError, match="merged ranges overlap"):
+        load(edited(plain, "</sheetData>", f"</sheetData><mergeCells>{overlapping}</mergeCells>"))
+    with pytest.raises(InputError, match="nearly all are empty"):
+        load(edited(plain, "</sheetData>", f"<row>{'<c/>' * 1000}</row>" * 1000 + "</sheetData>"))
+
+
+def test_cells_in_the_last_column_keep_their_names(load):
+    far = "".join(f'<row r="{k}"><c r="XFD{k}"><v>{k}</v></c></row>' for k in range(10, 5000))
+    data = edited(workbook(Plan=ROWS), "</sheetData>", far + "</sheetData>")
+    with pytest.raises(InputError, match="cell XFD10") as refusal:
+        load(data)
+    assert load(data, **advice_in(str(refusal.value), "skip=")).digest == PLAN.digest
