@@ -305,7 +305,9 @@ class ItemTable(SheetTable):
 
     def _holds_one_limit(self, column: int) -> bool:
         """A column such as "Capacity" that holds one number, once or for each item."""
-        is_given = self.options.capacities is not None and self.is_dense(column)
+        given, is_plain = self.options.capacities, bare(self.heading(column)) in ("capacity", "limit")
+        is_named = isinstance(given, dict) and any(column in columns_named(self.header, name) for name in given)
+        is_given = (is_named or (isinstance(given, tuple) and not is_plain)) and self.is_dense(column)
         if kind_of(self.heading(column)) is not RowKind.LIMIT or is_given or len(self.sample) < 2:
             return False
         rows = [row for row in self.body if is_figure(row.at(column))]
