@@ -67,7 +67,8 @@ def test_random_models_against_highs(seed):
     frame = pd.DataFrame({name: [rng.randint(1, 400) / 10 for _ in range(n)] for name in ("Price", "Gain")})
     frame = frame.assign(Stock=[rng.randint(0, 3) for _ in range(n)], Kind=[rng.choice("abc") for _ in range(n)])
     rules = ["Price <= 150.05", "count <= 4 per Kind", "Gain >= 0.3 * Price where Kind != c", "count >= 2"]
-    rows = [(frame.Price, None, 150.05), ((frame.Gain - 0.3 * frame.Price) * (frame.Kind != "c"), 0, None), ([1] * n, 2, None)]  # fmt: skip
+    margin = (frame.Gain - 0.3 * frame.Price) * (frame.Kind != "c")
+    rows = [(frame.Price, None, 150.05), (margin, 0, None), ([1] * n, 2, None)]
     rows += [(1.0 * (frame.Kind == kind), None, 4) for kind in "abc"]
     constraints = [LinearConstraint(row, -1e9 if low is None else low, high or 1e9) for row, low, high in rows]
     sense, sign = [("max", -1), ("min", 1)][seed % 2]
