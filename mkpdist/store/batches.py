@@ -19,8 +19,8 @@ from mkpdist.store.identity import plain_id
 from mkpdist.store.parts import DamagedPart, TableSet, read_in_pieces, read_part, runs_awaited, write_part
 from mkpdist.store.schemas import DETAILS, SCHEMAS, Row
 
-Attempt = tuple[Any, ...]
-ATTEMPT_COLUMNS = {"planned": ["run_id"], "failures": ["run_id", "failed_at"], "runs": ["run_id", "started_at"]}
+RowKey = tuple[Any, ...]
+KEY_COLUMNS = {"planned": ["run_id"], "failures": ["run_id", "failed_at"], "runs": ["run_id", "started_at"]}
 MOST_ROWS_A_PART = 1000
 _PART_BYTES = 16 << 20  # a part is written anew at each commit, so it must stay small
 _ROWS_A_GROUP = 100_000
@@ -97,21 +97,21 @@ def details_of(source: TableSet, part: str, new_ids: Mapping[str, str]) -> dict[
     return {table: pieces(table) for table in DETAILS}
 
 
-def attempt(table: str, row: Row) -> Attempt:
+def row_key(table: str, row: Row) -> RowKey:
     """The same for two rows only if one is a copy of the other."""
-    run_id, *moment = (row[name] for name in ATTEMPT_COLUMNS[table])
+    run_id, *moment = (row[name] for name in KEY_COLUMNS[table])
     return (plain_id(run_id), *moment) if moment else (run_id,)
 
 
 def move_rows(
-    source: TableSet, table: str, part: str, run_ids: Collection[str], target: Batches, copied: Collection[Attempt] = ()
+    source: TableSet, table: str, part: str, run_ids: Collection[str], target: Batches, copied: Collection[RowKey] = ()
 ) -> None:
     """Move these runs' rows out of a part. Those that an interrupted move has `copied` already are just dropped."""
     path = source.path(table) / part
     rows = read_part(path, table)
     leaves = is_among(rows, run_ids)
     kept, has_details = rows.filter(pc.invert(leaves)), table == "runs"
-    if to_copy := [row for row in rows.filter(leaves).to_pylist() if attempt(table, row) not in copied]:
+    if to_copy := [row for row in rows.filter(leaves).to_pylist() if row_key(table, row) not in copied]:
         same_ids = {row["run_id"]: row["run_id"] for row in to_copy}
         target.commit(to_copy, details_of(source, part, same_ids) if has_details else None)
     write_part(path, table, [kept])

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mkpdist.errors import InputError
-from mkpdist.store.batches import ATTEMPT_COLUMNS, Attempt, Batches, attempt, details_of, move_rows
+from mkpdist.store.batches import KEY_COLUMNS, Batches, RowKey, details_of, move_rows, row_key
 from mkpdist.store.checkpoints import Checkpoints
 from mkpdist.store.copies import keep_proof, kept_files, present_digests, proof_file, unfinished_proof
 from mkpdist.store.files import copy_file
@@ -54,24 +54,24 @@ def restore(folder: Path, passes: Passes, columns: Collection[str], notify: Noti
         aside = TableSet(folder, aside=True)
         for table in ("planned", "failures"):
             _move(aside, table, _ids(returning + unfinished))
-        _move(aside, "runs", _ids(returning), {attempt("runs", row) for row in returning})
+        _move(aside, "runs", _ids(returning), {row_key("runs", row) for row in returning})
     return returning + unfinished, list(blocked.values())
 
 
-def _move(source: TableSet, table: str, run_ids: set[str], only: set[Attempt] | None = None) -> None:
+def _move(source: TableSet, table: str, run_ids: set[str], only: set[RowKey] | None = None) -> None:
     """Move rows from the tables of a folder to those of what it has set aside, or back."""
     target = TableSet(source.folder, not source.aside)
-    batches, copied = Batches(target, table), _attempts(target, table)
-    for part, rows in rows_by_part(source, table, ATTEMPT_COLUMNS[table]):
+    batches, copied = Batches(target, table), _row_keys(target, table)
+    for part, rows in rows_by_part(source, table, KEY_COLUMNS[table]):
         leaving = [row for row in rows.to_pylist() if row["run_id"] in run_ids]
-        if leaving := [row for row in leaving if only is None or attempt(table, row) in only]:
+        if leaving := [row for row in leaving if only is None or row_key(table, row) in only]:
             move_rows(source, table, part, _ids(leaving), batches, copied)
-            copied |= {attempt(table, row) for row in leaving}
+            copied |= {row_key(table, row) for row in leaving}
 
 
-def _attempts(tables: TableSet, table: str) -> set[Attempt]:
-    rows = read_arrow(tables.folder, table, ATTEMPT_COLUMNS[table], aside=tables.aside).to_pylist()
-    return {attempt(table, row) for row in rows}
+def _row_keys(tables: TableSet, table: str) -> set[RowKey]:
+    rows = read_arrow(tables.folder, table, KEY_COLUMNS[table], aside=tables.aside).to_pylist()
+    return {row_key(table, row) for row in rows}
 
 
 def _ids(rows: Iterable[Row]) -> set[str]:
@@ -113,7 +113,7 @@ class _Merger:
         stored = read_arrow(folder, "runs", ["run_id", "code_digest"]).to_pylist()
         self._ids, self._versions = _ids(stored), set(map(self._version, stored))
         here, aside = TableSet(folder), TableSet(folder, aside=True)
-        self._known = {table: _attempts(here, table) | _attempts(aside, table) for table in _TABLES}
+        self._known = {table: _row_keys(here, table) | _row_keys(aside, table) for table in _TABLES}
 
     def take(self, source: Path) -> Merged:
         merged, tables = Merged(), TableSet(source)
@@ -133,8 +133,8 @@ class _Merger:
         return merged
 
     def _is_new(self, table: str, row: Row) -> bool:
-        is_new = attempt(table, row) not in self._known[table]
-        self._known[table].add(attempt(table, row))
+        is_new = row_key(table, row) not in self._known[table]
+        self._known[table].add(row_key(table, row))
         return is_new
 
     def _add_runs(self, source: TableSet, part: str, rows: list[Row], merged: Merged) -> None:
