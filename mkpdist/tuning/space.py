@@ -20,6 +20,7 @@ from mkpdist.run.parameters import checked, hints, options_of
 Values = dict[str, Any]  # of the tuned parameters, by name
 
 _DIGITS = 4  # of a real number, so that a paper can print the setting that was run
+_RANDOM_TRIALS = 6  # so that the model guides the second batch
 _ASKS_FOR_A_NEW_SETTING = 5, 200  # of the model, and then at random
 
 
@@ -103,9 +104,10 @@ def proposals(space: dict[str, Dimension], scored: list[tuple[Values, float]], s
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     distributions = {name: dimension.distribution for name, dimension in space.items()}
     with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
-        model = optuna.create_study(
-            sampler=optuna.samplers.TPESampler(seed=seed, multivariate=True, constant_liar=True)
+        sampler = optuna.samplers.TPESampler(
+            seed=seed, n_startup_trials=_RANDOM_TRIALS, multivariate=True, constant_liar=True
         )
+    model = optuna.create_study(sampler=sampler)
     at_random = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed))
     for values, score in scored:
         drawn = {name: space[name].drawn(value) for name, value in values.items()}

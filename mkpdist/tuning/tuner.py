@@ -96,7 +96,8 @@ class Tuner(Watcher):
         return lines + self._tested(best.values) + self._weaknesses()
 
     def notice(self, text: str) -> None:
-        if (kind := re.sub(r"[\d.]+", "", text)) not in self._said:  # each look is a sweep, and would say it again
+        kind = re.sub(r"[\d.]+", "", text.partition(";")[0])
+        if kind not in self._said:  # each look is a sweep, and would say it again
             self._said.add(kind)
             self._say(text)
 
