@@ -69,7 +69,7 @@ def read_drafts(data: bytes, options: ReadOptions, place: str) -> list[Draft]:
         )
     format = options.format or format_of(text, options)
     if format in ("csv", "tsv"):
-        from mkpdist.formats.sheet.delimited import read_delimited
+        from mkpdist.formats.sheet.reader import read_delimited
 
         return [read_delimited(text, options, place)]
     is_model = format in ("mps", "lp")

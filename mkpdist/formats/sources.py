@@ -58,7 +58,7 @@ def read_instances(source: Any, **options: Any) -> list[Instance]:
     """
     reading = ReadOptions.of(options)
     if hasattr(source, "columns") and hasattr(source, "itertuples"):
-        from mkpdist.formats.sheet.frame import read_frame
+        from mkpdist.formats.sheet.reader import read_frame
 
         with located("DataFrame"):
             return [read_frame(source, reading).instance("", "python")]

@@ -170,9 +170,9 @@ def _write_beside(path: Path, data: bytes) -> Path:
 
 def _table_bytes(rows: Iterable[list[Any]], format: str) -> bytes:
     if format == "xlsx":
-        from mkpdist.formats.sheet.workbook import workbook_bytes
+        from mkpdist.formats.sheet.writer import workbook_bytes
 
         return workbook_bytes(rows)
-    from mkpdist.formats.sheet.delimited import delimited_bytes
+    from mkpdist.formats.sheet.writer import delimited_bytes
 
     return delimited_bytes(rows, "\t" if format == "tsv" else ",")
