@@ -20,7 +20,7 @@ from mkpdist.report.document import Plot
 from mkpdist.report.methods import told_apart
 from mkpdist.report.settings import ReportSettings
 
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255", "#999933", "#332288")
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c510a", "#999933", "#7b4fd6")
 MARKERS = "os^Dv<>PX*"
 MOST_METHODS = 20  # in a plot, unless the author chose them
 GREY = "#999999"
