@@ -51,11 +51,11 @@ def _patience(instance: Instance, seconds_left: float) -> float:
 
 def _hand_over(run: Run, is_enough: Callable[[], bool]) -> None:
     from mkpdist.algorithms.external.peers.highs import PEER
-    from mkpdist.algorithms.external.peers.process import SolverDied
+    from mkpdist.interpreter import ChildDied
 
     if run.time_limit is None:
         run.notify(f"HiGHS takes over these many sparse rows, and a proof may be out of reach; {HOW_TO_END}")
-    with suppress(SolverDied):
+    with suppress(ChildDied):
         PEER.solve(run.instance, None, run, is_enough)
 
 

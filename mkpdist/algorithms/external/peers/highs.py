@@ -11,7 +11,7 @@ from mkpdist.algorithms.external.peers.binary_program import BinaryProgram, tole
 from mkpdist.algorithms.external.peers.inquiry import SEEDS, Findings, Inquiry
 from mkpdist.algorithms.external.peers.messages import Ended, Reporter, Request
 from mkpdist.algorithms.external.peers.peer import Peer
-from mkpdist.algorithms.external.peers.process import SolverDied
+from mkpdist.interpreter import ChildDied
 from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance
 from mkpdist.run.run import Run
@@ -94,7 +94,7 @@ def hand_to_highs(instance: Instance, handover: Handover, unit: Unit) -> HighsOu
         for _ in inquiry.follow(unit, start, 1, seed, handover.seconds):
             pass
         unit.outcome = "closed" if inquiry.is_closed else "open"
-    except SolverDied:
+    except ChildDied:
         unit.outcome = "crashed"
     unit.work = max(0, inquiry.stats.get("nodes", 0))
     return HighsOutcome(inquiry.findings, inquiry.cpu_seconds)

@@ -64,7 +64,7 @@ class Inquiry:
     def follow(
         self, clock: Run | Unit, start: Integers, threads: int, seed: int, seconds: float = math.inf
     ) -> Generator[None, None, None]:
-        """Yields whenever `findings` may have improved. Raises `SolverDied` after a crash."""
+        """Yields whenever `findings` may have improved. Raises `ChildDied` after a crash."""
         deadline = time.perf_counter() + seconds
         program = self.program
         x = program.repaired(np.isin(program.items, start) if program.b.size else program.c > 0)

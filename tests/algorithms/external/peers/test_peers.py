@@ -19,7 +19,8 @@ from mkpdist.algorithms.external.peers.binary_program import BinaryProgram
 from mkpdist.algorithms.external.peers.highs import PEER, Handover, hand_to_highs
 from mkpdist.algorithms.external.peers.inquiry import Findings, Inquiry
 from mkpdist.algorithms.external.peers.messages import Bounded, Ended, Found
-from mkpdist.algorithms.external.peers.process import SolverDied, close_waiting
+from mkpdist.algorithms.external.peers.process import close_waiting
+from mkpdist.interpreter import ChildDied
 from mkpdist.run.events import Improvement
 from tests.oracles import FAMILIES, awkward_instance, brute_force, side_constrained_instance, true_optimum
 from tests.watching import new_run
@@ -183,7 +184,7 @@ def test_a_crash_is_an_error_that_names_the_solver():
             child.kill()
 
     run = new_run(OUT_OF_REACH, listener=lambda event: event.value and kill_solver(event))
-    with pytest.raises(SolverDied, match="highs ended with exit code"):
+    with pytest.raises(ChildDied, match="highs ended with exit code"):
         PEER.solve(OUT_OF_REACH, None, run)
     assert run.value > 0
 
