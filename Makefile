@@ -1,12 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 # Leave out a solver that has no build for your platform; its tests then skip.
-EXTRAS ?= dev,scip,cpsat,cplex
+EXTRAS ?= dev,tune,scip,cpsat,cplex,pulp,cvxpy,pyomo
 BIN := $(VENV)/bin
 PIP := -m pip --quiet --disable-pip-version-check
 PYTEST := -m pytest --numprocesses 2 --dist loadfile
 
-.PHONY: install develop demo test test-cluster lint docs wheel check-wheel check-lowest python
+.PHONY: install develop demo test test-numba test-cluster lint docs wheel check-wheel check-lowest python
 
 install: $(VENV)/installed
 
@@ -32,6 +32,10 @@ demo: install
 
 test: develop
 	$(BIN)/python $(PYTEST) $(TESTS)
+
+# The searches as plain numba compiles them, which is the way out if our own compiler fails.
+test-numba: develop
+	MKPDIST_KERNELS=numba $(BIN)/python $(PYTEST) $(or $(TESTS),tests/algorithms/tree/test_subproblem.py tests/kernels/test_simplex.py)
 
 # Faults on several hosts, and a real Slurm. It needs root, and the program that makes such hosts.
 test-cluster: develop

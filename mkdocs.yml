@@ -34,11 +34,16 @@ nav:
   - How to:
       - Install: installing.md
       - Solve your own problem: solving.md
+      - State rules on a table: rules.md
+      - Solve from PuLP, CVXPY, Pyomo or SciPy: bridges.md
+      - Get a proof that anyone can check: certificates.md
       - Add side constraints: side-constraints.md
       - Run sweeps: sweeps.md
       - Run sweeps from Python: python-sweeps.md
       - Use a cluster: clusters.md
       - Add an algorithm: adding-an-algorithm.md
+      - Keep a record: record.md
+      - Tune parameters: tuning.md
       - Make reports: reports.md
       - Reproduce the papers: reproducing.md
   - Reference:
@@ -46,6 +51,8 @@ nav:
       - Keys and parameters: reference/keys.md
       - Python interface: reference/python.md
       - File formats: formats.md
+      - MPS and LP models: models.md
+      - The certificate format: certificate-format.md
       - Instances: instances.md
       - The stored tables: tables.md
       - Glossary: glossary.md
@@ -62,3 +69,4 @@ nav:
       - Our results: results/README.md
       - Architecture: architecture.md
       - Kernels: kernels.md
+      - Ideas that did not pay: dead-ends.md

@@ -22,9 +22,9 @@ NOTICE = "<!-- Written from the code by `make docs`. Edit the code, not this pag
 
 # A member that is named here is public, and must keep working in every later release.
 PUBLIC_MEMBERS = {
-    "Instance": "n m is_pure digest fits value_of usage side_constraints attainable bound_in_user_units",
-    "Result": "bound certified precision solutions",
-    "Run": "offer bound has_solution items value upper_bound proved should_stop seconds seconds_left rng map workers "
+    "Instance": "n m is_pure digest fits value_of usage selection side_constraints attainable bound_in_user_units",
+    "Result": "bound certified precision solutions quantities",
+    "Run": "offer bound bound_remaining has_solution items value upper_bound proved should_stop seconds seconds_left rng map workers "
     "checkpoint notify",
     "Unit": "rng should_stop seconds_left",
 }
