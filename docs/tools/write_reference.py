@@ -24,8 +24,8 @@ NOTICE = "<!-- Written from the code by `make docs`. Edit the code, not this pag
 PUBLIC_MEMBERS = {
     "Instance": "n m is_pure digest fits value_of usage selection side_constraints attainable bound_in_user_units",
     "Result": "bound certified precision solutions quantities",
-    "Run": "offer bound bound_remaining has_solution items value upper_bound proved should_stop seconds seconds_left rng map workers "
-    "checkpoint notify",
+    "Run": "offer bound bound_remaining has_solution items value upper_bound proved should_stop seconds "
+    "seconds_left rng map workers checkpoint notify",
     "Unit": "rng should_stop seconds_left",
 }
 MADE_BY_USERS = ("Instance",)  # of other classes, the constructor is not shown
@@ -39,6 +39,8 @@ def python_page() -> Iterator[str]:
         names = [name for name in module.__all__ if not name.startswith("_")]
         for name in sorted(names, key=lambda name: (name[0].isupper(), name)):
             yield from _entry(name, getattr(module, name))
+    yield "## `mkpdist.bridges`"
+    yield "`milp`, `PulpSolver`, `CvxpySolver` and the module `pyomo` follow [their libraries](../bridges.md)."
 
 
 def _entry(name: str, subject: Any) -> Iterator[str]:

@@ -39,7 +39,8 @@ from mkpdist.sweep.signals import CtrlC, StopSignals
 from mkpdist.sweep.watcher import Outcome, Watcher, warming_up
 
 TICK_SECONDS = 0.1
-# For runs to hand in their last checkpoint: when someone waits for the stop, and when it was foreseen.
+# For runs to hand in their last checkpoint: when someone waits for the stop, and when it was foreseen or a
+# certificate has to be closed.
 STOP_SECONDS, PLANNED_STOP_SECONDS = 1.0, 10.0
 # Results are stored this often, or on a slow disk so that writing takes at most this share of the driver's time.
 COMMIT_SECONDS, _WRITING_SHARE, _LONGEST_COMMIT_INTERVAL = 0.25, 0.1, 5.0
@@ -154,7 +155,9 @@ class _Driver:
             while self._should_go_on() and not signals.has_come() and time.monotonic() < until:
                 self._admit()
                 self._listen()
-            self._stop(PLANNED_STOP_SECONDS if self._loss or time.monotonic() >= until else STOP_SECONDS)
+            is_certifying = any(run.spec.certificate for run in self._active.values())
+            can_wait = self._loss or time.monotonic() >= until or is_certifying
+            self._stop(PLANNED_STOP_SECONDS if can_wait else STOP_SECONDS)
         if self._loss and self._outcome.remaining and not signals.has_come():
             folder = self._plan.output
             kept = f"\n{self._outcome.what_is_stored(folder)}; the same command goes on from there." if folder else ""
