@@ -16,7 +16,7 @@ def steady(instance, run, folder: str, waits_for_gate=False):
     run.stats["nice"] = os.nice(0)
     print(os.environ.get("GREETING"), os.environ.get("FROM_SETUP"))
     run.offer([0])
-    if not Path(folder, "open").exists():
+    if not Path(f"{folder}/open").exists():
         list(run.map(_stay, [(folder, run.seed, waits_for_gate)] * run.workers))
     else:
         list(run.map(_leave, range(run.workers)))
@@ -31,7 +31,7 @@ def one_unit(instance, run, folder: str):
 def _stay(instance, argument, unit):
     folder, seed, waits_for_gate = argument
     Path(folder, f"at-{socket.gethostname()}-{seed}-{os.getpid()}").touch()
-    while not unit.should_stop() and not (waits_for_gate and Path(folder, "open").exists()):
+    while not unit.should_stop() and not (waits_for_gate and Path(f"{folder}/open").exists()):
         time.sleep(0.1)
 
 
