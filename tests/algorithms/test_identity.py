@@ -104,7 +104,7 @@ def test_a_change_is_noticed_and_the_file_is_kept(set_up):
 
 @pytest.mark.parametrize("name", [GA, ["python3", "ga.py"]])
 def test_a_comment_or_a_docstring_is_no_change(name):
-    write({"ga.py": function("import moves"), "moves.py": "x = 1", "notes.md": ""})
+    write({"ga.py": function("import moves"), "moves.py": "x = 1", "notes.md": "text"})
     before = provenance(name)
     write({"ga.py": "# new\n" + function('"See notes.md."', "", "import moves  # too"), "moves.py": "x = ( 1 ) # one"})
     assert provenance(name).digest == before.digest
@@ -124,8 +124,15 @@ def test_a_comment_or_a_docstring_is_no_change(name):
 def test_results_beside_the_code_are_no_change(name, text):
     write({"ga.py": text if name == GA else "", "run.sh": text, "best.txt": "0"})
     before = provenance(name)
-    write({"best.txt": "1", "other.csv": "", "out/mkpdist.json": "{}", "out/runs.csv": ""})
+    write({"best.txt": "1", "other.csv": "", "out/mkpdist.json": "{}", "out/runs.csv": "1"})
     assert provenance(name).digest == before.digest
+
+
+def test_a_flag_that_appears_is_no_change():
+    write({"ga.py": function("Path('STOP').exists()")})
+    before = provenance(GA)
+    Path("STOP").touch()
+    assert provenance(GA).digest == before.digest
 
 
 def test_a_file_that_a_parameter_names_counts():
@@ -134,7 +141,7 @@ def test_a_file_that_a_parameter_names_counts():
 
 
 def test_code_adds_and_removes_files_and_version_overrules_them():
-    write({"ga.py": function("open('a.txt')"), "a.txt": "", "src/x/y.cpp": "", "src/out/mkpdist.json": ""})
+    write({"ga.py": function("open('a.txt')"), "a.txt": "old", "src/x/y.cpp": "", "src/out/mkpdist.json": ""})
     assert set(provenance(GA, code=["src/**", "!a.txt"]).hashes) == {"ga.py", "src/x/y.cpp"}
     with pytest.raises(InputError, match="no file matches scr"):
         provenance(GA, code=["scr/**"])

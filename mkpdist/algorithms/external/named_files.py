@@ -209,7 +209,9 @@ def _module_files(stem: Path) -> list[Path]:
 def _may_count(path: Path) -> bool:
     if not is_file(path) or is_installed(path) or is_interpreter(path) or not os.access(path, os.R_OK):
         return False
-    return path.suffix not in _LOGS or is_executable(path)  # a.out is no log
+    is_flag = path.stat().st_size == 0  # such as a file STOP that the code looks for
+    is_log = path.suffix in _LOGS and not is_executable(path)  # a.out is none
+    return not is_flag and not is_log
 
 
 def _listed(variable: str) -> list[Path]:
