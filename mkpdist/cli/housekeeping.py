@@ -3,6 +3,7 @@
 import shlex
 import sys
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,7 +19,7 @@ Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The output of a swe
 _FILTER_HELP = "Such as algorithm=GA,auto instances=cb5.100 seed=range(0,5), run_id=, status=failed or disturbed=true."
 Words = Annotated[list[str], typer.Argument(metavar="FILTER...", help=_FILTER_HELP)]
 OptionalWords = Annotated[list[str] | None, typer.Argument(metavar="[FILTER]...", help=_FILTER_HELP)]
-_MOST_CONFLICTS_LISTED = 20
+_MOST_LISTED = 20
 
 
 def register(app: typer.Typer) -> None:
@@ -65,12 +66,10 @@ def merge(
             "by other code than the one there; both are kept": merged.beside,
             "made twice by the same code; the first is kept, and these are set aside": merged.set_aside,
         }
-        for cause, rows in filter(lambda entry: entry[1], conflicts.items()):
-            _say(f"Conflicts: {counted(len(rows), 'run')} {cause}:")
-            for row in rows[:_MOST_CONFLICTS_LISTED]:
-                _say(f"  {row['run_id']}  {row['instance']} {row['algorithm']} seed={row['seed']}")
-            if len(rows) > _MOST_CONFLICTS_LISTED:
-                _say(f"  and {len(rows) - _MOST_CONFLICTS_LISTED:,} more")
+        for cause, rows in conflicts.items():
+            names = [f"{row['run_id']}  {row['instance']} {row['algorithm']} seed={row['seed']}" for row in rows]
+            for line in section(f"Conflicts: {counted(len(rows), 'run')} {cause}", names):
+                _say(line)
 
 
 def export(
@@ -114,6 +113,14 @@ def chosen_ids(folder: Path, words: list[str] | None, *, aside: bool = False) ->
         return run_ids
     which, option = ("set aside in", " --removed") if aside else ("in", "")
     raise InputError(f"no run {which} {folder} has {passes}; `mkpdist show{option} {folder}` lists them")
+
+
+def section(heading: str, entries: list[str]) -> Iterator[str]:
+    if entries:
+        yield from ("", f"{heading}:")
+    yield from (f"  {entry}" for entry in entries[:_MOST_LISTED])
+    if len(entries) > _MOST_LISTED:
+        yield f"  and {len(entries) - _MOST_LISTED:,} more"
 
 
 def _by_algorithm(runs: list["Row"]) -> str:

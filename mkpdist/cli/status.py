@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mkpdist.cli.housekeeping import Folder, OptionalWords, chosen_ids
+from mkpdist.cli.housekeeping import Folder, OptionalWords, chosen_ids, section
 from mkpdist.problem.messages import counted, listed, printable
 
 if TYPE_CHECKING:
     from mkpdist.store.standing import Standing
-
-_MOST_LISTED = 20
 
 
 def register(app: typer.Typer) -> None:
@@ -95,20 +93,12 @@ def _lines(sweep: "Standing", slurm_job: str | None) -> Iterator[str]:
     if sweep.earlier:
         yield f"Of those done, {sweep.earlier} were asked for by earlier commands only."
     name = sweep.labels.of_run
-    yield from _listed("At work", [f"{name(row)}: {_progress(row)}" for row in sweep.running])
-    yield from _listed("Failures", [f"{name(row)}: {_failure(row)}" for row in sweep.failed])
+    yield from section("At work", [f"{name(row)}: {_progress(row)}" for row in sweep.running])
+    yield from section("Failures", [f"{name(row)}: {_failure(row)}" for row in sweep.failed])
     stale = Counter((row["algorithm"], listed(row["edited"])) for row in sweep.stale)
-    yield from _listed("Stale, as the code has changed", [_stale(*key, count) for key, count in stale.items()])
-    yield from _listed("Checkpoints", [f"{name(row)}: resumes from {row['seconds']:.0f} s" for row in sweep.resumable])
+    yield from section("Stale, as the code has changed", [_stale(*key, count) for key, count in stale.items()])
+    yield from section("Checkpoints", [f"{name(row)}: resumes from {row['seconds']:.0f} s" for row in sweep.resumable])
     yield from (f"{damage}; the next start repairs the folder." for damage in sweep.damage)
-
-
-def _listed(heading: str, entries: list[str]) -> Iterator[str]:
-    if entries:
-        yield from ("", f"{heading}:")
-    yield from (f"  {entry}" for entry in entries[:_MOST_LISTED])
-    if len(entries) > _MOST_LISTED:
-        yield f"  and {len(entries) - _MOST_LISTED} more"
 
 
 def _time_left(sweep: "Standing") -> str:

@@ -52,9 +52,8 @@ _RESULT = {
     "conflict_is_minimal": pa.bool_(),
     "ranking": pa.list_(_SOLUTION),
     "ranking_is_complete": pa.bool_(),
-    "quantities": pa.list_(_WHOLE),
-    "ranking_quantities": pa.list_(pa.list_(_WHOLE)),
 }
+_QUANTITIES = {"quantities": pa.list_(_WHOLE), "ranking_quantities": pa.list_(pa.list_(_WHOLE))}  # beside the items
 _CIRCUMSTANCES = {
     "resumed": pa.bool_(),
     "executor": _TEXT,
@@ -86,7 +85,7 @@ _UNIT = {
 }
 
 SCHEMAS = {
-    "runs": pa.schema(_IDENTITY | _RESULT | _CIRCUMSTANCES | _ATTEMPT),
+    "runs": pa.schema(_IDENTITY | _RESULT | _QUANTITIES | _CIRCUMSTANCES | _ATTEMPT),
     "units": pa.schema(_UNIT),
     "trace": pa.schema({"run_id": _TEXT, "seconds": _REAL, "value": _REAL, "upper_bound": _REAL, "lower_bound": _REAL}),
     "failures": pa.schema(_IDENTITY | _FAILURE | _ATTEMPT),
@@ -94,14 +93,13 @@ SCHEMAS = {
 }
 DETAILS = ("units", "trace")  # of the runs in the part of the same name
 Row = dict[str, Any]
-RESULT_COLUMNS = tuple(_RESULT)
-_OF_RESULT = RESULT_COLUMNS[:-2]  # a `Result` holds the quantities in its items
+RESULT_COLUMNS = (*_RESULT, *_QUANTITIES)
 _IN_USER_UNITS = ("value", "lower_bound", "upper_bound")
 
 
 def result_row(result: Result) -> dict[str, Any]:
     """The columns of `runs` that hold a result."""
-    row = {name: getattr(result, name) for name in _OF_RESULT}
+    row = {name: getattr(result, name) for name in _RESULT}
     numbers = {name: float(row[name]) for name in _IN_USER_UNITS if row[name] is not None}
     conflict = [constraint._asdict() for constraint in result.conflict] or None
     ranking = [it._asdict() | {"value": float(it.value), "items": list(it.items)} for it in result.ranking or ()]
@@ -118,7 +116,7 @@ def stored_result(instance: Instance, row: Mapping[str, Any]) -> Result:
     def restored(number: Any) -> Any:
         return int(number) if has_whole_profits and number is not None and number % 1 == 0 else number
 
-    fields = {name: row[name] for name in _OF_RESULT}
+    fields = {name: row[name] for name in _RESULT}
     fields |= {name: restored(fields[name]) for name in _IN_USER_UNITS}
     fields["stats"] = json.loads(row["stats"])
     fields["conflict"] = [Conflicting(**constraint) for constraint in row["conflict"] or ()]

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
 from dataclasses import fields
 from datetime import UTC, datetime
 from itertools import islice
@@ -123,8 +122,7 @@ class FolderLedger(Ledger):
         self._folder.flush()
 
     def close(self) -> None:
-        with closing(self._folder):
-            self.flush()
+        self._folder.close()
 
     def _identity(self, run_id: str, spec: RunSpec) -> Row:
         return _task(spec) | self._code[_code_key(spec)] | {"run_id": run_id}

@@ -114,5 +114,5 @@ def test_merge_takes_every_released_format_and_only_reads_it():
     for table in ("runs", "units", "trace", "failures"):
         expected = [row for source in sources for row in read_arrow(Path(source), table).to_pylist()]
         assert read_arrow(Path("all"), table).to_pylist() == expected
-    assert len(status("all")["checkpoints"]) == len(sources)
+    assert len(status("all")["checkpoints"]) == 2  # that of format 3 is of a run that is stored
     mkpdist("verify", "all")
