@@ -12,6 +12,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+import psutil
 import pulp
 import pyomo.environ as pyo
 from scipy import optimize
@@ -65,10 +66,15 @@ def models() -> Iterator[tuple[str, Any, Any, Any]]:
     yield "Covering 200 points with 1,000 sets", -rng.integers(1, 100, 1000), -sets, -np.ones(200, int)
 
 
+def cpu_seconds() -> float:
+    """A solver in another process counts too, whether that has ended or not."""
+    children = psutil.Process().children(recursive=True)
+    return sum(os.times()[:4]) + sum(sum(child.cpu_times()[:4]) for child in children)
+
+
 def timed(call: Call) -> tuple[float, float]:
-    """A solver that is a program counts too."""
-    began = sum(os.times()[:4])
-    return round(call()), sum(os.times()[:4]) - began
+    began = cpu_seconds()
+    return round(call()), cpu_seconds() - began
 
 
 if __name__ == "__main__":
@@ -80,11 +86,11 @@ if __name__ == "__main__":
         "Pyomo (HiGHS)": with_pyomo,
     }
     print(f"| model | {' | '.join(libraries)} |\n|---|{'--:|' * len(libraries)}")
-    for name, *arrays in models():
-        with_scipy(*arrays, ours=True)()  # loads the kernels
+    for name, c, A, b in models():
+        with_scipy(c, A, b, ours=True)()  # loads the kernels
         cells = []
         for stated in libraries.values():
-            (value, before), (our_value, after) = timed(stated(*arrays, ours=False)), timed(stated(*arrays, ours=True))
+            (value, before), (our_value, after) = timed(stated(c, A, b, ours=False)), timed(stated(c, A, b, ours=True))
             assert value == our_value
             cells.append(f"{before:.2f} to {after:.2f}")
         print(f"| {name} | {' | '.join(cells)} |", flush=True)

@@ -35,7 +35,7 @@ def plain_tree_seconds(instance: mkpdist.Instance, optimum: int) -> float:
 
 def costs() -> None:
     print("| instance | nodes | bytes a node | plain tree | writing | checking | both |\n|---|" + "--:|" * 6)
-    for name in ("cb10.100_0", "cb10.100_10", "cb10.250_25", "cb30.100_0"):
+    for name in ("cb10.100_0", "cb10.250_25", "cb30.100_20"):
         instance, times = mkpdist.load_instance(name), []
         for _ in range(TRIES):
             with tempfile.TemporaryDirectory() as folder:

@@ -15,7 +15,7 @@ from mkpdist.problem.linear import LinearModel
 _OPTIONS = ("time_limit", "mip_rel_gap", "threads")  # as CVXPY names them for HiGHS
 
 
-class CvxpySolver(ConicSolver):  # type: ignore[misc]
+class CvxpySolver(ConicSolver):
     """As in `problem.solve(solver=CvxpySolver(), time_limit=10)`. Its other options are `mip_rel_gap` and `threads`.
 
     Raises SolverError, with the variable's name, unless each is boolean or an integer with bounds.

@@ -17,7 +17,7 @@ _STATUSES_OF_4 = {
 }
 
 
-class PulpSolver(pulp.LpSolver):  # type: ignore[misc]
+class PulpSolver(pulp.LpSolver):
     """As in `problem.solve(PulpSolver(timeLimit=10))`. It heeds `msg`, `timeLimit`, `gapRel` and `threads`.
 
     Raises PulpSolverError, with the variable's name, unless each is binary or an integer with bounds.

@@ -25,7 +25,7 @@ _HARMLESS |= {pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.BuildAction, pyo.BuildCheck}
 
 
 @pyo.SolverFactory.register("mkpdist", doc="mkpdist, for linear models of binary and bounded integer variables")
-class PyomoSolver(OptSolver):  # type: ignore[misc]
+class PyomoSolver(OptSolver):
     """Its options are `time_limit`, `mip_rel_gap` and `threads`."""
 
     def __init__(self, **keywords: Any) -> None:

@@ -18,7 +18,7 @@ from mkpdist.kernels.certificates import check as loop
 from mkpdist.kernels.certificates.check import FEWEST, FREE, FREE_PIECES, MOST, Boxes, Rows
 from mkpdist.problem.instance import Instance
 
-_MOST_WEIGHTS = 20_000_000  # all rows are held in full
+_MOST_WEIGHTS = 10_000_000  # all rows are held in full
 _BYTES_FOR_BOXES, _BYTES_READ_AT_ONCE = 2**29, 2**20
 _LONGEST_NUMBER = 9  # bytes
 _FAULTS = {
@@ -86,7 +86,7 @@ class Checker:
         self._boxes.room[:, loop.OBJECTIVE_ROW] += self.problem.beating(bound)[1] - self.problem.beating(self.bound)[1]
         self.bound = bound
 
-    def feed(self, data: bytes, stop: int | None = None) -> int:
+    def feed(self, data: bytes | memoryview, stop: int | None = None) -> int:
         """Apply the records that begin before `stop`, while any box is open. Returns how many bytes those took."""
         array, at, stop = np.frombuffer(data, np.uint8), 0, len(data) if stop is None else stop
         try:
@@ -106,7 +106,7 @@ class Checker:
     def _grow(self) -> None:
         require(self.opened < self._most_open, "too many boxes are open at once")
         more = min(self.opened + 64, self._most_open - self.opened)
-        self._boxes = Boxes(*(np.pad(lines, [(0, more), (0, 0)]) for lines in self._boxes))
+        self._boxes = Boxes._make(np.pad(lines, [(0, more), (0, 0)]) for lines in self._boxes)
 
     def _apply_rare_record(self, record: BinaryIO) -> int:
         kind = read_number(record)
@@ -155,9 +155,9 @@ def recheck(instance: Instance, path: Path, stats: dict[str, Any], value: float 
     try:
         with path.open("rb") as file:
             claim, _ = check(instance, file)
-    except (Rejected, InputError, OSError) as reason:
+        is_as_stored = as_stats(claim).items() <= stats.items()
+    except (Rejected, InputError, OSError, OverflowError) as reason:
         return f"its certificate does not hold: {reason}"
-    is_as_stored = as_stats(claim).items() <= stats.items()
     if is_as_stored and (
         claim.value is None or (value is not None and np.isclose(float(claim.value), value, 1e-12, 0))
     ):

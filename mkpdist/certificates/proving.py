@@ -29,7 +29,7 @@ _SLICE, _FIRST_SLICE = 0.5, 0.01  # seconds; the second while there are too few 
 _MOST_BOXES_IN_A_UNIT = 64
 _FORECAST_AFTER, _VERY_LARGE = 10**8, 10**9  # bytes
 _SAMPLED_BOXES, _SECONDS_A_SAMPLE, _MOST_SAMPLINGS = 12, 0.002, 40
-_SECONDS_A_TRY, _FAILED_TRIES = 0.05, 3  # at a weaker bound
+_SECONDS_A_TRY, _FAILED_TRIES = 0.02, 3  # at a weaker bound
 
 
 def allowance(time_limit: float | None) -> float:
@@ -47,7 +47,8 @@ def with_certificate(run: ManagedRun, destination: str, search: Callable[[], Res
     """The result of `search`, with `stats["certificate"]`. Unless `destination` is "check", the file is sent too."""
     saved = (run.saved_state or {}).get(_SAVED)
     result = replace(run.result(), **saved["result"]) if saved else search()
-    may_save = not (run.is_interrupted or result.conflict or result.ranking)  # those have checkpoints of their own
+    # A checkpoint of this pass replaces the search's own, so it may only if the search has nothing more to tell.
+    may_save = result.status == "optimal" and not (run.is_interrupted or result.ranking)
     run.start_over(run.answer.instance, relaxation=True)
     run.allow(allowance(run.time_limit))
     began, cpu_began = run.seconds, run.cpu_seconds

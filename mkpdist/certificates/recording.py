@@ -19,7 +19,7 @@ from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import frozen
 
-_MOST_BYTES = 2**24  # of one frame, and about the most of a part
+_MOST_BYTES = 2**24  # of one part, which ends once it has half of these
 _MOST_LP_CELLS = 500_000_000
 _SHARE_WORTH_AN_LP = 1 / 8  # once more of the pieces than this are fixed, a smaller LP repays itself
 # Work is counted, not timed, so that one worker always writes the same file. These are rough costs in seconds.
@@ -62,16 +62,19 @@ def record(
         if should_stop():
             break
     left = [checker.box(at) for at in range(checker.opened)]
-    return Recorded(b"".join(recorder.kept), checker.place, checker.nodes, left, checker.bound, recorder.better)
+    return Recorded(recorder.kept(), checker.place, checker.nodes, left, checker.bound, recorder.better)
 
 
 class _Recorder:
     def __init__(self, checker: Checker, keep: bool) -> None:
         self.checker, self.cost, self._keep = checker, 0.0, keep
-        self.kept: list[bytes] = []
         self.better: list[int] | None = None
         self._sizes = checker.rows.sizes.astype(float)
-        self._out = np.empty(_MOST_BYTES + checker.longest_record, np.uint8)
+        self._buffer = np.empty(_MOST_BYTES + 2 * checker.longest_record, np.uint8)
+        self._out = self._buffer  # what follows the records that are kept
+
+    def kept(self) -> bytes:
+        return self._buffer[: len(self._buffer) - len(self._out)].tobytes()
 
     def step(self, seconds: float) -> None:
         """Close the last box, make it smaller or split it."""
@@ -113,7 +116,7 @@ class _Recorder:
 
         translation = self._translation(program, free, rows, weights[:, 0])
         length, factor = write_duals(self._out, translation, duals, lp_bound > -math.inf)
-        self._emit(self._out[:length].tobytes())
+        self._check(length)
         narrowed = self.checker.box(-1)
         if narrowed.fewest > narrowed.most:
             return self._emit(encoded(CLOSE, 0))
@@ -130,7 +133,7 @@ class _Recorder:
             cutoff, allowed = -int(room[OBJECTIVE_ROW]) - 1, math.ceil(seconds / each)
             length, work = write_tree(self._out, translation, program, basis, cutoff, factor, allowed)
             self.cost += work * each
-            self._emit(self._out[:length].tobytes())
+            self._check(length)
         if self.checker.nodes == nodes:  # the last resort, which always makes progress
             item = int(np.where(is_free, np.abs(x - 0.5), 1).argmin())
             self._emit(encoded(BRANCH, 2 * int(free[item]) + int(x[item] > 0.5)))
@@ -145,6 +148,11 @@ class _Recorder:
         return Translation(free, both, program.scale, means, mean_profit, self._sizes)
 
     def _emit(self, records: bytes) -> None:
-        self.checker.feed(records)
+        self._out.data[: len(records)] = records
+        self._check(len(records))
+
+    def _check(self, length: int) -> None:
+        """The next bytes have been written."""
+        self.checker.feed(self._out[:length].data.toreadonly())
         if self._keep:
-            self.kept.append(records)
+            self._out = self._out[length:]

@@ -10,7 +10,8 @@ import json
 import math
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -60,12 +61,10 @@ def implied(ranges: list[Any], rows: list[Row]) -> list[Any]:
             reach, known, other = room // abs(weights[item]), narrower[item][side], ends[item]
             reach = reach if other is None else sign * other + max(0, reach)  # never past the other end
             narrower[item][side] = sign * (reach if known is None else min(reach, sign * known))
-    if not any(None in ends for ends in narrower):
+    before, after = (sum(ends.count(None) for ends in listed) for listed in (ranges, narrower))
+    if not after:
         return [[least, max(least, most)] for least, most in narrower]
-    require(
-        [ends.count(None) for ends in narrower] != [ends.count(None) for ends in ranges],
-        "an item's quantity has no bound",
-    )
+    require(after < before, "an item's quantity has no bound")
     return implied(narrower, rows)
 
 
@@ -171,18 +170,16 @@ class Claim(NamedTuple):
 
 
 def shown(number: Fraction) -> str:
-    """As a decimal if a short one is exact, else as a fraction."""
-    short = f"{float(number):.15g}" if abs(number) < 1e300 else "0"
-    return short if Fraction(short) == number else f"{number} (about {short})"
+    decimal = Decimal(number.numerator) / number.denominator
+    return str(decimal) if decimal == number else f"{number} (about {decimal:.12g})"
 
 
 def read_claim(problem: Problem, file: BinaryIO) -> Claim:
     require(file.readline(len(MAGIC)) == MAGIC, "it does not begin as a proof of format 1 does")
     require(file.readline(65) == problem.digest + b"\n", "it is about another problem")
     line = file.readline(20 * problem.items)
-    require(
-        re.fullmatch(rb"(none|-?\d{1,18}( -?\d{1,18}){%d})\n" % (problem.items - 1), line), "its solution is unreadable"
-    )
+    quantities = rb"-?\d{1,18}( -?\d{1,18}){%d}\n" % (problem.items - 1)
+    require(line == b"none\n" or re.fullmatch(quantities, line), "its solution is unreadable")
     x = None if line == b"none\n" else problem.with_flags([int(word) for word in line.split()])
     require(x is None or problem.fits(x), "its solution does not fit")
     line = file.readline(LONGEST_BOUND)
@@ -202,14 +199,14 @@ def read_number(file: BinaryIO) -> int:
     raise Rejected("a number is too long")
 
 
-def narrowed(box: Box, rows: list[Row], number: Callable[[], int]) -> Box:
+def narrowed(box: Box, rows: list[Row], file: BinaryIO) -> Box:
     """Add up the rows with the multipliers that follow, and fix each piece that this sum decides."""
     fixed, fewest, most = box
     n = len(rows[0][0])
     rows = [rows[0], ([1] * n, most), ([-1] * n, -fewest), *rows[1:]]
     weights, slack, size, used = [0] * n, 0, 0, set()
-    while multiplier := number():
-        at = number()
+    while multiplier := read_number(file):
+        at = read_number(file)
         require(at < len(rows) and at not in used, "a row is unknown, or is used twice")
         used.add(at)
         weights = [weight + multiplier * entry for weight, entry in zip(weights, rows[at][0], strict=True)]
@@ -230,9 +227,9 @@ def check(problem: Problem, file: BinaryIO) -> Claim:
     while boxes:
         kind, (fixed, fewest, most) = read_number(file), boxes[-1]
         if kind == NARROW:
-            boxes[-1] = narrowed(boxes[-1], rows, lambda: read_number(file))
+            boxes[-1] = narrowed(boxes[-1], rows, file)
         elif kind == CLOSE:
-            _, fewest, most = narrowed(boxes.pop(), rows, lambda: read_number(file))
+            _, fewest, most = narrowed(boxes.pop(), rows, file)
             require(fewest > most, "a box is closed that its multipliers do not rule out")
         elif kind == BRANCH:
             piece, first = divmod(read_number(file), 2)

@@ -1,6 +1,5 @@
 """`mkpdist check`"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -28,14 +27,12 @@ def check(words: Annotated[list[str], typer.Argument(metavar="INSTANCE PROOF [KE
     from mkpdist.config.keys import stated_flags
     from mkpdist.formats.sources import resolve_instances
 
-    words, stated = stated_flags(words)
-    keys = [word for word in words if ("=" in word and not exists(word)) or word.startswith("--")]
-    options, names = reading_options(keys), [word for word in words if word not in keys]
+    names = [word for word in stated_flags(words)[0] if ("=" not in word or exists(word)) and word[:2] != "--"]
+    options = reading_options([word for word in words if word not in names])
     if len(names) != 2:
         raise InputError("check needs a problem and then its proof, as in `mkpdist check plan.csv plan.proof`")
     source, proof = names[0], Path(names[1])
-    rules = (*(options.rules or ()), *stated.get("rules", ()))
-    instances = resolve_instances(source, replace(options, **stated | {"rules": rules or None}))
+    instances = resolve_instances(source, options)
     if len(instances) != 1:
         raise InputError(f"a proof is about one problem, and {source} has {len(instances)}; name one")
     if proof.suffix.lower() == ".vipr":

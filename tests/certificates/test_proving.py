@@ -187,3 +187,12 @@ def test_a_large_sparse_problem_is_read_by_its_non_zeros():
     instance = Instance(np.arange(600) % 7 + 1, eye_array(599, 600) + eye_array(599, 600, k=1), np.ones(599))
     assert "resources" in to_json(instance)
     assert certified(instance, "check", "auto").result.stats["certificate"]["proves"] == "optimal"
+
+
+@pytest.mark.usefixtures("short_slices")
+@pytest.mark.parametrize("algorithm", ["auto", "enumeration"])
+def test_a_run_that_was_stopped_in_its_certificate_can_end_without_one(algorithm):
+    instance = generated(70, 10)
+    first = certified(instance, "check", algorithm, stops_at=is_certificate_unit)
+    second = certified(instance, None, algorithm, resume=first.checkpoints[-1]).result
+    assert (second.status, second.value) == ("optimal", first.result.value)

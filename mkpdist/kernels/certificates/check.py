@@ -4,7 +4,7 @@ Nothing can overflow. A row's size is 1 plus the magnitudes of its weights, so n
 exceeds twice it. The multipliers times the sizes are held to 2**61 before any is used, so all sums stay below 2**63.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -101,7 +101,7 @@ def _number(data: Bytes, at: int) -> tuple[int, int]:
     """The number that begins here, or -1 if it is too long or cut short; and the place after it."""
     number, shift = 0, 0
     while at < len(data) and shift < 63:
-        byte = np.int64(data[np.uint64(at)])
+        byte: Any = np.int64(data[np.uint64(at)])
         number, shift, at = number | (byte & 127) << shift, shift + 7, at + 1
         if byte < 128:
             return number, at
