@@ -232,9 +232,7 @@ def _keys(level: Layer, *allowed: str) -> Layer:
     keys = flat({key: setting for key, setting in level.items() if key not in (*SECTIONS, *allowed)})
     for key in keys.keys() & STRUCTURE:
         with keys[key].blamed():
-            has_keys = key == "experiment" and isinstance(keys[key].value, dict)
-            advice = "; begin that file with the line '# @package _global_'" if has_keys else ""
-            raise InputError(f"{key!r} cannot stand here{advice}")
+            raise InputError(f"{key!r} cannot stand here; a preset that sets keys begins with '# @package _global_'")
     return keys
 
 

@@ -51,16 +51,8 @@ def load_experiment(name_or_path: str | Path, scale: str | None = None) -> Exper
 
 
 def yaml_data(value: Any) -> Any:
-    """A setting's value as any YAML reader would give it, for the sections that no type declares."""
-    if isinstance(value, dict):
-        return {key: yaml_data(part) for key, part in value.items()}
-    if isinstance(value, list):
-        return list(map(yaml_data, value))
-    if not isinstance(value, Setting):
-        return value.value if isinstance(value, Spelled) else str(value) if isinstance(value, str) else native(value)
-    if value.typed is None or isinstance(value.value, dict):
-        return yaml_data(value.value)
-    return as_data(value) if value.typed.startswith("[") else native(value.text())
+    """As any YAML reader would give it, for the sections that no type declares."""
+    return as_data(value, lambda scalar: scalar.value if isinstance(scalar, Spelled) else native(scalar))
 
 
 class Study:

@@ -40,12 +40,6 @@ _HYDRAS = "hydra/config"  # its own config, which is hidden from it
 _GROUP = re.compile(r"([\w-]{1,100}/?){0,10}")
 # These are about Hydra's logs and its folder for each job, of which there are none.
 _WITHOUT_EFFECT = re.compile(r"hydra\.(mode|verbose|output_subdir|sweep\.subdir|job\.(chdir|name)|\w+_logging)(\..*)?")
-_ADVICE = {
-    "hydra.launcher": "executor= says where runs execute: inline, threads, ray or slurm",
-    "hydra.sweeper": "every key sweeps over a list, as in seed=0,1,2, and `mkpdist tune` tunes parameters",
-    "hydra.searchpath": "--config-dir adds a folder of configs",
-    "hydra": "`mkpdist list keys` shows the keys that do",
-}
 
 Choices = Mapping[str, str | list[str] | None]  # the option for each group; None takes the group out
 _CURRENT: ContextVar["SearchPath"] = ContextVar("search path")
@@ -60,7 +54,6 @@ class SearchPath(Presets):
         self._contents = {_STUDY: study, _HYDRAS: Setting({})}
         self._lists: dict[tuple[Any, ...], Any] = {}
         self._chosen: set[str] = set()  # the files in the study's defaults lists
-        self._asked: list[str] = []
 
     def options(self, group: str) -> list[str]:
         return options_in(group, [*self._folders, CONF]) if group else []
@@ -106,7 +99,6 @@ class SearchPath(Presets):
         return refers_to(texts, key)
 
     def has(self, name: str) -> bool:
-        self._asked.append(name)
         return name in self._contents or self.path(name) is not None
 
     def path(self, name: str) -> Path | None:
@@ -138,16 +130,13 @@ class SearchPath(Presets):
 
     def _defaults_list(self, name: str, *overrides: str, mode: RunMode = RunMode.RUN) -> Any:
         if (key := (name, overrides, mode)) not in self._lists:
-            self._asked.clear()
             try:
                 with _hydra_on(self) as loader:
                     self._lists[key] = loader.compute_defaults_list(name, list(overrides), mode)
             except InputError:
                 raise
             except RecursionError:  # Hydra has gone round a cycle until the stack ran out
-                last_asked = self._asked[len(self._asked) // 2 :]
-                cycle = list(dict.fromkeys(self._content(it).where for it in last_asked))
-                raise InputError(f"the defaults lists form a cycle: {' -> '.join([*cycle, cycle[0]])}") from None
+                raise InputError(f"{self._content(name).where}: the defaults lists form a cycle") from None
             except (HydraException, OmegaConfBaseException, ValueError) as error:
                 raise self._explained(error) from None
         return self._lists[key]
@@ -168,19 +157,16 @@ class SearchPath(Presets):
         text = " ".join(str(error).partition("\nConfig search path")[0].split())
         culprit = _STUDY
         if named := re.match(r"In '?([^':]+)'?: ", text):
-            culprit, text = named[1], text[named.end() :]
+            # Hydra names the list that has a group, even if the fault is in the one that overrides it.
+            culprit, text = _STUDY if named[1] == BASE else named[1], text[named.end() :]
         if isinstance(error, MissingConfigException):
             group, _, option = str(error.missing_cfg_file).rpartition("/")
-            # Hydra names the list that has the group, and not the one that has overridden it.
-            culprit = next((it for it in self._asked if f"{option!r}}}" in str(self.defaults(it))), culprit)
             if options := options_in(group, self.roots):
                 text = str(unknown(f"option of {group}" if group else "config", option, options))
             else:
                 text = f"there is no config group {group!r}, which would be a folder of YAML files beside the config"
-        elif any(f"'{group}'. No match" in text for group in GROUPS):
-            text += f" Begin the list with '- {BASE}'."
-        elif "more than once" in text:
-            text += f"; if several files build on '{BASE}', begin this list with it too"
+        elif "No match" in text or "more than once" in text:
+            text = f"{text.rstrip('.')}. Begin the list with '- {BASE}'."
         where = self._place_of_defaults(culprit).where
         return InputError(": ".join(filter(None, [where, text.replace(_STUDY, "this file")])))
 
@@ -265,9 +251,8 @@ def without_hydra_keys(layer: Layer) -> Layer:
         elif name in ("hydra.run.dir", "hydra.sweep.dir"):
             ours.setdefault("output", replace(setting, folder=Path()))  # Hydra's start at the current folder
         elif not _WITHOUT_EFFECT.fullmatch(name):
-            advice = next(text for topic, text in _ADVICE.items() if name.startswith(topic))
             with setting.blamed():
-                raise InputError(f"{key} has no part here; {advice}")
+                raise InputError(f"{key} has no part here; see executor=, --config-dir and `mkpdist tune`")
     return ours
 
 

@@ -22,7 +22,7 @@ _TEXT, _MERGE, _NULL = (f"tag:yaml.org,2002:{tag}" for tag in ("str", "merge", "
 
 
 class Spelled(str):
-    """A scalar that is no text to YAML, such as `1.10` or `off`. The key's type decides which it is."""
+    """A scalar with the value that YAML gives it, such as `1.10`, `off` or `'7'`. A key's type may overrule that."""
 
     value: Any
 
@@ -91,7 +91,7 @@ def _converted(node: Any, path: Path) -> Any:
         return [_converted(entry, path) for entry in node.value]
     if not node.style and _CUT_RANGE.search(node.value):
         raise InputError(f"{_place(path, node)}: inside [ ] or {{ }}, a call such as range(...) needs quotes around it")
-    if node.tag != _TEXT:
+    if node.tag != _TEXT or node.style:
         with suppress(yaml.YAMLError, ValueError, KeyError, AttributeError):  # as for the date 2024-13-45
             return Spelled(node.value, yaml.constructor.SafeConstructor().construct_object(node))
     return node.value

@@ -253,8 +253,8 @@ def test_the_config_is_printed_as_it_was_written():
 @pytest.mark.parametrize(
     ("text", "words", "message"),
     [
-        ("defaults: [bad]", "", "cycle: lab/bad.yaml -> lab/bad.yaml"),
-        ("defaults: [loop]", "", "cycle: .*(bad.yaml -> lab/loop|loop.yaml -> lab/bad).yaml"),
+        ("defaults: [bad]", "", "lab/bad.yaml: .*cycle"),
+        ("defaults: [loop]", "", "lab/bad.yaml: .*cycle"),
         ("defaults: [stduy]", "", "bad.yaml, line 1: unknown config 'stduy'; did you mean 'study'"),
         ("defaults: [config, {solver: x}]", "", "line 1: there is no config group 'solver'"),
         ("defaults: [study, {override algorithm: shrot}]", "", "bad.yaml, line 1: .*did you mean 'short'"),
@@ -274,7 +274,7 @@ def test_the_config_is_printed_as_it_was_written():
         ("defaults: [study]\ninstances: ???", "", "line 2: instances: .*give instances=VALUE"),
         ("defaults: [study]\nseed: ${output}", "", "line 2: seed must be a whole number, not '/scratch/short'"),
         ("defaults: [study]\ntime_limt: 3", "", "line 2: unknown key 'time_limt'; did you mean 'time_limit'"),
-        ("defaults: [study]\nhydra: {sweeper: {params: {seed: 1}}}", "", "line 2: .*every key sweeps"),
+        ("defaults: [study]\nhydra: {sweeper: {params: {seed: 1}}}", "", "line 2: .*mkpdist tune"),
         ("defaults: [study]\nalgorithm: [short, greedy]", "", "greedy.yaml: it sets time_limit too"),
         ("defaults: [study]", "algorithm=wrong", "wrong.yaml, line 2: my.py:f: p must be a whole number"),
         ("defaults: [study]", "algorithm=nameless", "nameless.yaml: a preset needs a 'name:'"),
@@ -285,7 +285,7 @@ def test_the_config_is_printed_as_it_was_written():
         ("defaults: [study]", "hydra.searchpath=[x]", "--config-dir"),
         ("defaults: [study]", "experiment=z", "unknown option of experiment 'z'"),
         ("defaults: [study]\ngrids: {tabu: {}}", "grids.tbau.seed=1", "unknown grid 'tbau'"),
-        ("defaults: [study, experiment/b]", "", "more than once.*begin this list"),
+        ("defaults: [study, experiment/b]", "", "more than once.*Begin the list"),
         ("defaults: [study]", "~memory_limit", "nothing to delete"),
         ("defaults: [study]", "~size=8", "~size: there is nothing to delete"),
         ("defaults: [study]", "+sise=3", "unknown key 'sise'"),
