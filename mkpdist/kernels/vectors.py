@@ -1,7 +1,7 @@
 """Short vectors and raw pointers for kernels. LLVM maps them to whatever vector unit the CPU has.
 
-Vectors take < <= > >= == != with each other and with numbers, which gives a mask. Vectors of floats take + - * /,
-and masks and vectors of integers take & and |. A number beside a vector is converted to the type of its lanes.
+Vectors take < <= > >= == != with each other and with numbers, which gives a mask. They take + - *, which wrap
+in integers. Floats also take /, and masks and integers & and |. A number beside a vector gets the type of its lanes.
 
 The functions marked `_primitive` exist only in compiled code; `compiler/primitives.py` has their instructions.
 """
@@ -55,6 +55,11 @@ def cells_of(array: NDArray[Any]) -> Cells:
 
 
 @_primitive
+def retyped(cells: Cells, dtype: Any) -> Cells:
+    """The same place, as one that holds numbers of another type."""
+
+
+@_primitive
 def load(cells: Cells, width: int) -> Vector:
     """The next `width` numbers. The width must be a constant."""
 
@@ -99,7 +104,22 @@ def quad_of(a: Any, b: Any, c: Any, d: Any) -> Vector:
 
 @_primitive
 def spread_bytes(cells: Cells) -> Vector:
-    """The bytes of one cell, repeated to fill LANES. From a uint32 this is a mere load, unlike spreading one byte."""
+    """The bytes of one cell, signed if it is, repeated to fill LANES. From 32 bits this is a mere load."""
+
+
+@_primitive
+def converted(vector: Vector, dtype: Any) -> Vector:
+    """From floats to floats of another size, or from integers to wider ones, which are filled up with zeros."""
+
+
+@_primitive
+def low_bytes(vector: Vector) -> Vector:
+    """From float32 below 2^22 in magnitude: the nearest whole numbers modulo 256, as int8."""
+
+
+@_primitive
+def every_other(vector: Vector, first: int) -> Vector:
+    """Half of the lanes, from the `first`, which must be the constant 0 or 1."""
 
 
 # Unsigned integers
@@ -120,12 +140,12 @@ def minus(a: Vector, b: Vector) -> Vector:
     """Differences, which stop at zero."""
 
 
-# Floats
+# Floats, and signed integers where it says so
 
 
 @_primitive
 def magnitude(vector: Vector) -> Vector:
-    """Absolute values."""
+    """Absolute values, also of integers. The least integer stays as it is."""
 
 
 @_primitive
@@ -135,7 +155,7 @@ def where(mask: Mask, chosen: Any, other: Any) -> Vector:
 
 @_primitive
 def maximum(vector: Vector, least: Any) -> Vector:
-    """The larger in each lane; NaN in `vector` gives `least`."""
+    """The larger in each lane, also of integers. NaN in `vector` gives `least`."""
 
 
 @_primitive
@@ -159,7 +179,7 @@ def largest(vector: Vector) -> np.float32:
 
 
 @_primitive
-def total(vector: Vector) -> np.float32:
+def total(vector: Vector) -> Any:
     """The sum of the lanes, added in pairs."""
 
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkpdist.algorithms.tree.subtree import Explored, OpenNode, Strategy, explore, work_in
+from mkpdist.kernels.leaf.solver import FIRST_LIMIT
 from mkpdist.problem.instance import Instance
 from mkpdist.run.run import Run
 from mkpdist.run.units import Unit
@@ -44,6 +45,7 @@ class _Assignment(NamedTuple):
     cutoff: int
     strategy: Strategy
     allowed: int
+    leaf_limit: float
 
 
 class Subtree(NamedTuple):
@@ -76,6 +78,7 @@ class Frontier:
         self.waiting = [_subtree(region, stack) for region, stack in enumerate(roots) if stack]
         self.running: dict[int, Subtree] = {}
         self.work = 0
+        self._leaf_limit = FIRST_LIMIT
         self._profit_step = int(np.gcd.reduce(run.instance.c)) or 1
 
     @property
@@ -109,7 +112,7 @@ class Frontier:
             kind = "scouting"
         label = f"{region.label}/{region.slices}" if region.slices else region.label
         region.slices += 1
-        assignment = _Assignment(subtree.stack, cutoff, self.strategy, self._work_of_slice(longest))
+        assignment = _Assignment(subtree.stack, cutoff, self.strategy, self._work_of_slice(longest), self._leaf_limit)
         ticket = run.submit(_slice, assignment, kind=kind, label=label)
         self.running[ticket] = subtree
         return ticket
@@ -127,6 +130,7 @@ class Frontier:
         region.nodes += explored.nodes
         region.seconds += result.cpu_seconds
         self.work += explored.work
+        self._leaf_limit = explored.leaf_limit
         if explored.x is not None and self.run.offer(explored.x):
             region.best = self.run.items.tolist()
         self._deal_out(number, explored.left)
@@ -177,7 +181,8 @@ class Frontier:
 
 def _slice(instance: Instance, assignment: _Assignment, unit: Unit) -> Slice:
     began = time.thread_time()
-    explored = explore(instance.c, instance.A, instance.b, *assignment, unit.should_stop)
+    *task, leaf_limit = assignment
+    explored = explore(instance.c, instance.A, instance.b, *task, unit.should_stop, leaf_limit)
     unit.work = explored.nodes
     unit.outcome = "open" if explored.left else "closed"
     return Slice(explored, time.thread_time() - began)

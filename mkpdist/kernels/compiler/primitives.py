@@ -101,7 +101,12 @@ def _define_operator(symbol: Any, dtypes: Any, emit: Callable[..., Any], compare
 
 
 def _arithmetic(instruction: str) -> Callable[..., Any]:
-    return lambda builder, _, a, b: getattr(builder, instruction)(a, b, flags=["contract"])
+    def emit(builder: Any, dtype: Any, a: Any, b: Any) -> Any:
+        if isinstance(dtype, types.Float):
+            return getattr(builder, f"f{instruction}")(a, b, flags=["contract"])
+        return getattr(builder, instruction)(a, b)
+
+    return emit
 
 
 def _comparison(sign: str) -> Callable[..., Any]:
@@ -113,8 +118,9 @@ def _comparison(sign: str) -> Callable[..., Any]:
     return emit
 
 
-for _symbol, _name in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    _define_operator(getattr(operator, _symbol), types.Float, _arithmetic(_name))
+for _name in ("add", "sub", "mul"):
+    _define_operator(getattr(operator, _name), types.Number, _arithmetic(_name))
+_define_operator(operator.truediv, types.Float, _arithmetic("div"))
 for _symbol, _name in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
     _define_operator(getattr(operator, _symbol), types.Number, _comparison(_name), compares=True)
 _define_operator(operator.and_, types.Boolean | types.Integer, lambda builder, _, a, b: builder.and_(a, b))
@@ -152,6 +158,14 @@ def cells_of(_: Any, array: Any) -> Any:
         return builder.inttoptr(aligned, first.type)
 
     return _Cells(array.dtype)(array), emit
+
+
+@intrinsic
+def retyped(_: Any, cells: Any, kind: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], context.get_value_type(signature.return_type))
+
+    return _Cells(kind.instance_type)(cells, kind), emit
 
 
 def _load(width: int, cells: Any, *unused: Any) -> Any:
@@ -227,7 +241,36 @@ def spread_bytes(_: Any, cells: Any) -> Any:
         words = _spread(builder, builder.load(at), LANES * 8 // cells.dtype.bitwidth)
         return builder.bitcast(words, ir.VectorType(cgutils.int8_t, LANES))
 
-    return _primitive(_Vector(types.uint8, LANES), (cells,), emit)
+    return _primitive(_Vector(types.int8 if cells.dtype.signed else types.uint8, LANES), (cells,), emit)
+
+
+@intrinsic
+def converted(_: Any, vector: Any, kind: Any) -> Any:
+    result = _Vector(kind.instance_type, vector.width)
+    instruction = "fpext" if result.dtype.bitwidth > vector.dtype.bitwidth else "fptrunc"
+    if isinstance(vector.dtype, types.Integer):
+        instruction = "zext"
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(values[0], context.get_value_type(result))
+
+    return result(vector, kind), emit
+
+
+@intrinsic
+def low_bytes(_: Any, vector: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        whole = builder.fadd(value, _spread(builder, _FLOAT(1.5 * 2**23), vector.width))  # its last bit is worth 1
+        words = builder.bitcast(whole, ir.VectorType(_INT, vector.width))
+        return builder.trunc(words, ir.VectorType(cgutils.int8_t, vector.width))
+
+    return _primitive(_Vector(types.int8, vector.width), (_Vector(types.float32, vector.width),), emit)
+
+
+@intrinsic(prefer_literal=True)
+def every_other(_: Any, vector: Any, first: Any) -> Any:
+    lanes = range(first.literal_value, vector.width, 2)
+    return _primitive(_Vector(vector.dtype, len(lanes)), (vector, first), lambda b, v, _: _shuffle(b, v, v, lanes))
 
 
 # Unsigned integers
@@ -262,7 +305,13 @@ def minus(_: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def magnitude(_: Any, vector: Any) -> Any:
-    return _primitive(vector, (vector,), lambda builder, v: _call(builder, f"fabs.v{vector.width}f32", v.type, v))
+    def emit(builder: Any, value: Any) -> Any:
+        width, size = vector.width, vector.dtype.bitwidth
+        if isinstance(vector.dtype, types.Float):
+            return _call(builder, f"fabs.v{width}f{size}", value.type, value)
+        return _call(builder, f"abs.v{width}i{size}", value.type, value, cgutils.false_bit)
+
+    return _primitive(vector, (vector,), emit)
 
 
 @intrinsic
@@ -275,9 +324,10 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
 @intrinsic
 def maximum(_: Any, vector: Any, least: Any) -> Any:
-    return _lanewise(
-        vector, (vector, least), lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b)
-    )
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        return builder.select(_comparison(">")(builder, vector.dtype, a, b), a, b)
+
+    return _lanewise(vector, (vector, least), emit)
 
 
 def _lane_numbers(builder: Any, first: Any, width: int) -> Any:
@@ -331,7 +381,7 @@ def _halved(builder: Any, value: Any, width: int) -> Any:
 @intrinsic
 def total(_: Any, vector: Any) -> Any:
     return _primitive(
-        types.float32, (vector,), lambda builder, value: builder.extract_element(_halved(builder, value, 1), _INT(0))
+        vector.dtype, (vector,), lambda builder, value: builder.extract_element(_halved(builder, value, 1), _INT(0))
     )
 
 

@@ -16,7 +16,7 @@ _MOST_ROUNDS = 8  # of propagation; a longer chain of rules is left to the LP an
 
 
 class Subproblem(NamedTuple):
-    """The problem that fixings leave, and the best solution found in it."""
+    """The problem that fixings leave, and the solutions found in it."""
 
     c: Integers
     A: Integers
@@ -25,7 +25,8 @@ class Subproblem(NamedTuple):
     profit: int  # of the items fixed at 1
     taken: int  # how many those are
     cutoff: Integers  # in cell 0: only a solution of the subproblem that is worth more is of interest
-    best: Fixings
+    found: Fixings  # one row, for the best solution; or more, to list all solutions while the cutoff stays
+    found_count: Integers  # in cell 0
     trial: Fixings
 
 
@@ -53,7 +54,7 @@ def propagate(A: Integers, b: Integers, fixed: Fixings) -> bool:
 
 
 @routine
-def subproblem_of(c: Integers, A: Integers, b: Integers, fixed: Fixings, cutoff: int) -> Subproblem:
+def subproblem_of(c: Integers, A: Integers, b: Integers, fixed: Fixings, cutoff: int, room: int) -> Subproblem:
     """Constraints that can no longer be violated are left out, and limits fall to what weights can sum to."""
     m, n = A.shape
     items, profits = np.empty(n, np.int64), np.empty(n, np.int64)
@@ -75,10 +76,12 @@ def subproblem_of(c: Integers, A: Integers, b: Integers, fixed: Fixings, cutoff:
         if most_use > limit:
             limits[kept] = limit - limit % _common_divisor(rows[kept])
             kept += 1
-    own_cutoff = np.empty(1, np.int64)
+    own_cutoff, count = np.empty(1, np.int64), np.zeros(1, np.int64)
     own_cutoff[0] = cutoff - profit
-    best, trial = np.empty(free, np.int8), np.empty(free, np.int8)
-    return Subproblem(profits[:free], rows[:kept], limits[:kept], items[:free], profit, taken, own_cutoff, best, trial)
+    found, trial = np.empty((room, free), np.int8), np.empty(free, np.int8)
+    return Subproblem(
+        profits[:free], rows[:kept], limits[:kept], items[:free], profit, taken, own_cutoff, found, count, trial
+    )
 
 
 @step
@@ -93,7 +96,7 @@ def _common_divisor(numbers: Integers) -> int:
 
 @routine
 def check_trial(problem: Subproblem) -> bool:
-    """Keep `problem.trial` if it is feasible and the best so far, which the result tells."""
+    """Keep `problem.trial` if it is feasible and above the cutoff. Tells whether the cutoff rose."""
     value = 0
     for j in range(len(problem.c)):
         value += problem.c[j] * problem.trial[j]
@@ -105,7 +108,11 @@ def check_trial(problem: Subproblem) -> bool:
             used += problem.A[i, j] * problem.trial[j]
         if used > problem.b[i]:
             return False
-    problem.cutoff[0] = value
+    row = min(problem.found_count[0], len(problem.found) - 1)
+    problem.found_count[0] = row + 1
     for j in range(len(problem.c)):
-        problem.best[j] = problem.trial[j]
+        problem.found[row, j] = problem.trial[j]
+    if len(problem.found) > 1:
+        return False
+    problem.cutoff[0] = value
     return True

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mkpdist.kernels.jit import kernel, routine, step
+from mkpdist.kernels.leaf.solver import Leaves
+from mkpdist.kernels.leaf.workspace import WORKSPACE_SIZE
 from mkpdist.kernels.simplex.basis import CELLS, bring_in_rows, slack_basis
 from mkpdist.kernels.simplex.dual_bound import Floats
 from mkpdist.kernels.simplex.method import FEASIBLE, OPTIMAL, certify, optimise
@@ -18,7 +20,9 @@ from mkpdist.kernels.tree.exact import FREE, Fixings, Subproblem, check_trial, p
 from mkpdist.kernels.tree.framing import Memory, Scale, fits_frame, new_frame, read_fixings, scale_of, unscaled_bound
 from mkpdist.kernels.tree.layout import Frame, node_at
 from mkpdist.kernels.tree.paper_search import LOCAL, paper_search
+from mkpdist.kernels.tree.pivoting import pivot_cost
 from mkpdist.kernels.tree.search import search
+from mkpdist.kernels.vectors import cell, cells_of
 
 FEWEST, MOST, BOUND = range(3)  # the columns of `Children.limits`
 
@@ -30,7 +34,6 @@ _HEIGHT_FOR_TIGHT_ROWS = 128  # a frame is filled up to this with the sparse row
 
 # Work is counted, not timed, so that a search repeats itself. These are rough costs in nanoseconds.
 _COST_OF_CALL, _COST_OF_PRESOLVED_CELL, _COST_OF_LP_CELL = 5000.0, 2.0, 0.4
-_COST_OF_PIVOT, _COST_OF_PIVOT_A_ROW = 80.0, 2.5
 
 
 class Children(NamedTuple):
@@ -43,40 +46,37 @@ class Children(NamedTuple):
 class Expansion(NamedTuple):
     children: Children
     cutoff: int
+    found: int  # solutions
     nodes: int
     work: int
-
-
-@step
-def pivot_cost(rows: int) -> float:
-    """About this many nanoseconds, in a frame. A problem's unit of work is a pivot with all of its rows."""
-    return _COST_OF_PIVOT + _COST_OF_PIVOT_A_ROW * rows
 
 
 @kernel
 def expand(
     c: Integers, A: Integers, b: Integers, fixings: Fixings, fewest: int, most: int, cutoff: int,
-    gap_share: float, propagations: int | None, allowed: int, best: Fixings,
+    gap_share: float, propagations: int | None, allowed: int, found: Fixings, leaf_limit: Floats,
 ) -> Expansion:  # fmt: skip
-    """Seek solutions above `cutoff` for about `allowed` pivots. If the cutoff rises, its solution is put in `best`.
+    """Seek solutions above `cutoff` for about `allowed` pivots.
 
+    If `found` has one row, the cutoff rises with each solution, and the last is put there. With more rows, the cutoff
+    stays and all solutions are listed, some more than once. `leaf_limit` holds the size up to which a node is a leaf.
     With `propagations`, the search is the paper's. A `gap_share` below 1 fixes too much: it finds, but proves nothing.
     """
     fixed = np.empty(len(c), np.int8)
     for j in range(len(c)):
         fixed[j] = fixings[j]
     is_feasible = propagate(A, b, fixed)
-    problem = subproblem_of(c, A, b, fixed, cutoff)
+    problem = subproblem_of(c, A, b, fixed, cutoff, len(found))
     fewest, most = max(0, fewest - problem.taken), min(len(problem.c), most - problem.taken)
     children, nodes, cost = _children(0, problem, 0, 0, 0), 1, 0.0
     if is_feasible and fewest <= most:
         children, nodes, cost = _expand_subproblem(
-            problem, fewest, most, gap_share, propagations, allowed * pivot_cost(len(b))
+            problem, fewest, most, gap_share, propagations, allowed * pivot_cost(len(b)), leaf_limit
         )
 
-    new_cutoff = problem.cutoff[0] + problem.profit
-    if new_cutoff > cutoff:
-        _in_whole_problem(fixed, problem, problem.best, best)
+    found_count = problem.found_count[0]
+    for row in range(found_count):
+        _in_whole_problem(fixed, problem, problem.found[row], found[row])
     whole, limits = np.empty((len(children.limits), len(c)), np.int8), children.limits
     for child in range(len(limits)):
         _in_whole_problem(fixed, problem, children.fixings[child], whole[child])
@@ -84,7 +84,8 @@ def expand(
         limits[child, MOST] += problem.taken
         limits[child, BOUND] += problem.profit
     cost += _COST_OF_CALL + A.size * _COST_OF_PRESOLVED_CELL
-    return Expansion(Children(whole, limits), new_cutoff, nodes, math.ceil(cost / pivot_cost(len(b))))
+    work = math.ceil(cost / pivot_cost(len(b)))
+    return Expansion(Children(whole, limits), problem.cutoff[0] + problem.profit, found_count, nodes, work)
 
 
 @step
@@ -107,8 +108,9 @@ def _children(count: int, problem: Subproblem, fewest: int, most: int, bound: in
 
 @routine
 def _expand_subproblem(
-    problem: Subproblem, fewest: int, most: int, gap_share: float, propagations: int | None, budget: float
-) -> tuple[Children, int, float]:
+    problem: Subproblem, fewest: int, most: int, gap_share: float, propagations: int | None, budget: float,
+    leaf_limit: Floats,
+) -> tuple[Children, int, float]:  # fmt: skip
     """Returns the children, the nodes visited and the cost."""
     n = len(problem.c)
     program = program_of(problem.c, problem.A, problem.b, fewest, most)
@@ -141,8 +143,10 @@ def _expand_subproblem(
         frame, memory = new_frame(program, basis, scale)
         each = pivot_cost(frame.shape.rows - 1)  # the count is not one of the problem's rows
         allowed = math.ceil(budget / each)
+        workspace = np.empty(WORKSPACE_SIZE, np.float32)
+        leaves = Leaves(cells_of(workspace), cell(leaf_limit, 0))
         children, nodes, pivots = _search_frame(
-            frame, memory, problem, scale, most, bound, gap_share, propagations, allowed
+            frame, (memory, workspace), problem, scale, most, bound, gap_share, propagations, allowed, leaves
         )
         cost += pivots * each
         if len(children.limits) != 1 or nodes > 1:  # else the frame got nowhere
@@ -185,12 +189,12 @@ def _split_item(problem: Subproblem, x: Floats, k: int, bound: int) -> Children:
 
 @routine
 def _search_frame(
-    frame: Frame, memory: Memory, problem: Subproblem, scale: Scale, k: int, bound: int,
-    gap_share: float, propagations: int | None, allowed: int,
+    frame: Frame, memory: tuple[Memory, Memory], problem: Subproblem, scale: Scale, k: int, bound: int,
+    gap_share: float, propagations: int | None, allowed: int, leaves: Leaves,
 ) -> tuple[Children, int, int]:  # fmt: skip
     """Being an argument keeps `memory` alive until this returns."""
     if propagations is None:
-        searched = search(frame, problem, scale, np.float32(gap_share), 0, allowed)
+        searched = search(frame, problem, scale, np.float32(gap_share), 0, allowed, leaves)
     else:
         searched = paper_search(frame, problem, scale, propagations, allowed)
     children = _children(searched.open_nodes, problem, k, k, bound)

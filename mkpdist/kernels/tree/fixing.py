@@ -35,15 +35,14 @@ def fix_in_place(frame: Frame, node: Node, column: int) -> None:
 
 
 @step
-def fix_flipped(frame: Frame, node: Node, tableau: Cells, column: int) -> None:
-    """Fix a non-basic item at its other bound."""
+def flip(frame: Frame, node: Node, tableau: Cells, column: int) -> None:
+    """Move a non-basic item to its other bound."""
     direction, i = node.direction[column], 0
     while i < frame.shape.lanes:
         store(node.value + i, wide(node.value + i) - direction * column_cells(frame, tableau, i, column))
         i += opaque(WIDE)
     node.state[OBJECTIVE] -= direction * node.cost[column]
     node.direction[column] = -direction
-    fix_in_place(frame, node, column)
 
 
 @step

@@ -5,7 +5,7 @@ import numpy as np
 from mkpdist.kernels.jit import routine, step
 from mkpdist.kernels.tree.certificate import bound_by_reduced_costs, certified_bound
 from mkpdist.kernels.tree.exact import Subproblem
-from mkpdist.kernels.tree.fixing import drop_fixed_columns, fix_by_reduced_cost, fix_flipped, fix_in_place
+from mkpdist.kernels.tree.fixing import drop_fixed_columns, fix_by_reduced_cost, fix_in_place, flip
 from mkpdist.kernels.tree.framing import Scale, target_above
 from mkpdist.kernels.tree.layout import ONE, TINY, ZERO, Frame, Node, inherit, node_at, width_of
 from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, apply_pivots, reoptimise
@@ -44,7 +44,7 @@ def paper_search(frame: Frame, problem: Subproblem, scale: Scale, propagations: 
         column = _largest_reduced_cost(frame, node)
         if column < 0:
             # Section 4: a depth-first search of the basic items is the last child. The paper counts no nodes in it.
-            basic = search(frame, problem, scale, ONE, depth, allowed - work)
+            basic = search(frame, problem, scale, ONE, depth, allowed - work, None)
             work += basic.work
             if basic.open_nodes > depth:
                 return Searched(basic.open_nodes, nodes, work)
@@ -53,7 +53,8 @@ def paper_search(frame: Frame, problem: Subproblem, scale: Scale, propagations: 
 
         child = node_at(frame, depth + 1)
         inherit(node, child)
-        fix_flipped(frame, child, node.tableau, column)
+        flip(frame, child, node.tableau, column)
+        fix_in_place(frame, child, column)
         fix_in_place(frame, node, column)
         work += 1
         if propagations & SECOND:  # section 5.1 again, with the gap less the flipped item's reduced cost

@@ -36,6 +36,13 @@ SOLVED, CLOSED, STUCK = range(3)
 _FEASIBLE, _SMALLEST_PIVOT, _SMALLEST_COST = np.float32(1e-4), np.float32(2e-5), np.float32(1e-6)
 # A step that closes a node aims this far below twice the gap: past the rounding margin, yet with small multipliers.
 _OVERSHOOT = np.float32(0.1)
+_COST_OF_PIVOT, _COST_OF_PIVOT_A_ROW = 80.0, 2.5
+
+
+@step
+def pivot_cost(rows: int) -> float:
+    """About this many nanoseconds, in a frame. A problem's unit of work is a pivot with all of its rows."""
+    return _COST_OF_PIVOT + _COST_OF_PIVOT_A_ROW * rows
 
 
 @step
@@ -64,7 +71,7 @@ def reoptimise(frame: Frame, node: Node, tableau: Cells, target: np.float32, pro
                 return CLOSED, pivots
         if rate == TINY:
             break
-        violations = _pivot(frame, node, tableau, term, width, row, tag_of(rate))
+        violations = pivot(frame, node, tableau, term, width, row, tag_of(rate))
         pivots, term = pivots + 1, term + frame.shape.term_size
     return STUCK, pivots
 
@@ -100,7 +107,7 @@ def _ratio_test(
 
 
 @step
-def _pivot(frame: Frame, node: Node, tableau: Cells, term: Cells, width: int, row: int, entering: int) -> Vector:
+def pivot(frame: Frame, node: Node, tableau: Cells, term: Cells, width: int, row: int, entering: int) -> Vector:
     """Exchange `row` and `entering`, and complete `term`; returns the new violations.
 
     With 1 added to the row and taken from the column where they cross, one formula serves every cell of the tableau.

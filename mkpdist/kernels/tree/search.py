@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mkpdist.kernels.jit import routine, step
+from mkpdist.kernels.leaf.solver import Leaves, try_leaf
 from mkpdist.kernels.tree.certificate import certified_bound
 from mkpdist.kernels.tree.exact import Subproblem, check_trial
 from mkpdist.kernels.tree.fixing import drop_fixed_columns, fix_basic, fix_by_reduced_cost
@@ -22,7 +23,7 @@ from mkpdist.kernels.tree.layout import (
     node_at,
     width_of,
 )
-from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, apply_pivots, reoptimise
+from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, apply_pivots, pivot_cost, reoptimise
 from mkpdist.kernels.vectors import (
     WIDE,
     largest,
@@ -54,8 +55,9 @@ class Searched(NamedTuple):
 
 @routine
 def search(
-    frame: Frame, problem: Subproblem, scale: Scale, gap_share: np.float32, bottom: int, allowed: int
-) -> Searched:
+    frame: Frame, problem: Subproblem, scale: Scale, gap_share: np.float32, bottom: int, allowed: int,
+    leaves: Leaves | None,
+) -> Searched:  # fmt: skip
     """Search below the node at depth `bottom`. Items that cost more than `gap_share` of a gap are fixed."""
     proving, target = gap_share == 1, target_above(problem.cutoff[0], scale)
     depth, nodes, work = bottom, 0, 0
@@ -84,6 +86,13 @@ def search(
             continue
         if row < 0 or depth == frame.deepest:
             break
+        if leaves is not None:
+            is_settled, cost = try_leaf(frame, depth, problem, target, leaves)
+            work += int(cost / pivot_cost(frame.shape.rows - 1))
+            target = target_above(problem.cutoff[0], scale)
+            if is_settled:
+                owner = depth = depth - 1
+                continue
         depth += 1
         child = node_at(frame, depth)
         inherit(node, child)
