@@ -7,8 +7,7 @@ from typing import Any
 
 from mkpdist.errors import InputError, unknown
 from mkpdist.formats.sheet.cells import amount_of, described, flag_of, is_dash, is_error, shown
-from mkpdist.formats.sheet.grid import Row
-from mkpdist.formats.sheet.table import SheetTable
+from mkpdist.formats.sheet.table import Row, SheetTable
 from mkpdist.formats.sheet.vocabulary import key, means_no_limit
 from mkpdist.problem.limits import EXACT_BELOW
 

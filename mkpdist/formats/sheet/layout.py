@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from mkpdist.errors import InputError
 from mkpdist.formats.options import ReadOptions
+from mkpdist.formats.sheet import vocabulary
 from mkpdist.formats.sheet.cells import (
     amount_of,
     flag_of,
@@ -23,27 +24,17 @@ from mkpdist.formats.sheet.cells import (
     shown,
     split_sign,
 )
-from mkpdist.formats.sheet.grid import HEADER_WITHIN, CellGrid, Row
-from mkpdist.formats.sheet.table import ROWS_SAMPLED, SheetTable, as_key_value, columns_named, quoted
-from mkpdist.formats.sheet.vocabulary import (
-    COST_WORDS,
-    ITEM_HEADINGS,
-    NUMBERING_HEADINGS,
-    PROFIT_HEADINGS,
-    PROFIT_WORDS,
-    RowKind,
-    bare,
-    is_limit_label,
-    is_symbol,
-    is_year,
-    key,
-    kind_of,
-    means_no_limit,
-    mentions,
-    other_words,
-    sign_of,
-    words_of,
+from mkpdist.formats.sheet.table import (
+    HEADER_WITHIN,
+    ROWS_SAMPLED,
+    CellGrid,
+    Row,
+    SheetTable,
+    as_key_value,
+    columns_named,
+    quoted,
 )
+from mkpdist.formats.sheet.vocabulary import RowKind, bare, is_limit_label, key, kind_of, mentions, words_of
 
 _BELOW_A_HEADING = 8  # so many rows show whether it heads numbers
 _MOST_IN_ADVICE = 6
@@ -90,13 +81,11 @@ def _candidates(grid: CellGrid, options: ReadOptions) -> Iterator[Header]:
 
 def _ways_to_profits(grid: CellGrid, options: ReadOptions) -> list[tuple[bool, Callable[[Row], list[int]]]]:
     def with_any(words: tuple[str, ...]) -> Callable[[Row], list[int]]:
-        return lambda row: [
-            k for k, text in _texts(row) if mentions(text, words) and kind_of(bare(text)) is not RowKind.LIMIT
-        ]
+        return lambda row: [k for k, text in _texts(row) if mentions(text, words) and not is_limit_label(bare(text))]
 
     def usual(row: Row) -> list[int]:
         headings = {k: bare(text) for k, text in _texts(row)}
-        best = next((heading for heading in PROFIT_HEADINGS if heading in headings.values()), None)
+        best = next((heading for heading in vocabulary.PROFIT_HEADINGS if heading in headings.values()), None)
         return [k for k, heading in headings.items() if heading == best]
 
     def minimised(row: Row) -> list[int]:
@@ -107,8 +96,8 @@ def _ways_to_profits(grid: CellGrid, options: ReadOptions) -> list[tuple[bool, C
 
     if (name := options.profit_column) is not None:
         return [(True, lambda row: columns_named(row, name))]
-    costs = [(False, with_any(COST_WORDS))] if options.sense == "min" else []
-    return [(True, usual), (False, minimised), *costs, (False, with_any(PROFIT_WORDS)), (False, objective)]
+    costs = [(False, with_any(vocabulary.COST_WORDS))] if options.sense == "min" else []
+    return [(True, usual), (False, minimised), *costs, (False, with_any(vocabulary.PROFIT_WORDS)), (False, objective)]
 
 
 def _texts(row: Row) -> Iterator[tuple[int, str]]:
@@ -153,7 +142,7 @@ def no_header(grid: CellGrid, options: ReadOptions, place: str) -> InputError:
     choice = as_key_value(table.heading(free[0])[:60]) if len(free) == 1 else "HEADING"
     hint = "; for the least total cost, give sense=min" if find_header(grid, replace(options, sense="min")) else ""
     if free and not limited:
-        named = [k for k in free if any(word in table.heading(k).lower() for word in PROFIT_WORDS)]
+        named = [k for k in free if any(word in table.heading(k).lower() for word in vocabulary.PROFIT_WORDS)]
         objective = (named or free[::-1])[0]
         hint += stated_advice(table, objective, [k for k in free if k != objective])
     return InputError(
@@ -177,7 +166,7 @@ def _rows_labelled_as_limits(rows: list[Row]) -> list[Row]:
 
 
 def has_label_heading(table: SheetTable, column: int) -> bool:
-    return bare(table.heading(column)) in ITEM_HEADINGS + NUMBERING_HEADINGS
+    return bare(table.heading(column)) in vocabulary.ITEM_HEADINGS + vocabulary.NUMBERING_HEADINGS
 
 
 def stated_advice(table: SheetTable, objective: int, resources: Sequence[int]) -> str:
@@ -215,13 +204,13 @@ class ItemTable(SheetTable):
 
     def is_only_a_label(self, label: str) -> bool:
         """Whether it consists of known words and headings, as "Total cost" does and "Total refit" does not."""
-        return other_words(label) <= self._all_heading_words
+        return vocabulary.other_words(label) <= self._all_heading_words
 
     def label(self, row: Row) -> str:
         """The row's name and its texts up to the first weight. A row of limits may have its label after them."""
         end = next((k for k in self.columns if holds_limit(row.at(k))), 0)
         columns = sorted({*range(self.first_column, max(end, self.profit + 1)), self.names or 0})
-        texts = [shown(cell) for cell in map(row.at, columns) if is_text(cell) and not is_symbol(cell)]
+        texts = [shown(cell) for cell in map(row.at, columns) if is_text(cell) and not vocabulary.is_symbol(cell)]
         if texts or is_figure(row.at(self.profit)):
             return " ".join(texts)
         return next((shown(cell) for cell in row.cells if is_text(cell)), "")
@@ -269,10 +258,6 @@ class ItemTable(SheetTable):
         """More than two, since the numbers 0 and 1 may well be names."""
         return len(rows) > 2 and all(flag_of(row.at(column)) is not None for row in rows)
 
-    def holds_words(self, column: int) -> bool:
-        cells = [row.at(column) for row in self.sample]
-        return not any(map(has_digit, cells)) and not self.holds_flags(column, self.sample)
-
     def _is_numbering(self, column: int) -> bool:
         """pandas numbers the row of capacities too."""
         if not has_label_heading(self, column) or not self.is_dense(column) or self.holds_flags(column, self.sample):
@@ -286,12 +271,12 @@ class ItemTable(SheetTable):
     def _inner_columns(self) -> list[int]:
         """Those joined to the profits by headings, and others that hold a number for most items or have a limit."""
         width = max(len(row.cells) for row in (self.header, *self.sample))
-        gaps = [k for k in range(width) if not (k in self.settled or self.heading(k) or self.is_dense(k))]
+        gaps = {k for k in range(width) if not (k in self.settled or self.heading(k) or self.is_dense(k))}
         first = max((k for k in gaps if k < self.profit), default=-1) + 1
         joined = range(first, min((k for k in gaps if k > self.profit), default=width))
         rows = [row for row in self.grid.rows if row is not self.header]
         others = [k for k in range(width) if k not in self.settled and k not in gaps]
-        in_use = [k for k in others if any(row.at(k) != "" for row in rows) and not self._holds_one_limit(k)]
+        in_use = [k for k in others if any(row.at(k) != "" for row in rows) and not self.holds_one_limit(k)]
         return [k for k in in_use if k in joined or self._is_detached_resource(k)]
 
     def _is_detached_resource(self, column: int) -> bool:
@@ -301,14 +286,14 @@ class ItemTable(SheetTable):
         if not is_headed and all(any(map(is_text, row.cells[max(0, column - 2) : column])) for row in rows):
             return False
         without_profit = (row for row in rows if not is_figure(row.at(self.profit)))
-        return self.is_dense(column) or any(kind_of(self.name(row)) is RowKind.LIMIT for row in without_profit)
+        return self.is_dense(column) or any(is_limit_label(self.name(row)) for row in without_profit)
 
-    def _holds_one_limit(self, column: int) -> bool:
+    def holds_one_limit(self, column: int) -> bool:
         """A column such as "Capacity" that holds one number, once or for each item."""
         given, is_plain = self.options.capacities, bare(self.heading(column)) in ("capacity", "limit")
         is_named = isinstance(given, dict) and any(column in columns_named(self.header, name) for name in given)
         is_given = (is_named or (isinstance(given, tuple) and not is_plain)) and self.is_dense(column)
-        if kind_of(self.heading(column)) is not RowKind.LIMIT or is_given or len(self.sample) < 2:
+        if not is_limit_label(self.heading(column)) or is_given or len(self.sample) < 2:
             return False
         rows = [row for row in self.body if is_figure(row.at(column))]
         return len({row.at(column) for row in rows}) == 1 and all(is_figure(row.at(self.profit)) for row in rows)
@@ -409,7 +394,9 @@ def _has_limits_in_words(table: ItemTable, row: Row) -> bool:
     """A row of limits without one that is a number: they are "none", or cannot be read."""
     if row.number < table.header.number or not table.name(row) or table.kind(row) is not RowKind.LIMIT:
         return False
-    return table.is_labelled(row) and any(has_digit(row.at(k)) or means_no_limit(row.at(k)) for k in table.columns)
+    return table.is_labelled(row) and any(
+        has_digit(row.at(k)) or vocabulary.means_no_limit(row.at(k)) for k in table.columns
+    )
 
 
 def _is_aligned(table: ItemTable, row: Row) -> bool:
@@ -421,7 +408,8 @@ def _is_aligned(table: ItemTable, row: Row) -> bool:
         return False
     if len(columns) == 1 and table.column_in(table.label(row)) not in (None, columns[0]):
         return False
-    if all(k < table.profit and table.holds_words(k) for k in columns):  # "Total budget, 152" under a column of text
+    under = (item.at(k) for item in table.sample for k in columns)
+    if columns[-1] < table.profit and all(is_text(cell) and flag_of(cell) is None for cell in under):
         return False
     above = table.grid.row(row.number - 1)
     return all(table.column_in(shown(above.at(k))) in (None, k) for k in columns if is_text(above.at(k)))
@@ -497,8 +485,8 @@ def _loose_cells(table: ItemTable, whole_rows: set[int]) -> tuple[list[LooseNumb
                 own_sign, number = split_sign(cell)
                 numbers.append(LooseNumber(row, column, number, f"{label} {stack.last_text}".strip(), own_sign or sign))
                 sign = None
-            elif is_symbol(cell):
-                sign = sign_of(cell)
+            elif vocabulary.is_symbol(cell):
+                sign = vocabulary.sign_of(cell)
             else:
                 text = shown(cell)
                 texts.append(LooseText(row, column, text))
@@ -511,7 +499,7 @@ def _loose_cells(table: ItemTable, whole_rows: set[int]) -> tuple[list[LooseNumb
 
 def _with_title(table: ItemTable, label: str, title: str) -> str:
     """A list of limits may have one title, such as "Limits", above the names of the resources."""
-    is_listed = kind_of(title) is RowKind.LIMIT and kind_of(label) is None and table.column_in(label) is not None
+    is_listed = is_limit_label(title) and kind_of(label) is None and table.column_in(label) is not None
     return f"{label} {title}" if is_listed else label
 
 
@@ -523,8 +511,8 @@ def _number_in_text(table: ItemTable, loose: LooseText) -> Iterator[LooseNumber]
     found = _LABEL_AND_NUMBER.fullmatch(text)
     if not found and (found := _LABEL_THEN_NUMBER.fullmatch(text)):
         is_part_of_heading = table.column_in(text) != table.column_in(found[1])
-        found = None if is_part_of_heading or is_year(found[2]) else found
+        found = None if is_part_of_heading or vocabulary.is_year(found[2]) else found
     if found:
         label, (sign, number) = found[1].strip(), split_sign(found[2])
-        if (sign or kind_of(label) is RowKind.LIMIT) and table.is_only_a_label(label) and amount_of(number):
+        if (sign or is_limit_label(label)) and table.is_only_a_label(label) and amount_of(number):
             yield LooseNumber(row, column, number, label, sign)

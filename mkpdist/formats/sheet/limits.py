@@ -1,4 +1,4 @@
-"""The limits of a sheet: in rows under the resources, in headings, and in cells outside the table.
+"""The limits of a sheet, in rows under the resources, in headings or outside the table, and their directions.
 
 Each number that belongs to no item is a limit, is shown to be none, or is refused.
 """
@@ -6,45 +6,35 @@ Each number that belongs to no item is a limit, is shown to be none, or is refus
 import math
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import groupby, permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from mkpdist.errors import InputError
+from mkpdist.formats.sheet import vocabulary
 from mkpdist.formats.sheet.cells import (
     amount_of,
     flag_of,
     has_digit,
     holds_limit,
+    is_also_a_unit,
     is_dash,
     is_error,
     is_figure,
     is_plain_number,
     is_text,
     key_number,
+    shown,
     split_sign,
 )
-from mkpdist.formats.sheet.directions import UNCLEAR, Directions, Limit, direction_of
-from mkpdist.formats.sheet.grid import Row
 from mkpdist.formats.sheet.items import SUM_REASON, Summaries
 from mkpdist.formats.sheet.layout import ItemTable, LooseNumber, SortedRows
 from mkpdist.formats.sheet.numbers import Figure, is_plausible_limit, is_ratio, rough_numbers
-from mkpdist.formats.sheet.table import ROWS_SAMPLED, quoted, ranges
-from mkpdist.formats.sheet.vocabulary import (
-    COUNT_WORDS,
-    SIGN_OF,
-    SUMMARIES,
-    RowKind,
-    bare,
-    is_year,
-    kind_of,
-    means_no_limit,
-    mentions,
-    sign_of,
-)
+from mkpdist.formats.sheet.table import ROWS_SAMPLED, Row, quoted, ranges
+from mkpdist.formats.sheet.vocabulary import SIGN_OF, UNCLEAR, RowKind, bare, direction_of, kind_of, mentions, sign_of
 from mkpdist.problem.messages import listed
-
-Sides = dict[str, Limit]  # a resource's capacity and minimum, under the keys of `_SIDES`
 
 _SIDES = {"capacities": ("<=", "<", "=", None), "minimums": (">=", ">", "=")}
 _IN_HEADING = re.compile(r"(?i)(?:[<>=≤≥]=?|[(\[,;] ?(?:max|min|at |not? |up to|limit|budget|capacity|exactly))[^)\]]*")
@@ -52,6 +42,21 @@ _CAPACITY_WORD = re.compile(r"(?i)^(?:limit|budget|capacity)")
 _EXTREMES = ("max", "min", "maximum", "minimum")
 _MOST_COMPARED = 10  # columns without a limit, among which ratios are sought
 _MONEY_WORDS = ("budget", "available", "funds")  # "Budget for projects" does not count them
+_CLOSING_MIN = re.compile(r"(?i)(?<!\w)min\W*$")
+_SIGN_LABELS = ("sense", "sign", "direction", "relation", "constraint")
+
+
+class Limit(NamedTuple):
+    """`sign` is its direction. As a limit is found, that is what stands with the number itself, if anything does."""
+
+    figure: Figure
+    sign: str | None
+    reference: str = ""  # what `skip=` takes to leave it out
+    label: str = ""
+    row: Row | None = None  # if it stands under its resource
+
+
+Sides = dict[str, Limit]  # a resource's capacity and minimum, under the keys of `_SIDES`
 
 
 class Limits:
@@ -65,7 +70,9 @@ class Limits:
         self._table, self._rows = table, rows
         named = [row for row in rows.valued if table.names is None or table.name(row)]
         # The true items are known only once the resources are, which takes the limits.
-        self.likely_items = [row for row in named if kind_of(table.name(row)) not in SUMMARIES] or rows.valued
+        self.likely_items = [
+            row for row in named if kind_of(table.name(row)) not in vocabulary.SUMMARIES
+        ] or rows.valued
         self.numeric = [k for k in table.columns if any(is_figure(row.at(k)) for row in self.likely_items)]
         unclear = [row for row in rows.figures if not self._take_labelled(row)]
         self._take_headings()
@@ -78,7 +85,7 @@ class Limits:
             skip = table.advice("skip", (span for column in columns for span in ranges(column)))
             raise InputError(f"{self._name(strays[0])}: found a number with no label or heading{cause}; give {skip}")
 
-    # SortedRows
+    # Rows
 
     def _take_labelled(self, row: Row) -> bool:
         table, label, kind = self._table, self._table.label(row), self._table.kind(row)
@@ -86,20 +93,20 @@ class Limits:
             self._take_row(row, label if direction_of(label) in SIGN_OF.values() else "capacity")
             return True
         is_alone = len(self._rows.figures) == 1 and not (self._rows.loose_numbers or table.options.capacities)
-        if is_alone and kind in SUMMARIES and bare(label) in ("capacity", "available", "limit"):
+        if is_alone and kind in vocabulary.SUMMARIES and bare(label) in ("capacity", "available", "limit"):
             table.remark(f"took {table.row_name(row)} for the capacities")
             kind = RowKind.LIMIT
         may_be_item = self._is_among_items(row) and not table.is_labelled(row) and kind is not RowKind.SUM
         if kind is None or kind is RowKind.NEED or may_be_item or self._shows_extremes(row):
             return False
-        if kind in SUMMARIES:
+        if kind in vocabulary.SUMMARIES:
             table.leave_out(table.row_name(row), SUM_REASON)
         else:
             self._take_row(row, label)
         return True
 
     def _is_among_items(self, row: Row) -> bool:
-        return self.likely_items[0].number < row.number < self.likely_items[-1].number
+        return self.likely_items[0] < row < self.likely_items[-1]
 
     def _shows_extremes(self, row: Row) -> bool:
         """A row "Max" beside another of limits may just show the greatest weights."""
@@ -111,14 +118,13 @@ class Limits:
     def _take_row(self, row: Row, label: str) -> None:
         table = self._table
         # A sign in a cell of its own, as in "Limit, >=, 85, 55", belongs to the label.
-        beside = (
-            row.at(k) for k in range(table.first_column, max(table.columns, default=0) + 2) if k not in self.numeric
-        )
-        label = " ".join([label, *(cell for cell in beside if sign_of(cell) and cell not in label)]).strip()
+        cells = row.cells[table.first_column : max(table.columns, default=0) + 2]
+        beside = (cell for k, cell in enumerate(cells, table.first_column) if sign_of(cell) and k not in self.numeric)
+        label = " ".join([label, *(cell for cell in beside if cell not in label)]).strip()
         self.limit_rows.append(row)
         for column in table.columns:
             sign, number = split_sign(row.at(column))
-            if means_no_limit(number):
+            if vocabulary.means_no_limit(number):
                 self.unlimited.add(column)
             elif self._is_meant_as_limit(number, column):
                 figure = Figure(number, table.where(row, column))
@@ -193,29 +199,20 @@ class Limits:
 
     def _why_no_limits(self, row: Row) -> str | None:
         table, filled, kind = self._table, self._filled(row), self._table.kind(row)
-        is_second_heading = row.number < self.likely_items[0].number and row.at(table.names) in (
-            "",
-            table.header.at(table.names),
-        )
-        if is_second_heading and all(is_year(row.at(k)) for k in filled):
+        is_on_top = row < self.likely_items[0] and row.at(table.names) in ("", table.header.at(table.names))
+        if is_on_top and all(vocabulary.is_year(row.at(k)) for k in filled):
             return "years, which belong to the headings"
         if all(table.grid.summed(row, k).down for k in filled) and self.by_column:
             return SUM_REASON
         summaries, is_free = self._summaries(row), self.by_column.keys().isdisjoint(filled)
-        is_remark = not any(is_plain_number(row.at(k)) for k in filled) and row.number > self.likely_items[-1].number
-        if (
-            is_remark
-            and kind is None
-            and not is_free
-            and all(is_plain_number(self.likely_items[0].at(k)) for k in filled)
-        ):
+        is_remark = all(is_plain_number(self.likely_items[0].at(k)) > is_plain_number(row.at(k)) for k in filled)
+        if is_remark and kind is None and not is_free and row > self.likely_items[-1]:
             return "text"
         if direction_of(table.label(row)) == ">=" or (kind is RowKind.NEED and is_free):
             return None  # a minimum may well equal the least weight, or what some selection comes to
         is_sum = summaries.is_total(row) or (kind is RowKind.LIMIT and summaries.is_statistic(row))
-        return (
-            SUM_REASON if is_sum or (not table.label(row) and not is_free and summaries.is_sum_of_some(row)) else None
-        )
+        is_selection = not table.label(row) and not is_free and summaries.is_sum_of_some(row)
+        return SUM_REASON if is_sum or is_selection else None
 
     def _looks_like_capacities(self, row: Row) -> bool:
         """And not like an item whose profit is missing."""
@@ -234,13 +231,11 @@ class Limits:
         if column is not None and (number.sign or kind in (RowKind.LIMIT, RowKind.NEED)):
             self._take_number(number, column)
             return True
-        counts_items = mentions(number.label, COUNT_WORDS) and not mentions(number.label, _MONEY_WORDS)
-        amount = amount_of(number.cell)
-        if not (
-            (number.sign or kind is RowKind.LIMIT) and counts_items and table.is_only_a_label(number.label) and amount
-        ):
+        counts_items = mentions(number.label, vocabulary.COUNT_WORDS) and not mentions(number.label, _MONEY_WORDS)
+        amount, is_limit = amount_of(number.cell), number.sign or kind is RowKind.LIMIT
+        if not (is_limit and counts_items and table.is_only_a_label(number.label) and amount):
             return False
-        count, sign = amount.under(None), number.sign or direction_of(number.label, COUNT_WORDS) or "<="
+        count, sign = amount.under(None), number.sign or direction_of(number.label, vocabulary.COUNT_WORDS) or "<="
         if amount.unit or amount.currency or count % 1 or not 0 <= count <= len(self.likely_items):
             return False
         if sign not in SIGN_OF.values() or (sign, count) == ("<", 0):
@@ -255,10 +250,8 @@ class Limits:
     def _settle_unnamed(self, number: LooseNumber) -> bool:
         """False for a number that has no label at all, and may have slipped out of the table."""
         table, kind, name, skip = self._table, kind_of(number.label), self._name(number), self._skip(number)
-        is_above, lacking = (
-            number.row.number <= table.header.number,
-            self._lacking() if number.label or number.sign else [],
-        )
+        is_above = number.row.number <= table.header.number
+        lacking = self._lacking() if number.sign or kind or table.column_in(number.label) is not None else []
         if number.sign or kind is RowKind.LIMIT:
             is_only_a_label = table.is_only_a_label(number.label)
             is_remark = is_above or not is_plain_number(number.row.at(number.column))
@@ -266,7 +259,7 @@ class Limits:
                 table.leave_out(name, "limits that the table has already")
             elif (column := self._only_match(number, lacking)) is not None:
                 self._take_number(number, column)
-            elif is_year(number.cell) or (is_above and not is_only_a_label) or (is_remark and not lacking):
+            elif vocabulary.is_year(number.cell) or (is_above and not is_only_a_label) or (is_remark and not lacking):
                 table.leave_out(name, "no limit of any resource")
             elif table.options.capacities is not None and is_only_a_label and not self.by_column:
                 table.leave_out(name, "capacities= is given")
@@ -276,7 +269,7 @@ class Limits:
                     f"{name} looks like a limit, but names no resource; put the resource's heading in its label; "
                     f"{choice}if it is no limit, give {skip}"
                 )
-        elif kind in SUMMARIES or table.grid.address(number.row, number.column) in table.grid.sum_formulas:
+        elif kind in vocabulary.SUMMARIES or table.grid.address(number.row, number.column) in table.grid.sum_formulas:
             table.leave_out(name, SUM_REASON)
         elif table.column_in(number.label) in lacking and not table.options.capacities:
             raise InputError(
@@ -295,9 +288,7 @@ class Limits:
     def _reference(self, number: LooseNumber) -> str:
         """That of its column, if it is repeated there for each item."""
         table, column = self._table, number.column
-        is_repeated = (
-            table.heading(column) and table.is_dense(column) and column not in {*table.settled, *table.columns}
-        )
+        is_repeated = table.holds_one_limit(column) and table.is_dense(column)
         return table.grid.column_reference(column) if is_repeated else table.grid.cell_reference(number.row, column)
 
     def _skip(self, number: LooseNumber) -> str:
@@ -330,7 +321,9 @@ class Limits:
             lacking = [k for k in lacking if any(is_plain_number(row.at(k)) for row in items) != has_unit]
         if len(lacking) != 1 or table.options.capacities is not None:
             return None
-        is_beyond_doubt = table.is_only_a_label(number.label) and not is_year(number.cell) and not self.by_column
+        is_beyond_doubt = (
+            table.is_only_a_label(number.label) and not vocabulary.is_year(number.cell) and not self.by_column
+        )
         if is_beyond_doubt or not amount or amount.unit:
             return lacking[0]
         weights = rough_numbers(table, items, lacking)[:, 0]
@@ -342,6 +335,123 @@ class Limits:
         known = [amount.under(None) for amount in amounts if amount]
         amount = amount_of(number.cell)
         return bool(known and amount and any(math.isclose(amount.under(None), it) for it in (*known, sum(known))))
+
+
+class Directions:
+    """A sign with the number comes first, then a row of signs, the limit's label, and the column's heading."""
+
+    def __init__(self, table: ItemTable, rows: SortedRows, resources: Sequence[int]) -> None:
+        self._table, self._rows, self._resources = table, rows, resources
+        self.sign_rows = [row for row in (*rows.worded, *rows.figures) if self._is_sign_row(row)]
+        self._maximum_headings = {k for k in resources if mentions(table.heading(k), vocabulary.MAXIMUM_WORDS)}
+
+    def _is_sign_row(self, row: Row) -> bool:
+        """A row of units may hold "min" or "g" too. One that is labelled so may hold signs in unknown words."""
+        cells, label = [row.at(k) for k in self._resources if row.at(k) != ""], self._table.label(row)
+        if any(sign_of(cell) and not is_also_a_unit(cell) for cell in cells):
+            return True
+        if all(map(sign_of, cells)):
+            return bool(cells) and mentions(label, (*_SIGN_LABELS, "type"))
+        return mentions(label, _SIGN_LABELS) and len(set(cells)) > 1 and all(map(is_text, cells))
+
+    def marked(self, column: int) -> str | None:
+        """What a row of signs or the heading says beyond doubt."""
+        sign = self._in_sign_row(column) or self._in_heading(self._table.heading(column), column, None)
+        return sign if sign in SIGN_OF.values() else None
+
+    def directed(self, column: int, limit: Limit) -> Limit:
+        """The limit with its sign, UNCLEAR or None, and as its label the text that decided it."""
+        heading, cell = self._table.heading(column), limit.figure.cell
+        in_label, in_row = self._in_label(limit, heading), self._in_sign_row(column, limit.row)
+        if limit.sign or (in_row and (in_row, in_label) != ("<=", ">=")):  # else the sign is that of another row
+            return limit._replace(sign=limit.sign or in_row, label=f"the {self._table.grid.row_word} of signs")
+        if in_label == ">=" and (kind_of(limit.label) is RowKind.NEED or vocabulary.other_words(limit.label)):
+            self._table.remark(f"took {limit.label!r:.40} for a minimum; if it is none, write 'at most' in its place")
+        if in_label not in (None, "<="):
+            return limit._replace(sign=in_label)
+        amount, weight = amount_of(cell), amount_of(self._rows.valued[0].at(column))
+        unit = amount.unit if amount and not (weight and weight.unit) else ""
+        is_minutes = unit == "min" and mentions(heading, vocabulary.TIME_WORDS)
+        if not is_minutes and (direction_of(unit) or kind_of(unit) is RowKind.NEED):
+            return limit._replace(sign=UNCLEAR, label=cell)
+        below = [row.at(column) for row in self._rows.worded if column or len(row.cells) > 1]
+        for text in (heading, *map(shown, filter(is_text, below))):
+            if sign := self._in_heading(text, column, limit):
+                return limit._replace(sign=sign, label=text)
+        for text in self._remarks_on(column, limit):  # prose gives no direction, but "Jobs is a minimum" casts a doubt
+            if direction_of(text, vocabulary.words_of(f"{heading} {cell}")) == ">=":
+                return limit._replace(sign=UNCLEAR, label=text)
+        return limit._replace(sign=in_label)
+
+    def _in_sign_row(self, column: int, limit_row: Row | None = None) -> str | None:
+        table, here = self._table, limit_row.number if limit_row else 0
+        rows = [row for row in self.sign_rows if is_text(row.at(column))]
+        if not rows:
+            return None
+        row = min(rows, key=lambda row: (not sign_of(row.at(column)), abs(row.number - here)))
+        sign = sign_of(row.at(column)) or UNCLEAR
+        # "Used <= Available" is the usual order. The other way round, a sign may be meant either way.
+        is_before_usage = not table.name(row) and table.kind(table.grid.row(row.number + 1)) in vocabulary.SUMMARIES
+        is_reversed = here == row.number - 1 and is_before_usage and vocabulary.is_symbol(row.at(column))
+        if not (limit_row and is_reversed) or sign == "=":
+            return sign
+        are_alike = len({sign_of(row.at(k)) for k in self._resources} - {None}) == 1
+        return (
+            sign.replace(">", "<") if are_alike and ("<" in sign or _is_capacity(table.label(limit_row))) else UNCLEAR
+        )
+
+    def _in_label(self, limit: Limit, heading: str) -> str | None:
+        """A closing "(min)" may count minutes. It marks a minimum where another label says "max"."""
+        label = re.sub(r"(?<=[\w)])\s*=$", "", limit.label if limit.row else limit.label.replace(heading, " "))
+        stem = re.sub(r"(?i)(?<=\w) *[(\[]min\.?[)\]]$", "", label)
+        if stem != label and kind_of(stem) is not RowKind.NEED:
+            labels = [*map(self._table.label, self._rows.figures), *(it.label for it in self._rows.loose_numbers)]
+            is_opposed = any(mentions(other, vocabulary.MAXIMUM_WORDS) for other in labels)
+            if _is_capacity(stem) or (mentions(heading, vocabulary.TIME_WORDS) and not is_opposed):
+                label = stem
+            elif not is_opposed:
+                return UNCLEAR
+        said = direction_of(label, set(vocabulary.words_of(heading)) - set(SIGN_OF))
+        return said or (">=" if kind_of(limit.label) is RowKind.NEED else None)
+
+    def _in_heading(self, text: str, column: int, limit: Limit | None) -> str | None:
+        """For the heading, or a text below it. A resource's name may hold any word, so less is made of one there."""
+        heading, is_opposed = self._table.heading(column), bool(self._maximum_headings - {column})
+        is_unit = is_also_a_unit(text) and not (is_opposed and text != heading)
+        if is_unit or mentions(heading, vocabulary.TIME_WORDS):
+            text = _CLOSING_MIN.sub("", text)
+        cell = shown(limit.figure.cell) if limit else ""
+        plain = re.sub(r"(?i)\b(?:target|goal)\b", "floor", text.replace(f" {cell}", " "))
+        name = vocabulary.clauses_of(plain)[0]
+        is_at_an_end = not SIGN_OF.keys().isdisjoint(name[:1] + name[-1:])
+        said = direction_of(plain, name if is_at_an_end else (), is_heading=True)
+        if (
+            said == ">="
+            and (_CLOSING_MIN.search(text) or not set(name).isdisjoint(vocabulary.MINIMUM_WORDS))
+            and not is_opposed
+        ):
+            # Under "Available", "Min staff" may be the least that each item needs. Under "Limit" it hardly is.
+            is_short = (
+                name[:1] and name[0] in vocabulary.MINIMUM_WORDS and len(set(name) - set(vocabulary.NEUTRAL)) == 2
+            )
+            return ">=" if is_short and limit and not _is_capacity(limit.label) else UNCLEAR
+        if said is None and mentions(text.partition("(")[2], ("required", "needed")):
+            said = vocabulary.IN_PASSING if limit and _is_capacity(limit.label) else UNCLEAR
+        if limit and (said == vocabulary.IN_PASSING or (said == UNCLEAR and text == heading and text.isalpha())):
+            self._table.remark(f"took the limit of {text!r:.40} for a capacity; write a minimum as '>= {cell}'")
+            return None
+        is_pointer = vocabulary.words_of(text)[-1:] in (("lower",), ("above",))  # as in "Cost (above)"
+        return UNCLEAR if is_pointer and said in (">=", ">") else said
+
+    def _remarks_on(self, column: int, limit: Limit) -> list[str]:
+        labels = " ".join(number.label for number in self._rows.loose_numbers)
+        texts = [loose.text for loose in self._rows.loose_texts if loose.text not in labels]
+        texts += map(shown, filter(is_text, limit.row.cells if limit.row else ()))
+        return [text for text in texts if kind_of(text) is RowKind.LIMIT and self._table.column_in(text) == column]
+
+
+def _is_capacity(label: str) -> bool:
+    return mentions(label, vocabulary.CAPACITY_WORDS + vocabulary.MAXIMUM_WORDS)
 
 
 def settled_limits(table: ItemTable, limits: Limits, directions: Directions, resources: list[int]) -> dict[int, Sides]:
@@ -379,11 +489,8 @@ def _given_limits(table: ItemTable, key: str, resources: list[int]) -> dict[int,
     if isinstance(given, tuple) and len(given) != len(resources):
         names = quoted([table.heading(k) for k in resources])
         raise InputError(f"expected {len(resources)} {key}, for {names}; got {len(given)}")
-    by_column = (
-        {table.column(name): given[name] for name in given}
-        if isinstance(given, dict)
-        else dict(zip(resources, given, strict=True))
-    )
+    columns = map(table.column, given) if isinstance(given, dict) else resources
+    by_column = dict(zip(columns, given.values() if isinstance(given, dict) else given, strict=True))
     if strays := [k for k in by_column if k not in resources or k in (table.profit, table.names)]:
         raise InputError(f"{key}= names {quoted([table.heading(k) for k in strays])}, which is no resource")
     return {column: limit for column, limit in by_column.items() if limit is not None}
@@ -393,11 +500,8 @@ def _given_for(table: ItemTable, directions: Directions, column: int, by_key: di
     where = f"the limit given for {table.column_name(column)}"
     given = {key: Limit(Figure(it[column], where), _SIDES[key][0]) for key, it in by_key.items() if column in it}
     # A list stands for the row of limits, whose signs still hold.
-    if (
-        isinstance(table.options.capacities, tuple)
-        and list(given) == ["capacities"]
-        and (sign := directions.marked(column))
-    ):
+    is_listed = isinstance(table.options.capacities, tuple) and list(given) == ["capacities"]
+    if is_listed and (sign := directions.marked(column)):
         return {key: given["capacities"]._replace(sign=sign) for key, signs in _SIDES.items() if sign in signs}
     return given
 

@@ -11,8 +11,7 @@ import numpy as np
 
 from mkpdist.errors import InputError
 from mkpdist.formats.sheet.cells import CLOCK, Amount, Percent, amount_of, described, flag_of, is_dash, plain_numbers
-from mkpdist.formats.sheet.grid import Row
-from mkpdist.formats.sheet.table import SheetTable
+from mkpdist.formats.sheet.table import Row, SheetTable
 from mkpdist.formats.sheet.vocabulary import words_of
 from mkpdist.problem.arrays import Floats
 from mkpdist.problem.scaling import as_decimals

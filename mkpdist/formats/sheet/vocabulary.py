@@ -1,7 +1,11 @@
-"""The words by which headings and labels are known. Accents and letter case make no difference."""
+"""What headings and labels say. Accents and letter case make no difference.
+
+A limit's direction comes from a sign, or from a whole phrase of `PHRASES`. Any other word of direction makes it unclear.
+"""
 
 import re
 import unicodedata
+from collections.abc import Collection, Sequence
 from enum import Enum, auto
 from functools import lru_cache
 from typing import Any
@@ -71,12 +75,12 @@ CAPACITY_WORDS = _words(
     "presupuesto disponibile capacidade disponivel orcamento capaciteit beschikbaar budzet бюджет 容量 予算 预算"
 )
 # Words of direction that are no phrase, and so leave it unclear.
-DOWNWARD = _words("less fewer smaller underneath most highest greatest largest")
-UPWARD = _words(
+_DOWNWARD = _words("less fewer smaller underneath most highest greatest largest")
+_UPWARD = _words(
     "more greater higher larger bigger over beyond past exceed exceeds exceeding surpass least lowest smallest fewest "
     "floor short reach precisely unequal mehr uber weniger moins menos"
 )
-NEGATIONS = _words("not no non none nor neither without except unless avoid nicht kein keine pas sin nao")
+_NEGATIONS = _words("not no non none nor neither without except unless avoid nicht kein keine pas sin nao")
 _FILLERS = _words("the of for per in all and is to be grand overall amount annual yearly resource number no value")
 # These may stand beside a phrase, and leave it whole.
 NEUTRAL = _FILLERS + _words(
@@ -122,7 +126,7 @@ _KIND_WORDS = {
 # These may name a selection's totals, but only if nothing else stands beside them.
 _SELECTION_WORDS = _words("portfolio plan solution selection result results current optimal best actual count")
 SUM_WORDS = _KIND_WORDS[RowKind.SUM]
-_NEVER_AN_ITEM = _words("subtotal subtotals subtotale subtotaal zwischensumme sumproduct 小計 小计")
+NEVER_AN_ITEM = _words("subtotal subtotals subtotale subtotaal zwischensumme sumproduct 小計 小计")
 _SYNONYMS = {
     r"(?:cannot|never|\w+n t|not|no(?= (?:\w+ than|exceed)))(?: (?:to|be|go|fall|drop|rise))*": "not",
     r"(?:to|can) spend": "available",
@@ -137,6 +141,14 @@ _SYNONYM = re.compile("|".join(rf"\b({pattern})\b" for pattern in _SYNONYMS))
 _LONG_PHRASES = sorted((phrase for phrase in SIGN_OF if " " in phrase), key=len, reverse=True)
 _PHRASE_OR_WORD = re.compile(rf"(?:{'|'.join(_LONG_PHRASES)})\b|\S+")
 _BRACKETED = re.compile(r"[(\[][^)\]]*+[)\]]?")
+UNCLEAR = "unclear"
+IN_PASSING = "in passing"  # as "lower" is in "Lower deck". It is unclear too, except in a heading.
+MINIMUM_WORDS, MAXIMUM_WORDS = ("min", "minimum", "minimal", "minimo", "mindest"), ("max", "maximum", "at most")
+_ADJECTIVES = ("lower", "exact", "equal", "equals", "above", "more than", "greater than", *_UPWARD)
+_SPELLED = {"<=": "at most", ">=": "at least", "=": "exactly", "<": "less than", ">": "greater than"}
+_SYMBOL = re.compile("|".join(["!=|<>|≠", *SYMBOLS]))
+_NO_DIRECTION = re.compile(r"(?i)-+>|>>+|\bno(?:\.| of\b)")  # arrows, and "no." for "number"
+_CLAUSE_END = re.compile(r"[()\[\],;:]| [-\u2013] ")
 _CACHED_LABELS = 2**12
 
 
@@ -203,13 +215,64 @@ def other_words(label: str) -> set[str]:
     return {word for word in words_of(_BRACKETED.sub(" ", label)) if word not in _KNOWN and not is_year(word)}
 
 
-def never_names_an_item(label: str) -> bool:
-    return mentions(label, _NEVER_AN_ITEM)
-
-
 def is_year(cell: Any) -> bool:
     return re.fullmatch(r"(?:199|20[0-9])[0-9](?:\.0)?", str(cell)) is not None
 
 
 def means_no_limit(cell: Any) -> bool:
     return key(cell) in ("none", "no limit", "unlimited", "n/a", "na", "∞")
+
+
+def direction_of(label: str, known: Collection[str] = (), *, is_heading: bool = False) -> str | None:
+    """A sign, UNCLEAR, or None if the label says nothing of it. The words `known` may stand beside a phrase."""
+    clauses = clauses_of(label)
+    words = [word for clause in clauses for word in clause]
+    nouns = [word for word in words if word in CAPACITY_WORDS and word not in known]
+    said = {_said_in(clause, known, is_capacity=is_heading or bool(nouns)) for clause in clauses} - {None}
+    unknown = [word for word in words if _is_unknown(word, known)]
+    if not is_heading:
+        is_negated = mentions(label, _NEGATIONS) and kind_of(label) is not RowKind.LIMIT
+        is_vague = "must" in words and not (said or nouns)
+        # "Minimum budget" is a minimum. "Budget (minimum)" may be the least that is expected to be there.
+        is_opposed = said & {">=", ">", "="} and nouns and (words[0] not in SIGN_OF or unknown or "available" in nouns)
+        is_needed = said == {"<="} and unknown and not nouns and RowKind.NEED in map(kind_of, words)
+        if is_negated or is_vague or is_opposed or is_needed or IN_PASSING in said:
+            return UNCLEAR
+    return UNCLEAR if len(said) > 1 else next(iter(said), None)
+
+
+def clauses_of(label: str) -> list[tuple[str, ...]]:
+    """The words between brackets and commas, with signs spelled out."""
+    text = _NO_DIRECTION.sub(" ", label)
+    text = _SYMBOL.sub(lambda found: f" {_SPELLED.get(SYMBOLS.get(found[0], ''), 'not equal')} ", text)
+    return [words_of(clause) for clause in _CLAUSE_END.split(text)]
+
+
+def _is_unknown(word: str, known: Collection[str]) -> bool:
+    is_plain = word in known or word in NEUTRAL or is_year(word)
+    return not is_plain and kind_of(word) not in (RowKind.LIMIT, RowKind.NEED)
+
+
+def _said_in(words: Sequence[str], known: Collection[str], *, is_capacity: bool) -> str | None:
+    """What one clause says. Words that lean towards "at most" cast no doubt on what `is_capacity` anyway."""
+    marks = [word for word in words if word in SIGN_OF or word in _DOWNWARD or word in _UPWARD]
+    for word, following in zip(words, [*words[1:], ""], strict=False):
+        if word in _NEGATIONS and (marks or kind_of(following) or (len(words) == 1 and not is_capacity)):
+            return UNCLEAR
+    if not marks:
+        return None
+    signs = {SIGN_OF.get(mark, UNCLEAR) for mark in marks}
+    unknown = [word for word in words if word not in marks and _is_unknown(word, known)]
+    opens, closes = words[0] in marks, words[-1] in marks
+    if all(mark in _DOWNWARD or "<" in SIGN_OF.get(mark, "") for mark in marks):
+        if signs == {"<="} and (is_capacity or opens or closes or not unknown):
+            return "<="
+        if signs == {"<"} and closes and not unknown:
+            return "<"
+        return None if is_capacity and not (closes and "<" in signs) else UNCLEAR
+    if not closes and len(marks) == 1 and marks[0] in _ADJECTIVES:
+        return IN_PASSING
+    is_whole = not unknown or (
+        words[0] in MINIMUM_WORDS and len(words) == 2 and not is_capacity
+    )  # as in "Minimum headcount"
+    return signs.pop() if len(signs) == 1 and is_whole else UNCLEAR

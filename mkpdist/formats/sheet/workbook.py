@@ -22,10 +22,19 @@ from mkpdist.errors import InputError, unknown
 from mkpdist.formats.draft import Draft
 from mkpdist.formats.options import ReadOptions
 from mkpdist.formats.sheet.cells import Percent, Unreadable, is_figure, is_text, shown
-from mkpdist.formats.sheet.grid import HEADER_WITHIN, Address, Area, CellGrid, Summed, area_of, column_of
 from mkpdist.formats.sheet.layout import find_header, heads_a_table
 from mkpdist.formats.sheet.reader import headings_found, read_sheet
-from mkpdist.formats.sheet.table import as_key_value, quoted
+from mkpdist.formats.sheet.table import (
+    HEADER_WITHIN,
+    Address,
+    Area,
+    CellGrid,
+    Summed,
+    area_of,
+    as_key_value,
+    column_of,
+    quoted,
+)
 from mkpdist.formats.sheet.vocabulary import is_limit_label, key, sign_of
 from mkpdist.problem.limits import check_bytes
 from mkpdist.problem.messages import located, note
@@ -349,9 +358,3 @@ def _damage_reported() -> Iterator[None]:
     ) as error:
         reason = str(error).partition("\n")[0][:80]
         raise InputError(f"expected an xlsx workbook, found a damaged one or another archive ({reason})") from None
-
-
-def workbook_bytes(rows: Any) -> bytes:
-    from mkpdist.formats.sheet import writer
-
-    return writer.workbook_bytes(rows)

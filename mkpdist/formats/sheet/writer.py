@@ -9,9 +9,9 @@ from typing import Any
 
 from mkpdist.errors import InputError
 from mkpdist.formats.options import ReadOptions
-from mkpdist.formats.sheet.grid import CellGrid, filled, letters_of
 from mkpdist.formats.sheet.keyed_columns import SEPARATOR
 from mkpdist.formats.sheet.reader import understood
+from mkpdist.formats.sheet.table import CellGrid, filled, letters_of
 from mkpdist.formats.sheet.vocabulary import key
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import number_text

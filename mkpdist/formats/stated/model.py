@@ -15,10 +15,9 @@ from mkpdist.errors import InputError, unknown
 from mkpdist.formats.draft import Draft
 from mkpdist.formats.options import ReadOptions
 from mkpdist.formats.sheet.cells import amount_of, is_text, shown
-from mkpdist.formats.sheet.grid import HEADER_WITHIN, CellGrid, Row
 from mkpdist.formats.sheet.keyed_columns import keyed_constraints
 from mkpdist.formats.sheet.numbers import NumberReader, just_within
-from mkpdist.formats.sheet.table import SheetTable, columns_named
+from mkpdist.formats.sheet.table import HEADER_WITHIN, CellGrid, Row, SheetTable, columns_named
 from mkpdist.formats.sheet.vocabulary import SUM_WORDS, key
 from mkpdist.formats.stated.language import Condition, Expression, Operation, Rule, Token, parse_objective, parse_rule
 from mkpdist.problem.arrays import Floats, Integers, Mask, Matrix

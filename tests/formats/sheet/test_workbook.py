@@ -3,7 +3,7 @@ import datetime
 import pytest
 
 from mkpdist import InputError, Instance
-from mkpdist.formats.sheet.grid import letters_of
+from mkpdist.formats.sheet.table import letters_of
 from tests.formats.sheet.saving import advice_in, edited, workbook
 
 HEAD, LIMITS = ["Project", "NPV", "Cost"], ["Available", None, 85]
