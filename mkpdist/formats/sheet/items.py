@@ -78,7 +78,7 @@ class Summaries:
         self._table, self._items, self._columns = table, items, columns
         self.numbers = np.nan_to_num(rough_numbers(table, items, columns))
         self.can_try_all = len(items) <= _MOST_SUBSET_ITEMS
-        flagged = [k for k in table.columns if k not in columns and table.holds_flags(k, items)]
+        flagged = [k for k in table.flag_columns if k not in columns and table.holds_flags(k, items)]
         self._selections = {k: np.array([flag_of(row.at(k)) for row in items], bool) for k in flagged}
 
     def numbers_of(self, row: Row) -> Floats:

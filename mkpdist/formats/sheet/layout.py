@@ -37,7 +37,7 @@ from mkpdist.formats.sheet.table import (
 from mkpdist.formats.sheet.vocabulary import RowKind, bare, is_limit_label, key, kind_of, mentions, words_of
 
 _BELOW_A_HEADING = 8  # so many rows show whether it heads numbers
-_MOST_IN_ADVICE = 6
+_MOST_IN_ADVICE, _MOST_DECISIONS = 6, 30
 _NEVER_NAMES = ("capacity", "capacities", "available", "budget", "limit", "limits")  # as "Max" may well be one
 _LAST_ROWS = 3  # among which the row of capacities is sought, if it has a profit
 _MINIMISE = re.compile(r"\bminimi[sz]|^min [zf]$", re.IGNORECASE)
@@ -297,6 +297,12 @@ class ItemTable(SheetTable):
             return False
         rows = [row for row in self.body if is_figure(row.at(column))]
         return len({row.at(column) for row in rows}) == 1 and all(is_figure(row.at(self.profit)) for row in rows)
+
+    @cached_property
+    def flag_columns(self) -> list[int]:
+        """A few that mostly hold 0 and 1, and so may be a solver's decisions. The last ones are likeliest."""
+        flags = {k: sum(flag_of(row.at(k)) is not None for row in self.sample) for k in self.columns}
+        return [k for k in self.columns if 2 * flags[k] >= len(self.sample)][-_MOST_DECISIONS:]
 
     @cached_property
     def first_column(self) -> int:

@@ -107,7 +107,8 @@ def is_ratio(own: Floats, above: Floats, below: Floats) -> bool:
     with np.errstate(all="ignore"):
         ratios = above / below
         ratios *= 10 ** np.rint(np.log10(abs(own).sum() / abs(ratios).sum()))
-    return len(own) > 2 and bool(np.isfinite(ratios).all()) and np.allclose(own, ratios, _SHOWN_RATIO, _SHOWN_RATIO)
+    rounding = min(np.ptp(own) / 10, 0.05 if (own == own.round(1)).all() else _SHOWN_RATIO)
+    return len(own) > 2 and bool(np.isfinite(ratios).all()) and np.allclose(own, ratios, _SHOWN_RATIO, rounding)
 
 
 def _grouping_mark(cells: Sequence[Any]) -> str:
@@ -193,9 +194,8 @@ class NumberReader:
         mark = given or next(iter(witnesses), None)
         for other, (cell, place) in witnesses.items():
             if mark and other != mark:
-                reason = (
-                    f"as decimal={mark} says" if given else f"like {witnesses[mark][0]!r} in {witnesses[mark][1]()}"
-                )
+                first, its_place = witnesses.get(mark, (cell, place))
+                reason = f"as decimal={mark} says" if given else f"like {first!r} in {its_place()}"
                 raise InputError(f"{place()}: expected a number with a decimal {mark}, {reason}, found {cell!r:.40}")
         if mark or not doubtful:
             return mark

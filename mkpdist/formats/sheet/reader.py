@@ -7,7 +7,7 @@ left out gets a note. What may be either is refused, with the key that settles i
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from itertools import islice, permutations, product
+from itertools import permutations, product
 from typing import Any
 
 import numpy as np
@@ -103,9 +103,8 @@ def understood(grid: CellGrid, options: ReadOptions, place: str) -> tuple[Draft,
     check_size(len(items), max(1, len(resources)))
     _refuse_short_line(table, items, resources)
     sense = _sense(table, rows, directions.sign_rows)
-    profits, weights, capacities, minimums = _numbers(
-        table, items, settled_limits(table, limits, directions, resources)
-    )
+    sides = settled_limits(table, limits, directions, resources)
+    profits, weights, capacities, minimums = _numbers(table, items, sides)
     table.note_hidden(items, resources)
     _note_ratios(table, items, dict(zip(resources, zip(capacities, minimums, strict=True), strict=True)))
     draft = Draft(
@@ -156,9 +155,8 @@ def _refuse_second_table(table: ItemTable, rows: SortedRows) -> None:
         limits = (it.number for it in rows.figures if table.kind(it) is RowKind.LIMIT)
         repeats_items = table.names is not None and table.name(below[0]) in map(table.name, above)
         if repeats_items or any(above[0].number < number < row.number for number in limits):
-            start = max(
-                (number for number in rows.after_gap if above[-1].number < number <= row.number), default=row.number
-            )
+            gaps = (number for number in rows.after_gap if above[-1].number < number <= row.number)
+            start = max(gaps, default=row.number)
             halves = (grid.row(start), grid.rows[-1]), (grid.rows[0], grid.row(start - 1))
             first, second = (table.advice("skip", ["-".join(map(grid.row_reference, half))]) for half in halves)
             raise InputError(
@@ -307,9 +305,8 @@ def _columns_for_list(table: ItemTable, rows: Sequence[Row], limited: set[int], 
     weighty = [k for k in plain if not _is_decision(table, k, rows)]
     after_profit = [k for k in numeric if k > table.profit and table.heading(k)]
     unlike_limits = [k for k in weighty if kind_of(table.heading(k)) is not RowKind.LIMIT]
-    choices = [
-        sorted({*limited, *it}) for it in (weighty, weighty + with_units, plain, after_profit, [], unlike_limits)
-    ]
+    extras = (weighty, weighty + with_units, plain, after_profit, [], unlike_limits)
+    choices = [sorted({*limited, *extra}) for extra in extras]
     if fitting := [columns for columns in choices if len(columns) == count]:
         return fitting[0]
     names = quoted([table.heading(k) for k in choices[1]])
@@ -324,8 +321,6 @@ def _account_for_columns(
     is_chosen = options.resource_columns is not None or (isinstance(options.capacities, dict) and not limits.limit_rows)
     for column in table.columns:
         name, rule_key = table.column_name(column), _rule_key(table, column)
-        if len(unexplained) > _MOST_OPERANDS:
-            break
         if column in resources:
             is_question = table.heading(column).endswith("?")
             if is_question and column in limits.by_column and _is_decision(table, column, items):
@@ -342,7 +337,9 @@ def _account_for_columns(
                 table.leave_out(name, "no limit is given" if has_amounts else "text")
         elif is_chosen or column in limits.unlimited:
             table.leave_out(name, "no limit is given")
-        elif not rule_key and (reason := _why_no_resource(table, column, items, [*sums, *rows.figures], resources)):
+        elif rule_key or len(unexplained) > _MOST_OPERANDS:  # then no more reasons are sought
+            unexplained.append(column)
+        elif reason := _why_no_resource(table, column, items, [*sums, *rows.figures], resources):
             table.leave_out(name, reason)
         else:
             unexplained.append(column)
@@ -362,10 +359,8 @@ def _rule_key(table: ItemTable, column: int) -> str | None:
 
 def _is_decision(table: ItemTable, column: int, items: Sequence[Row]) -> bool:
     """The column that a spreadsheet's own solver fills in, perhaps with fractions."""
-    numbers = rough_numbers(table, items, [column])
-    return (
-        mentions(table.heading(column), vocabulary.DECISION_WORDS) and not (abs(numbers - 0.5) > 0.5 + _ROUNDING).any()
-    )
+    is_headed_so = mentions(table.heading(column), vocabulary.DECISION_WORDS)
+    return is_headed_so and not (abs(rough_numbers(table, items, [column]) - 0.5) > 0.5 + _ROUNDING).any()
 
 
 def _why_no_resource(
@@ -375,8 +370,9 @@ def _why_no_resource(
     if _is_decision(table, column, items):
         return "decisions"
     if table.holds_flags(column, items):
-        summaries = Summaries(table, items, [table.profit, *resources])
-        if not table.heading(column) or any(summaries.decision_behind(row) == column for row in summary_rows):
+        if not table.heading(column):
+            return "decisions"
+        if column in map(Summaries(table, items, [table.profit, *resources]).decision_behind, summary_rows):
             return "decisions"
     is_long = len(items) >= _SHORTEST_NUMBERING or column < (table.names or 0)
     is_headed_so = has_label_heading(table, column) and column < len(table.header.cells)
@@ -389,8 +385,7 @@ def _is_derived(table: ItemTable, column: int, items: list[Row], resources: list
     """A sum across the row, a ratio of profit to weight, or a column times the decisions."""
     if all(table.grid.summed(row, column).across for row in items):
         return True
-    flagged = (k for k in table.columns if k != column and table.holds_flags(k, items))
-    decisions = list(islice(flagged, _MOST_OPERANDS))
+    decisions = [k for k in table.flag_columns if k != column and table.holds_flags(k, items)]
     own, profits, *others = np.nan_to_num(rough_numbers(table, items, [column, table.profit, *resources, *decisions])).T
     weights, flags = others[: len(resources)], others[len(resources) :]
     costs = [*weights[:_MOST_OPERANDS], np.sum(weights, axis=0)]
@@ -413,12 +408,8 @@ def _ratio_behind_profits(table: ItemTable, items: list[Row]) -> tuple[int, int]
 def _note_ratios(table: ItemTable, items: list[Row], limits: Mapping[int, tuple[float | None, float | None]]) -> None:
     """Few want a sum of rates. `limits` has the capacity and the minimum of each resource."""
     heading, cell = table.heading(table.profit), items[0].at(table.profit)
-    is_rate = (
-        isinstance(cell, Percent)
-        or "%" in f"{heading}{cell}"
-        or "/" in heading
-        or mentions(heading, vocabulary.RATIO_WORDS)
-    )
+    has_sign = isinstance(cell, Percent) or re.search("[%/]", f"{heading}{cell}")
+    is_rate = has_sign or mentions(heading, vocabulary.RATIO_WORDS)
     ratio = _ratio_behind_profits(table, items)
     if not (is_rate or ratio):
         return
@@ -450,5 +441,5 @@ def _no_limit(table: ItemTable, columns: list[int], rows: SortedRows, limits: Li
     cause = "found numbers beyond the last heading" if is_beyond else "found none"
     return InputError(
         f"{where}expected a capacity for {names}, {cause}; give {capacities}; {rule}"
-        f"if it is no resource, {table.advice('skip', map(table.grid.column_reference, columns[:20]))}"
+        f"if it is no resource, {table.advice('skip', map(table.grid.column_reference, columns))}"
     )

@@ -1,4 +1,4 @@
-"""The cells of a CSV file, a workbook or a DataFrame as rows under headings, and how keys and messages point at them."""
+"""The cells of a CSV file, workbook or DataFrame as rows under headings, and how keys and messages point at them."""
 
 import csv
 import io

@@ -1,6 +1,6 @@
 """What headings and labels say. Accents and letter case make no difference.
 
-A limit's direction comes from a sign, or from a whole phrase of `PHRASES`. Any other word of direction makes it unclear.
+A limit's direction comes from a sign or a whole phrase of `PHRASES`. Any other word of direction makes it unclear.
 """
 
 import re

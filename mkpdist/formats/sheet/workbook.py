@@ -40,7 +40,7 @@ from mkpdist.problem.limits import check_bytes
 from mkpdist.problem.messages import located, note
 
 # Real cells take over a byte each even when packed, so far more XML elements than bytes are empty or repeated ones.
-_FREE_ELEMENTS, _ELEMENTS_A_BYTE = 500_000, 10
+_FREE_ELEMENTS, _ELEMENTS_A_BYTE = 250_000, 10
 _PIECE_BYTES = 2**22
 _MOST_COLUMNS, _MOST_ROWS = 2**14, 2**20  # Excel's own limits
 _TRUE = ("1", "true")

@@ -139,9 +139,10 @@ class _StatedTable(SheetTable):
 
     def categories(self, name: Token) -> tuple[dict[str, str], Integers]:
         """The different texts of a column, each by its key, and the position of each row's among them."""
-        cells = list(map(shown, map(operator.methodcaller("at", self.column(name.text)), self.body)))
-        keys = {cell: key(cell) for cell in dict.fromkeys(cells)}
-        texts = {keys[cell]: cell for cell in reversed(keys)}
+        column = self.column(name.text)
+        cells = [row.at(column) for row in self.body]
+        keys = {cell: key(shown(cell)) for cell in dict.fromkeys(cells)}
+        texts = {keys[cell]: shown(cell) for cell in reversed(keys)}
         positions = {text: position for position, text in enumerate(sorted(texts))}
         return {text: texts[text] for text in positions}, np.array([positions[keys[cell]] for cell in cells])
 
