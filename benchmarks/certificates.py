@@ -5,7 +5,6 @@ python benchmarks/certificates.py study SET...    prove and check each instance 
 """
 
 import csv
-import inspect
 import io
 import sys
 import tempfile
@@ -20,14 +19,13 @@ from mkpdist.certificates.files import in_words
 from mkpdist.formats.sources import resolve_instances
 
 RESULTS = Path(__file__).parent.parent / "results/certificates"
-COLUMNS = ("instance", "proves", "value", "nodes", "bytes", "search_seconds", "certificate_seconds", "items")
+COLUMNS = ("instance", "proves", "value", "nodes", "bytes", "cpu_seconds", "items")
 TRIES = 3
 
 
 def plain_tree_seconds(instance: mkpdist.Instance, optimum: int) -> float:
     """The tree that a certificate records: it knows the optimum, and has no shortcut at its leaves."""
-    has_leaves = "leaves" in inspect.signature(subtree.Strategy).parameters
-    plain = subtree.Strategy(leaves=False) if has_leaves else subtree.Strategy()
+    plain = subtree.Strategy(leaves=False)
     began = time.process_time()
     subtree.explore(instance.c, instance.A, instance.b, [subtree.whole(instance.n)], optimum, plain, 2**60, bool)
     return time.process_time() - began
@@ -60,18 +58,18 @@ def study(sets: list[str]) -> None:
         stats = result.stats["certificate"]
         assert stats["checked"], stats
         cells = instance.name, stats["proves"], stats["bound"], stats["nodes"], stats["bytes"]
-        times = round(result.cpu_seconds, 3), round(stats["cpu_seconds"], 3)
-        rows.append(dict(zip(COLUMNS, (*cells, *times, " ".join(map(str, result.items))), strict=True)))
+        seconds, items = round(stats["cpu_seconds"], 3), " ".join(map(str, result.items))
+        rows.append(dict(zip(COLUMNS, (*cells, seconds, items), strict=True)))
         table.write_text("".join(",".join(map(str, line)) + "\n" for line in [COLUMNS, *map(dict.values, rows)]))
         (RESULTS / "table.md").write_text(summary(rows))
 
 
 def summary(rows: list[dict[str, str]]) -> str:
-    lines = ["| set | optima checked | nodes | size | search | writing and checking |", "|---|" + "--:|" * 5]
+    lines = ["| set | optima checked | nodes | size | writing and checking |", "|---|" + "--:|" * 4]
     for name, group in groupby(rows, lambda row: row["instance"].partition("_")[0]):
         optimal = [row for row in group if row["proves"] == "optimal"]
-        nodes, size, search, proof = (sum(float(row[key]) for row in optimal) for key in COLUMNS[3:7])
-        lines += [f"| `{name}` | {len(optimal)} | {nodes:,.0f} | {in_words(size)} | {search:,.1f} s | {proof:,.1f} s |"]
+        nodes, size, seconds = (sum(float(row[key]) for row in optimal) for key in COLUMNS[3:6])
+        lines += [f"| `{name}` | {len(optimal)} | {nodes:,.0f} | {in_words(size)} | {seconds:,.1f} s |"]
     return "\n".join(lines) + "\n"
 
 
