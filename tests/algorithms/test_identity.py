@@ -231,6 +231,10 @@ def test_revisions_of_a_function_run_side_by_side_also_where_the_repository_is_a
     found = provenance("code/ga.py:ga@v1")
     assert (found.commit, found.dirty, found.files["far_pick.py"]) == (first, False, b"ITEM = 0")
 
+    monkeypatch.chdir("code")
+    write({"shift.txt": "2"})
+    assert provenance("ga.py:ga@v1").digest == found.digest
+
     shipped = cloudpickle.dumps(runs[0])
     shutil.rmtree(tmp_path / "cache")
     script = "import pickle, sys; a, p = pickle.load(sys.stdin.buffer); print(a.function.signature.function(None))"

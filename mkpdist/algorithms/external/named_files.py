@@ -39,10 +39,12 @@ _LARGEST_READ = 20_000_000  # bytes; a larger file is not searched for names
 
 
 class NamedFiles:
-    """`folder` is where the algorithm lies or runs, and modules are sought there and in `roots` first."""
+    """`folder` is where the algorithm lies, and modules are sought there and in `roots` first."""
 
-    def __init__(self, folder: Path, roots: Sequence[Path] = ()) -> None:
+    def __init__(self, folder: Path, roots: Sequence[Path] = (), *, runs_there: bool = False) -> None:
         self.folder = folder
+        self._working_folder = folder if runs_there else Path.cwd()
+        self._knows_its_place = False  # it speaks of __file__, so a name is first of all one beside the code
         self.paths: list[Path] = []
         self.roots: list[Path] = []  # the folders in which modules were found
         self._folders = [folder, *roots]  # and later all others that the code names
@@ -90,7 +92,7 @@ class NamedFiles:
         possible = {name for name in names if 0 < len(name) < _LONGEST_NAME and name.isprintable()}
         # "$HERE/solver" leaves the word /solver.
         candidates = sorted(possible | {name.lstrip("/") for name in possible if name.strip("/")})
-        folders = list(dict.fromkeys([beside, *self._folders, Path.cwd(), beside.parent]))
+        folders = list(dict.fromkeys([beside, *self._folders, self._working_folder, beside.parent]))
         for folder in folders:  # which grows as it is read
             for name in filter(lambda name: re.search(r"\w", name) and ".." not in name, candidates):
                 inner = self._within(folder, name)
@@ -98,7 +100,9 @@ class NamedFiles:
                     folders.append(inner)
                     self._folders.append(inner)
         for name in candidates:
-            for path in filter(_may_count, self._called(name, folders, on_path)):
+            found = list(filter(_may_count, self._called(name, folders, on_path)))
+            near = [path for path in found if self._knows_its_place and path.is_relative_to(self.folder)]
+            for path in near or found:
                 self.add(path)
 
     def _called(self, name: str, folders: Sequence[Path], on_path: bool) -> list[Path]:
@@ -148,6 +152,7 @@ class NamedFiles:
         except (SyntaxError, ValueError):
             return  # running it will say what is wrong
         # The texts of a package that was installed are mostly not names of files.
+        self._knows_its_place = b"__file__" in source
         if not is_installed(path):
             self.add_texts(texts_in(tree), written_names(tree), path.parent)
         is_script = not (path.parent / "__init__.py").exists()

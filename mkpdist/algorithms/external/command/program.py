@@ -59,7 +59,7 @@ class Program:
         return replace(program, carried=carried)
 
     def files(self, argv: Sequence[str]) -> NamedFiles:
-        files = NamedFiles(self.folder, self.python_path)
+        files = NamedFiles(self.folder, self.python_path, runs_there=True)
         first = self.arguments.get(0) or Path(shutil.which(argv[0]) or argv[0]).absolute()
         for path in [first, *self.arguments.values()]:
             if not is_interpreter(path):
