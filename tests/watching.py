@@ -5,8 +5,8 @@ import threading
 
 from mkpdist.algorithms.perform import perform
 from mkpdist.algorithms.registry import find_algorithm
-from mkpdist.executors.threads import local_pool
 from mkpdist.run.events import UnitRecord
+from mkpdist.run.pool import local_pool
 from mkpdist.run.run import Run
 from mkpdist.run.spec import RunSpec
 

@@ -5,7 +5,6 @@ import os
 import sys
 from typing import Any
 
-from mkpdist.cli.streams import reopen_closed_streams
 from mkpdist.errors import InputError
 from mkpdist.problem.messages import printable
 
@@ -13,7 +12,7 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit codes
 
 
 def main() -> None:
-    reopen_closed_streams()
+    _reopen_closed_streams()
     faulthandler.enable(2)  # compiled code that crashes would else end us without a word
     try:
         _run(sys.argv[1:])
@@ -25,6 +24,16 @@ def main() -> None:
     except (InputError, OSError) as error:
         print("mkpdist:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
         sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
+
+
+def _reopen_closed_streams() -> None:
+    """Point a closed standard stream at the null device. Else the next file opened would take its place."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(descriptor, True)
+    os.close(descriptor)
+    for descriptor, name in enumerate(("stdout", "stderr"), 1):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(descriptor, "w", errors="backslashreplace", closefd=False))
 
 
 def _run(arguments: list[str]) -> None:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 import numpy as np
 
 from mkpdist.problem.instance import Instance
-from mkpdist.problem.messages import counted, number_text, printable
+from mkpdist.problem.messages import aligned, counted, number_text, printable
 
 # Unless all is asked for. Both ends are shown, as rows that are no items tend to stand at one of them.
 _MOST_ITEMS, _MOST_RESOURCES, _MOST_LOGICAL = 60, 10, 20
@@ -30,7 +30,7 @@ def shown(instance: Instance, *, in_full: bool) -> str:
     if instance.reading:
         lines.append(f"  read  {instance.reading}")
     lines += ["  goal  the " + ("greatest total profit" if instance.sense == "max" else "least total cost"), ""]
-    lines += _aligned(_table(instance, items, resources))
+    lines += aligned(_table(instance, items, resources), indent="  ")
     if logical:
         lines += ["", *(f"  {_LEFT_OUT if k is None else instance.describe(logical[k])}" for k in shown_logical)]
     if None in (*items, *resources, *shown_logical):
@@ -67,8 +67,3 @@ def _range_text(least: int | None, most: int | None) -> str:
 
 def _text(cell: object) -> str:
     return number_text(cell) if isinstance(cell, float) else "" if cell is None else printable(cell)[:_LONGEST_NAME]
-
-
-def _aligned(rows: list[list[str]]) -> list[str]:
-    first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return ["  ".join(["", name.ljust(first), *map(str.rjust, cells, others)]).rstrip() for name, *cells in rows]

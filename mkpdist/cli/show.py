@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from mkpdist.cli.housekeeping import Folder, OptionalWords, chosen_ids
-from mkpdist.problem.messages import counted, number_text, printable
+from mkpdist.problem.messages import aligned, counted, number_text, printable
 
 if TYPE_CHECKING:
     from mkpdist.store.schemas import Row
@@ -64,9 +64,7 @@ def _table(runs: list["Row"], with_moments: bool) -> Iterator[str]:
     ]
     columns = [[heading, *(printable(_text(row[heading])) for row in rows)] for heading in (rows[0] if rows else ())]
     columns = [cells for cells in columns if any(cells[1:])]
-    widths = [max(map(len, cells)) for cells in columns]
-    for cells in zip(*columns, strict=True):
-        yield "  ".join(map(str.ljust, cells, widths)).rstrip()
+    yield from aligned(list(zip(*columns, strict=True)), texts=range(len(columns)))
     yield f"{counted(len(runs), 'run')}." + (
         " Add run_id= and the start of an id to see all about one." if runs else ""
     )

@@ -1,15 +1,17 @@
 """`mkpdist solve`. It reads its own arguments, since typer takes longer to load than a small problem to solve."""
 
+import ctypes
 import os
 import signal
+import sys
 import threading
 import time
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
-from mkpdist.cli.streams import answers_only
 from mkpdist.errors import InputError
 from mkpdist.problem.paths import exists, path_from
 
@@ -48,7 +50,7 @@ def solve(words: list[str]) -> int:
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     request = _Request.read(words)
-    with answers_only() as answers:
+    with _answers_only() as answers:
         from mkpdist.algorithms.auto.uncompiled import sparing_the_compiler
         from mkpdist.config.plan import plan_solve
         from mkpdist.display.solving import SolveDisplay
@@ -99,6 +101,27 @@ class _Request:
         request.source = _source_among(plain)
         request.keys = [word for word in plain if word != request.source]
         return request
+
+
+@contextmanager
+def _answers_only() -> Iterator[TextIO]:
+    """Yields the real standard output. Whatever else is printed meanwhile, by C or a child too, goes to stderr."""
+    original = sys.stdout
+    original.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with (
+            open(saved, "w", 1, original.encoding, "backslashreplace", closefd=False) as real,
+            redirect_stdout(sys.stderr),
+        ):
+            yield real if original is sys.__stdout__ else original
+    finally:
+        original.flush()
+        with suppress(OSError, TypeError):
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def _lingers(threads: set[threading.Thread]) -> bool:

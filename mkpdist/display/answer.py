@@ -9,7 +9,7 @@ import numpy as np
 
 from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance, Selection, quantities_of
-from mkpdist.problem.messages import counted, printable, with_quantity
+from mkpdist.problem.messages import aligned, counted, printable, with_quantity
 from mkpdist.run.events import Improvement
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
@@ -142,7 +142,7 @@ def _ranking(instance: Instance, result: Result, asked: int) -> list[str]:
     for rank, (value, items, proved) in enumerate(solutions, 1):
         rows.append([str(rank) if proved else f"{rank}?", _number(value)])
         changes.append(_differences(instance, _quantities(instance, items), best))
-    lines = [f"{cells}  {change}".rstrip() for cells, change in zip(_aligned(rows), changes, strict=True)]
+    lines = [f"{cells}  {change}".rstrip() for cells, change in zip(aligned(rows, indent="  "), changes, strict=True)]
     if not result.ranking_is_complete:
         lines.append("  The search ended early. Selections may be missing, and a rank with a ? is not proved.")
     elif len(solutions) < asked:
@@ -201,16 +201,10 @@ def _resource_table(instance: Instance, items: Selection) -> list[str]:
         numbers = ["" if resource[heading] is None else _number(resource[heading]) for heading in headings]
         share = f"{used / capacity:.0%}" if capacity and 0 <= used <= capacity else ""
         rows.append([printable(resource["name"]), *numbers, share])
-    lines = [line.rstrip() for line in _aligned(rows)]
+    lines = aligned(rows, indent="  ")
     if len(shown) < len(resources):
         lines.append(f"  and {len(resources) - len(shown):,} more, of which nothing is used")
     return lines
-
-
-def _aligned(rows: list[list[str]]) -> list[str]:
-    """The first column to the left, and the others, which hold numbers, to the right."""
-    first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return ["  ".join(["", name.ljust(first), *map(str.rjust, cells, others)]) for name, *cells in rows]
 
 
 def _gap(value: float, bound: float) -> str:

@@ -38,7 +38,7 @@ def failure_from(error: BaseException) -> Failure:
 
 
 def memory_watch(job: Job) -> "MemoryWatch | None":
-    if not job.memory_limit and not job.records_units:
+    if not job.memory_limit and not job.is_stored:
         return None
     from mkpdist.executors.memory import MemoryWatch  # psutil would slow down a plain `solve`
 
@@ -84,7 +84,7 @@ class Attempt:
     def _listen(self, event: JobEvent) -> None:
         if isinstance(event, Checkpoint):  # a copy, because the algorithm goes on changing its state
             event = replace(event, state=json.loads(json.dumps(event.state, default=_listed)))
-        if self.job.records_units or not isinstance(event, UnitRecord):
+        if self.job.is_stored or not isinstance(event, UnitRecord):
             self.events.append(event)
 
 

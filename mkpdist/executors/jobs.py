@@ -1,14 +1,16 @@
 """What the driver of a sweep and the place where its runs execute say to each other."""
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import TYPE_CHECKING, Literal, Protocol
 
 from mkpdist.errors import InputError
 from mkpdist.run.clock import longest_wall_seconds
 from mkpdist.run.events import Checkpoint, Event
-from mkpdist.run.machine import Machine
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
+
+if TYPE_CHECKING:
+    from mkpdist.run.machine import Machine
 
 DEATHS_ALLOWED = 3  # a run or a unit whose process dies this often counts as crashed
 # A run counts as hung when it is this far past its time limit.
@@ -23,7 +25,7 @@ class Job:
     spec: RunSpec
     resume: Checkpoint | None = None
     memory_limit: int | None = None
-    records_units: bool = True
+    is_stored: bool = True
 
 
 def grace_of(spec: RunSpec) -> float:
@@ -44,7 +46,7 @@ class Placed:
 class Began:
     """All is warm, and the run's clock starts."""
 
-    machine: Machine
+    machine: "Machine | None"  # None if the run is not to be stored
     cores: int
 
 

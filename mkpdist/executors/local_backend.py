@@ -12,10 +12,8 @@ from typing import TYPE_CHECKING
 from mkpdist.algorithms.perform import perform
 from mkpdist.executors.attempt import Attempt
 from mkpdist.executors.jobs import Began, Failure, Job, Placed, Report, Returned, Usage
-from mkpdist.executors.threads import local_pool
 from mkpdist.run.events import ProofChunk
-from mkpdist.run.machine import this_machine
-from mkpdist.run.pool import Pool
+from mkpdist.run.pool import Pool, local_pool
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
 
@@ -53,7 +51,7 @@ class LocalBackend:
         stop = threading.Event()
         pool = local_pool(job.spec.instance, stop, 1 if self._inline else workers)
         self._attempts[job.key] = attempt = Attempt(job, pool, stop, deque([Placed()]))
-        if job.records_units and not self._output:
+        if job.is_stored and not self._output:
             from mkpdist.executors.output import SharedOutput  # a plain `solve` keeps no output
 
             self._output = SharedOutput()
@@ -69,12 +67,19 @@ class LocalBackend:
             report = attempt.report()
             if attempt.began and key not in self._announced:
                 self._announced.add(key)
-                cores = 1 if self._inline else min(attempt.job.spec.workers, self._cores)
-                report.events.insert(0, Began(this_machine(), cores))
+                report.events.insert(0, self._began(attempt.job))
             if report.ending:
                 report.events.append(self._end(key))
             reports.append(report)
         return reports
+
+    def _began(self, job: Job) -> Began:
+        cores = 1 if self._inline else min(job.spec.workers, self._cores)
+        if not job.is_stored:
+            return Began(None, cores)
+        from mkpdist.run.machine import this_machine  # it asks git and lists all packages
+
+        return Began(this_machine(), cores)
 
     def interrupt(self) -> None:
         for attempt in self._attempts.values():

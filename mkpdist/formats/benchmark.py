@@ -7,10 +7,10 @@ import numpy as np
 
 from mkpdist.errors import InputError
 from mkpdist.formats import one_constraint, side_layouts
+from mkpdist.formats.content import BANNER, COMMENTED_BANNERS, HEAD_LETTERS
 from mkpdist.formats.draft import Draft
 from mkpdist.formats.layouts import COUNTED, GK, LAYOUTS, SAC94, Reading, read_as
 from mkpdist.formats.plausibility import check_orientation, most_plausible
-from mkpdist.formats.recognition import BANNER, COMMENTED_BANNERS, HEAD_LETTERS
 from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import counted, located, note, number_text

@@ -3,8 +3,8 @@
 import re
 
 from mkpdist.errors import InputError
+from mkpdist.formats.content import MINIZINC_COMMENT
 from mkpdist.formats.draft import Draft
-from mkpdist.formats.recognition import MINIZINC_COMMENT
 from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.arrays import Floats
 

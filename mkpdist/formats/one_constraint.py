@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mkpdist.errors import InputError
+from mkpdist.formats.content import PISINGER_HEADER
 from mkpdist.formats.draft import Draft
-from mkpdist.formats.recognition import PISINGER_HEADER
 from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.arrays import Floats
 from mkpdist.problem.limits import check_size

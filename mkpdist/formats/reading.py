@@ -6,10 +6,9 @@ from functools import cache
 from pathlib import Path
 
 from mkpdist.errors import InputError
-from mkpdist.formats.content import decoded, read_bounded, unpacked
+from mkpdist.formats.content import HEAD_LETTERS, LP_SOLVE, PISINGER_HEADER, decoded, format_of, read_bounded, unpacked
 from mkpdist.formats.draft import Draft
 from mkpdist.formats.options import ReadOptions
-from mkpdist.formats.recognition import HEAD_LETTERS, LP_SOLVE, PISINGER_HEADER, format_of
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.limits import MAX_PROBLEMS, check_bytes
 from mkpdist.problem.messages import located, note

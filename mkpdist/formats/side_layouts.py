@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from mkpdist.errors import InputError
+from mkpdist.formats.content import COMMENT, HEAD_LETTERS
 from mkpdist.formats.draft import Draft
-from mkpdist.formats.recognition import COMMENT, HEAD_LETTERS
 from mkpdist.formats.tokens import Tokens
 from mkpdist.problem.limits import check_size
 

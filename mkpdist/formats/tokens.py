@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mkpdist.errors import InputError
-from mkpdist.formats.recognition import COMMENT
+from mkpdist.formats.content import COMMENT
 from mkpdist.problem.validation import first_unusable
 
 _ODD_SPACE = re.compile(r"[^\S\n ]|[\ufeff\u200b]")

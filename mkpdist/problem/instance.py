@@ -198,10 +198,6 @@ class Instance:
         """The user's weights, in full. A sparse model takes the memory for them only when asked."""
         return self.weight_matrix.dense()
 
-    @property
-    def rules(self) -> LogicalConstraints:
-        return self.logical
-
     # What kind of problem it is
 
     @property

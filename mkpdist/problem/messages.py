@@ -1,6 +1,6 @@
 """How we speak to the user: counts and lists in a sentence, errors that say where, and notes on standard error."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from mkpdist.errors import InputError
@@ -53,3 +53,17 @@ def located(place: object) -> Iterator[None]:
         raise type(error)(printable(f"{place}: {error}")) from None
     except OSError as error:
         raise InputError(printable(f"{place}: {error.strerror or error}")) from None
+
+
+def aligned(rows: Sequence[Sequence[str]], texts: Container[int] = (0,), indent: str = "") -> list[str]:
+    """The lines of a table. The columns at the positions `texts` go to the left, and the numbers to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.ljust if position in texts else str.rjust for position in range(len(widths))]
+    padded = ([pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)] for row in rows)
+    return [indent + "  ".join(cells).rstrip() for cells in padded]
+
+
+def spreadsheet_text(text: str) -> str:
+    """For a cell of a CSV file, which a spreadsheet must not take for a formula."""
+    text = printable(text)
+    return f"'{text}" if len(text) > 1 and text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
 from mkpdist.run.parameters import build
-from mkpdist.run.provenance import Sources
 from mkpdist.run.run import Run
+
+if TYPE_CHECKING:
+    from mkpdist.run.provenance import Sources
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Algorithm:
     # A digest of its code, so that results from another version of it can be told apart.
     code_digest: str = ""
     # Finds a user's code, given the texts among its parameters.
-    sources: Callable[[Sequence[str]], Sources] | None = None
+    sources: Callable[[Sequence[str]], "Sources"] | None = None
     # Raises InputError if a run on this instance with these parameters cannot work; called before anything starts.
     check: Callable[[Instance, Any], None] | None = None
     # For parameters that name files: the algorithm bound to those files, given the folder of each parameter.

@@ -11,10 +11,9 @@ from typing import Any
 from mkpdist.problem.instance import Instance
 from mkpdist.run.clock import ClockName, CpuClock
 from mkpdist.run.events import UnitRecord
-from mkpdist.run.machine import node_name
 from mkpdist.run.pool import Pool
 from mkpdist.run.replay import FinishedUnits
-from mkpdist.run.units import Order, Task, Unit, UnitFunction
+from mkpdist.run.units import Order, Task, Unit, UnitFunction, node_name
 
 
 class Dispatcher:

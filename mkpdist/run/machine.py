@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from mkpdist.run.units import node_name
 from mkpdist.version import __version__
 
 _SOLVERS = ("numpy", "numba", "highspy", "ray", "PySCIPOpt", "ortools", "cplex")
@@ -26,19 +27,6 @@ class Machine:
     cpu_model: str
     versions: str  # JSON
     environment: str  # JSON; hosts that are set up alike have the same
-
-
-_node = socket.gethostname()
-
-
-def name_node(ray_node_id: str) -> None:
-    """Called once, by a process that Ray has started."""
-    global _node
-    _node = f"{socket.gethostname()}/{ray_node_id[:8]}"
-
-
-def node_name() -> str:
-    return _node
 
 
 @cache
@@ -57,7 +45,9 @@ def this_machine() -> Machine:
         "memory_gib": round(psutil.virtual_memory().total / 2**30, 1),
         "packages": packages,
     }
-    return Machine(socket.gethostname(), _node, os.getpid(), cpu_model, json.dumps(versions), json.dumps(environment))
+    return Machine(
+        socket.gethostname(), node_name(), os.getpid(), cpu_model, json.dumps(versions), json.dumps(environment)
+    )
 
 
 def _installed_packages() -> dict[str, str]:

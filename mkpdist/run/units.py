@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import socket
 import threading
 import time
 from collections.abc import Callable
@@ -15,9 +16,19 @@ from mkpdist.problem.instance import Instance
 from mkpdist.problem.validation import storable
 from mkpdist.run.clock import ClockName
 from mkpdist.run.events import UnitRecord
-from mkpdist.run.machine import node_name
 
 _MOST_WORK = 2**63 - 1  # the table `units` holds it as an int64
+_node = socket.gethostname()
+
+
+def name_node(ray_node_id: str) -> None:
+    """Called once, by a process that Ray has started."""
+    global _node
+    _node = f"{socket.gethostname()}/{ray_node_id[:8]}"
+
+
+def node_name() -> str:
+    return _node
 
 
 def seeded_rng(seed: int, label: str) -> np.random.Generator:

@@ -15,7 +15,7 @@ import yaml
 from mkpdist.errors import InputError
 from mkpdist.formats.json_format import to_json
 from mkpdist.formats.options import ReadOptions
-from mkpdist.problem.messages import number_text, printable
+from mkpdist.problem.messages import number_text, spreadsheet_text
 from mkpdist.store.batches import is_among
 from mkpdist.store.copies import KEPT_BY_NAME, DamagedCopy, copied_files, described_code, proof_file, stored_instance
 from mkpdist.store.files import replacing
@@ -116,8 +116,8 @@ def _csv(rows: list[Row]) -> str:
     def cell(value: Any) -> Any:
         if isinstance(value, list):
             return " ".join(map(str, value))
-        if isinstance(value, str):  # a spreadsheet must not take a user's name for a formula
-            return "'" + printable(value) if value.lstrip().startswith(tuple("=+-@")) else printable(value)
+        if isinstance(value, str):
+            return spreadsheet_text(value)
         return number_text(value) if isinstance(value, float) else value
 
     text = io.StringIO()

@@ -1,7 +1,9 @@
-"""What the driver knows of a run from its first start to its end."""
+"""What the driver knows of a run from its first start to its end, and where it puts that."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mkpdist.executors.jobs import Began, Delay, Failure, grace_of
@@ -12,6 +14,8 @@ from mkpdist.run.spec import RunSpec
 
 if TYPE_CHECKING:
     from mkpdist.certificates.files import ProofFile
+    from mkpdist.run.machine import Machine
+
 
 WARM_UP_SECONDS = 900.0
 # Saved work after which earlier deaths are forgiven: a proof of days will meet many pre-emptions.
@@ -46,6 +50,10 @@ class ActiveRun:
     @property
     def name(self) -> str:
         return f"{self.spec.instance.name}, {self.spec.algorithm.name}"
+
+    @property
+    def machine(self) -> "Machine | None":
+        return self.began.machine if self.began else None
 
     def rewind(self) -> None:
         """Forget what came after the last checkpoint, since it will be done again."""
@@ -118,3 +126,42 @@ class ActiveRun:
         best = self.best or Improvement.of(instance, 0.0, ())
         seconds = max(self.seconds, best.seconds) if self.began else 0.0
         return Result.of(instance, best, seconds=seconds, seconds_to_best=self.seconds_to_best)
+
+
+class Ledger:
+    """Keeps nothing, as for a plain `solve`. `FolderLedger` keeps everything."""
+
+    stored: Collection[str] = ()  # the ids of the runs that earlier starts finished
+
+    def results(self) -> dict[str, Result]:
+        """The stored results of the plan's runs, by id."""
+        return {}
+
+    def resume(self, run: ActiveRun) -> None:
+        """Give the run what an earlier start has saved of it."""
+
+    def save_checkpoint(self, run: ActiveRun, checkpoint: Checkpoint) -> None:
+        pass
+
+    def proof_path(self, run: ActiveRun) -> Path:
+        """Where a certificate that is to be kept is written."""
+        raise NotImplementedError("only a result folder keeps certificates")
+
+    def add_result(self, run: ActiveRun, result: Result) -> None:
+        pass
+
+    def add_failure(self, run: ActiveRun, failure: Failure) -> None:
+        pass
+
+    def commit(self) -> bool:
+        """Store for good what was added; returns whether there was anything."""
+        return False
+
+    def flush(self) -> None:
+        """Write the checkpoints that still wait."""
+
+    def show_running(self, runs: Iterable[ActiveRun]) -> None:
+        pass
+
+    def close(self) -> None:
+        pass

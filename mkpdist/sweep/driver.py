@@ -33,8 +33,7 @@ from mkpdist.executors.local_backend import CallerBackend, LocalBackend
 from mkpdist.run.events import Checkpoint, Improvement, Notice, ProofChunk, UnitRecord
 from mkpdist.run.result import Result
 from mkpdist.run.spec import RunSpec
-from mkpdist.sweep.active_run import ActiveRun
-from mkpdist.sweep.ledger import Ledger
+from mkpdist.sweep.active_run import ActiveRun, Ledger
 from mkpdist.sweep.signals import CtrlC, StopSignals
 from mkpdist.sweep.watcher import Outcome, Watcher, warming_up
 

@@ -30,9 +30,8 @@ from mkpdist.store.folder import ResultFolder
 from mkpdist.store.identity import params_json, proof_id
 from mkpdist.store.schemas import RESULT_COLUMNS, Row, result_row, stored_result
 from mkpdist.store.tables import read_arrow
-from mkpdist.sweep.active_run import ActiveRun
+from mkpdist.sweep.active_run import ActiveRun, Ledger
 from mkpdist.sweep.changes import changes_in_folder
-from mkpdist.sweep.ledger import Ledger
 
 STANDING_FIELDS = ("value", "lower_bound", "upper_bound", "sense", "status")  # of `Improvement`, shown while at work
 _TRACE_COLUMNS = ("seconds", "value", "lower_bound", "upper_bound")
@@ -102,12 +101,12 @@ class FolderLedger(Ledger):
             "certificate": _what_is_certified(run, result),
             "proof": keep_proof(self._folder.path, run.run_id) if run.spec.certificate == "keep" else None,
         }
-        row = self._identity(run.run_id, run.spec) | result_row(result) | vars(run.began.machine) | circumstances
+        row = self._identity(run.run_id, run.spec) | result_row(result) | vars(run.machine) | circumstances
         self._folder.add_run(row | self._attempt(run), _details(run))
 
     def add_failure(self, run: ActiveRun, failure: Failure) -> None:
         what = {name: storable(getattr(failure, name)) for name in ("kind", "error", "traceback")}
-        where = {"node": failure.node or (run.began and run.began.machine.node), "failed_at": datetime.now(UTC)}
+        where = {"node": failure.node or (run.machine and run.machine.node), "failed_at": datetime.now(UTC)}
         self._folder.add_failure(self._identity(run.run_id, run.spec) | what | where | self._attempt(run))
 
     def commit(self) -> bool:
@@ -128,7 +127,7 @@ class FolderLedger(Ledger):
         return _task(spec) | self._code[_code_key(spec)] | {"run_id": run_id}
 
     def _attempt(self, run: ActiveRun) -> Row:
-        description = run.began.machine.environment if run.began else ""
+        description = run.machine.environment if run.machine else ""
         if description and description not in self._environments:
             self._environments[description] = keep_environment(self._folder.path, description)
         output = storable(run.output) or None
@@ -225,6 +224,6 @@ def _standing(run: ActiveRun) -> dict[str, Any]:
         "run_id": run.run_id,
         "seconds": run.seconds if run.began else None,
         **{name: getattr(run.best, name, None) for name in STANDING_FIELDS},
-        "node": run.began and run.began.machine.node,
-        "pid": run.began and run.began.machine.pid,
+        "node": run.machine and run.machine.node,
+        "pid": run.machine and run.machine.pid,
     }

@@ -9,10 +9,10 @@ import pytest
 
 from mkpdist import Instance
 from mkpdist.algorithms.perform import perform
-from mkpdist.executors.threads import local_pool
 from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.events import Improvement, Notice
 from mkpdist.run.parameters import NoParams
+from mkpdist.run.pool import local_pool
 from mkpdist.run.spec import RunSpec
 from tests.oracles import all_solutions, selections, side_constrained_instance
 

@@ -8,8 +8,8 @@ from mkpdist import Result, load_instance
 from mkpdist.algorithms.perform import perform
 from mkpdist.algorithms.registry import find_algorithm
 from mkpdist.certificates import checking, reference
-from mkpdist.executors.threads import local_pool
 from mkpdist.run.events import Checkpoint, Notice, ProofChunk
+from mkpdist.run.pool import local_pool
 from mkpdist.run.spec import RunSpec
 
 

@@ -4,7 +4,7 @@ import time
 import pytest
 
 from mkpdist import Instance
-from mkpdist.executors.threads import ThreadPool
+from mkpdist.run.pool import ThreadPool
 from mkpdist.run.units import Task
 
 

@@ -3,8 +3,8 @@ import threading
 import pytest
 
 from mkpdist import Instance, Run
-from mkpdist.executors.threads import local_pool
 from mkpdist.run import pool
+from mkpdist.run.pool import local_pool
 
 INSTANCE = Instance([1], [1], 1)
 

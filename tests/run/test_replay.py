@@ -7,11 +7,11 @@ import pytest
 
 from mkpdist import load_instance
 from mkpdist.algorithms.perform import perform
-from mkpdist.executors.threads import local_pool
 from mkpdist.run import replay
 from mkpdist.run.algorithm import Algorithm
 from mkpdist.run.events import Checkpoint, UnitRecord
 from mkpdist.run.parameters import NoParams
+from mkpdist.run.pool import local_pool
 from mkpdist.run.spec import RunSpec
 
 INSTANCE = load_instance("gen:cb:n40:m3")

@@ -9,10 +9,9 @@ import pytest
 
 import mkpdist
 from mkpdist import Instance, Run
-from mkpdist.executors.threads import local_pool
 from mkpdist.run.answer import WrongAnswer
 from mkpdist.run.events import Checkpoint, Improvement, UnitRecord
-from mkpdist.run.pool import InlinePool
+from mkpdist.run.pool import InlinePool, local_pool
 
 PLAN = Instance([120.5, 80, 95], [[40, 25, 30], [3, 4, 2]], [70, 6])
 

@@ -16,10 +16,9 @@ import cloudpickle
 from mkpdist.executors.attempt import Failed
 from mkpdist.executors.jobs import DEATHS_ALLOWED, Delay, Failure
 from mkpdist.executors.output_reader import write_all
-from mkpdist.executors.threads import CLOSING_SECONDS
 from mkpdist.problem.instance import Instance
-from mkpdist.run.machine import node_name
-from mkpdist.run.units import Done, Task, execute
+from mkpdist.run.pool import CLOSING_SECONDS
+from mkpdist.run.units import Done, Task, execute, node_name
 
 _ROUND_TRIP_SECONDS = 5e-3  # for which a worker idles between two units
 _HANDLING_SECONDS = 5e-4  # which each unit takes of the one process that hands them out

@@ -36,9 +36,9 @@ from mkpdist.executors.ray.scratch import MARK
 from mkpdist.interpreter import run_output
 from mkpdist.problem.instance import Instance
 from mkpdist.run.clock import longest_wall_seconds
-from mkpdist.run.machine import name_node, node_name, this_machine
+from mkpdist.run.machine import this_machine
 from mkpdist.run.pool import InlinePool
-from mkpdist.run.units import Done, Task, execute
+from mkpdist.run.units import Done, Task, execute, name_node, node_name
 
 T = TypeVar("T")
 _LONGEST_SILENCE = 10.0

@@ -104,8 +104,8 @@ def test_whatever_side_constraints_it_accepts_it_solves():
         if root and knapsack_of(instance, root.duals):
             accepted.append(instance)
             assert alone(instance, seed % 2, brute_force(instance)).proved
-    assert any(instance.rules.include for instance in accepted)
-    assert any(instance.rules.exclude for instance in accepted)
+    assert any(instance.logical.include for instance in accepted)
+    assert any(instance.logical.exclude for instance in accepted)
 
 
 def test_it_declines_three_constraints_and_mixed_signs_but_not_rows_that_cannot_bind():

@@ -8,8 +8,8 @@ import pytest
 
 from mkpdist.algorithms.perform import perform
 from mkpdist.algorithms.registry import find_algorithm
-from mkpdist.executors.threads import local_pool
 from mkpdist.run.events import Checkpoint, UnitRecord
+from mkpdist.run.pool import local_pool
 from mkpdist.run.spec import RunSpec
 from tests.oracles import awkward_instance
 

@@ -11,10 +11,9 @@ from mkpdist.algorithms.papers.dp_tabu.params import DpTabuParams
 from mkpdist.algorithms.papers.dp_tabu.search_space import Remainder, list_size
 from mkpdist.algorithms.perform import perform
 from mkpdist.algorithms.registry import find_algorithm
-from mkpdist.executors.threads import local_pool
 from mkpdist.kernels.dp_tabu.search import continue_search
 from mkpdist.run.events import UnitRecord
-from mkpdist.run.pool import InlinePool
+from mkpdist.run.pool import InlinePool, local_pool
 from mkpdist.run.spec import RunSpec
 from tests.oracles import FAMILIES, all_solutions, awkward_instance, brute_force, highs_optimum
 from tests.watching import new_run

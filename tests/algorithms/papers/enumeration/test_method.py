@@ -9,10 +9,10 @@ import mkpdist
 from mkpdist.algorithms.tree.frontier import Frontier, Region
 from mkpdist.algorithms.tree.subtree import Strategy, whole
 from mkpdist.config.compose import plan_sweep
-from mkpdist.executors.threads import local_pool
 from mkpdist.formats.catalogue import best_known
 from mkpdist.formats.sources import resolve_instances
 from mkpdist.run.events import Checkpoint, Improvement, Notice
+from mkpdist.run.pool import local_pool
 from tests.oracles import (
     FAMILIES,
     all_solutions,
