@@ -31,24 +31,25 @@ def summary_lines(folder: Path) -> list[str]:
     stored = read_arrow(folder, "runs", (*TIMING, *RESULT, *_CODE)).to_pylist()
     found = {run["run_id"]: run for run in in_time(folder, stored, grace)}
     failed = set(read_arrow(folder, "failures", ["run_id"])["run_id"].to_pylist())
+    labels = Labels(asked)
     for run in asked:
+        run["method"] = labels.of_algorithm(run)
         run |= found.get(run["run_id"]) or {"status": "failed" if run["run_id"] in failed else "not run"}
-    _name_methods(asked)
-    warnings += [*(f"{sentence}." for sentence in revisions(asked)), *overruns(asked, grace)]
+    warnings += revisions(asked)
+    _tell_revisions_apart(asked)
+    warnings += overruns(asked, grace)
     rows = [_run_row(run) for run in asked] if len(asked) <= _MOST_ROWS else _group_rows(asked)
     more = [f"and {len(rows) - _MOST_ROWS} more rows; see `mkpdist report`"] if len(rows) > _MOST_ROWS else []
     return _aligned(rows[:_MOST_ROWS]) + more + [printable(f"Warning: {warning}") for warning in warnings]
 
 
-def _name_methods(runs: list[Row]) -> None:
-    labels, digests = Labels(runs), defaultdict(set)
+def _tell_revisions_apart(runs: list[Row]) -> None:
+    digests = defaultdict(set)
     for run in runs:
-        digests[run["algorithm"]].add(run["code_digest"])
+        digests[run["method"]].add(run["code_digest"])
     for run in runs:
-        has_revisions = run["code_digest"] and len(digests[run["algorithm"]]) > 1
-        run["method"] = labels.of_algorithm(run) + (
-            f" code={run['code_digest'][:CODE_LETTERS]}" if has_revisions else ""
-        )
+        if run["code_digest"] and len(digests[run["method"]]) > 1:
+            run["method"] += f" code={run['code_digest'][:CODE_LETTERS]}"
 
 
 def _run_row(run: Row) -> dict[str, str]:

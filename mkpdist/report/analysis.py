@@ -1,25 +1,31 @@
 """From result folders to everything that a report says, as DataFrames."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
 from mkpdist.report import summaries
 from mkpdist.report.cautions import cautions, doubts
-from mkpdist.report.comparisons import RANK_COLUMNS, compare, rank
+from mkpdist.report.comparisons import compare, rank
 from mkpdist.report.loading import load_runs, with_stats
-from mkpdist.report.methods import colours_of, control_among, name_methods, passing, shown_names
+from mkpdist.report.methods import (
+    colours_of,
+    control_among,
+    name_methods,
+    passing,
+    shown_names,
+    without_filtered_methods,
+)
 from mkpdist.report.progress import (
-    CURVE_COLUMNS,
     gap_curves,
     improvements_of,
     primal_integral,
     seconds_to_target,
     with_values_at,
 )
-from mkpdist.report.published import COLUMNS, lp_bounds, newer_best_known, published_results
+from mkpdist.report.published import lp_bounds, newer_best_known, published_results
 from mkpdist.report.scores import exceeds, gap_of, score
 from mkpdist.report.settings import STAT_PREFIX, ReportSettings
 
@@ -37,10 +43,10 @@ class Analysis:
     new_best: pd.DataFrame
     failures: pd.DataFrame
     warnings: list[str]
-    ranks: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=RANK_COLUMNS))
-    gap_curves: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=CURVE_COLUMNS))
-    published: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*COLUMNS, "place"]))
-    settings: ReportSettings = field(default_factory=ReportSettings)
+    ranks: pd.DataFrame
+    gap_curves: pd.DataFrame
+    published: pd.DataFrame
+    settings: ReportSettings
 
 
 def analyse(
@@ -60,6 +66,7 @@ def analyse(
     published = published_results(settings)
     for (source, method), rows in published.groupby(["source", "method"]):
         warnings += doubts(runs, rows.set_index("instance")["best"], f"{Path(source).name} ({method})")
+    settings = without_filtered_methods(settings, named, runs)
     names = shown_names(runs, published, settings)
     if settings.control is not None:
         settings = replace(settings, control=control_among(names, runs, settings.control))

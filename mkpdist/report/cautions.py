@@ -69,10 +69,12 @@ def _budgets(runs: pd.DataFrame) -> Iterator[str]:
 
 
 def _revisions(runs: pd.DataFrame) -> Iterator[str]:
-    for _, own in runs[["algorithm", "method", "code_digest", "commit"]].drop_duplicates().groupby("algorithm"):
-        is_pooled = own.groupby("method")["code_digest"].nunique().max() > 1
-        effect = "They count as one method" if is_pooled else "Each is a method of its own"
-        yield from (f"{sentence}. {effect}; the filter code= chooses one." for sentence in revisions(plain_rows(own)))
+    distinct = runs[["algorithm", "settings", "code_digest", "commit"]].drop_duplicates()
+    settings = distinct["settings"].str.replace(r" ?\bcode=\w+$", "", regex=True)
+    for method, own in distinct.groupby((distinct["algorithm"] + " " + settings).str.rstrip()):
+        effect = "Each is a method of its own" if own["settings"].nunique() > 1 else "They count as one method"
+        for sentence in revisions(plain_rows(own.assign(method=method))):
+            yield f"{sentence} {effect}; the filter code= chooses one."
 
 
 def _machines(runs: pd.DataFrame) -> Iterator[str]:

@@ -48,6 +48,7 @@ class CaptionedTable:
     summary_rows: int = 0
     key_columns: int = 1  # repeated in each piece, when the table is too wide and is split
     label: str = ""  # for LaTeX; by default tab:NAME
+    csv_frame: pd.DataFrame | None = None  # if the CSV file has another shape
 
     def shown(self) -> list[ShownColumn]:
         columns = ((name, self.columns.get(name, Column(str(name)))) for name in self.frame.columns)

@@ -80,14 +80,14 @@ def overruns(runs: Iterable[Mapping[str, Any]], grace: float | None) -> Iterator
 
 
 def revisions(runs: Iterable[Mapping[str, Any]]) -> Iterator[str]:
-    """A sentence, without its full stop, for each algorithm whose runs were not all made by the same code."""
+    """A sentence for each `method` whose runs were not all made by the same code."""
     commits: dict[str, dict[str, str | None]] = defaultdict(dict)
     for run in runs:
-        commits[run["algorithm"]].setdefault(run["code_digest"] or "", run["commit"])
-    for algorithm, by_digest in commits.items():
+        commits[run["method"]].setdefault(run["code_digest"] or "", run["commit"])
+    for method, by_digest in commits.items():
         if len(by_digest) > 1:
             names = listed(_revision_name(digest, commit) for digest, commit in by_digest.items())
-            yield f"The runs of {algorithm} come from {len(by_digest)} revisions of its code: {names}"
+            yield f"The runs of {method} come from {len(by_digest)} revisions of its code: {names}."
 
 
 def _revision_name(digest: str, commit: str | None) -> str:

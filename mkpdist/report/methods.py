@@ -5,6 +5,7 @@ import re
 import shlex
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -41,6 +42,17 @@ def passing(runs: pd.DataFrame, words: list[str]) -> pd.DataFrame:
     return passed
 
 
+def without_filtered_methods(settings: ReportSettings, stored: pd.DataFrame, passed: pd.DataFrame) -> ReportSettings:
+    """It is no slip to name a method whose runs a filter has left out."""
+
+    def is_left_out(words: str) -> bool:
+        return bool(_matching(words, stored)) and not _matching(words, passed)
+
+    methods = {name: words for name, words in settings.methods.items() if not is_left_out(words)}
+    loses_control = settings.control and is_left_out(settings.methods.get(settings.control, settings.control))
+    return replace(settings, methods=methods, control=None if loses_control else settings.control)
+
+
 def shown_names(runs: pd.DataFrame, published: pd.DataFrame, settings: ReportSettings) -> dict[str, str]:
     """For each method that the report shows, ours or quoted, its name there; in the author's order."""
     ours = runs["method"].drop_duplicates().sort_values(key=natural_order)
@@ -71,10 +83,9 @@ def control_among(names: dict[str, str], runs: pd.DataFrame, control: str) -> st
 
 
 def _meant(words: str, runs: pd.DataFrame, published: pd.DataFrame) -> str:
-    known = {*runs["method"], *published["method"]}
-    found = [words] if words in known else _matching(words, runs)
+    found = [words] if words in set(published["method"]) else _matching(words, runs)
     if not found:
-        raise unknown("method", words, known)
+        raise unknown("method", words, {*runs["method"], *published["method"]})
     if len(found) > 1:
         raise InputError(f"methods: {words!r} could be {listed(found)}; add the settings that tell them apart")
     return found[0]
@@ -82,6 +93,8 @@ def _meant(words: str, runs: pd.DataFrame, published: pd.DataFrame) -> str:
 
 def _matching(words: str, runs: pd.DataFrame) -> list[str]:
     """The methods that have this algorithm and these settings, such as `ga.py:ga population=60 time_limit=1`."""
+    if (runs["method"] == words).any():
+        return [words]
     try:
         algorithm, *settings = shlex.split(words)
     except ValueError:
@@ -143,10 +156,11 @@ def _settings(runs: pd.DataFrame) -> pd.DataFrame:
             shown[name] == BY_INSTANCE, "" if name in BUDGET else words.str.replace("=by i", " by i")
         )
     # A built-in of a release before 0.3 has no digest, and may be the same as one that has.
-    if runs.loc[runs["code_digest"] != "", "code_digest"].nunique() > 1:
-        settings += " code=" + runs["code_digest"].str[:CODE_LETTERS].replace("", "unknown")
+    digests = runs["code_digest"].mask(runs["code_digest"] == "")
+    code = " code=" + digests.str[:CODE_LETTERS].fillna("unknown")
+    revision = code.where(digests.groupby(settings).transform("nunique") > 1, "")
     parameters = {name: column for name, column in varying.items() if name.startswith("algorithm.")}
-    return pd.DataFrame({"settings": settings.str.lstrip(), **parameters})
+    return pd.DataFrame({"settings": (settings + revision).str.lstrip(), **parameters})
 
 
 def _text(value: Any) -> str:

@@ -162,10 +162,10 @@ def _figure_columns(rows: pd.DataFrame) -> dict[str, Column]:
     return {name: replace(column, **looks.get(name, {})) for name, column in columns.items()}
 
 
-def _winners(frame: pd.DataFrame, measure: str, within: str = "instance") -> pd.Series:
-    """The rows with the least `measure` in their group, if they have a rival there."""
+def _winners(frame: pd.DataFrame, measure: str) -> pd.Series:
+    """The rows with the least `measure` on their instance, if they have a rival there."""
     figures = frame[measure].astype(float).round(DIGITS)
-    groups = figures.groupby(frame[within])
+    groups = figures.groupby(frame["instance"])
     return (figures == groups.transform("min")) & (groups.transform("count") > 1)
 
 
@@ -230,9 +230,12 @@ def _ranks(frame: pd.DataFrame) -> CaptionedTable:
         + f" The critical difference is {test.critical_difference:.2f}."
         for test in frame.drop_duplicates("measure").itertuples()
     ]
-    mean_rank = Column("mean rank", format=".2f", bold=_winners(frame, "mean_rank", within="measure"))
-    columns = {"mean_rank": mean_rank, "instances": _HIDDEN, "p": _HIDDEN, "critical_difference": _HIDDEN}
-    return CaptionedTable("ranks", "Mean ranks", frame, caption, "\n".join(verdicts), columns, key_columns=2)
+    wide = frame.pivot(index="method", columns="measure", values="mean_rank")
+    wide = wide.reindex(index=frame["method"].unique(), columns=frame["measure"].unique())
+    is_best = (wide == wide.min()).reset_index(drop=True)
+    columns = {measure: Column(measure, "mean rank by", ".2f", bold=is_best[measure]) for measure in wide}
+    shown = wide.rename_axis("method").reset_index()
+    return CaptionedTable("ranks", "Mean ranks", shown, caption, "\n".join(verdicts), columns, csv_frame=frame)
 
 
 def _comparisons(report: Analysis) -> CaptionedTable:

@@ -114,7 +114,7 @@ def write_document(
 
 def write_table(table: CaptionedTable, folder: Path, width: float = ARTICLE_WIDTH) -> None:
     """As NAME.csv, NAME.md and NAME.tex."""
-    write_file(folder / f"{table.name}.csv", csv_text(table.frame))
+    write_file(folder / f"{table.name}.csv", csv_text(table.frame if table.csv_frame is None else table.csv_frame))
     shown = table.abridged(ROWS_IN_A_DOCUMENT)
     write_file(folder / f"{table.name}.md", markdown_table(shown))
     write_file(folder / f"{table.name}.tex", latex_table(shown, width))

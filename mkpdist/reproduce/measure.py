@@ -94,10 +94,9 @@ class Measurements:
         return [name for name in self.entries if fnmatchcase(name.lower(), row["instances"].lower())]
 
     def warnings(self) -> list[str]:
-        mixed = [
-            f"{sentence}. The figures mix them; on_change=rerun ends that." for sentence in revisions(self.records)
-        ]
-        return [*mixed, *overruns((run | {"method": run["algorithm"]} for run in self.records), self._grace)]
+        runs = [run | {"method": run["algorithm"]} for run in self.records]
+        mixed = [f"{sentence} The figures mix them; on_change=rerun ends that." for sentence in revisions(runs)]
+        return [*mixed, *overruns(runs, self._grace)]
 
     def grids_of_runs(self) -> dict[str, list[str]]:
         """By run id."""

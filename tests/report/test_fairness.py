@@ -72,3 +72,11 @@ def test_a_built_in_of_an_earlier_release_is_pooled_with_a_warning(tmp_path):
     report = read_report(store(tmp_path, [run(), run(seed=1, code_digest="bbb")]))
     assert list(report.summary["runs"]) == [2]
     assert "They count as one method" in report.warnings[0]
+
+
+def test_revisions_that_a_parameter_tells_apart_need_no_more(tmp_path):
+    rows = [run(code_digest=name * 3, params={"revision": name}) for name in "ab"]
+    folder = store(tmp_path, rows, planned=rows)
+    report = read_report(folder)
+    assert (list(report.summary["method"]), report.warnings) == (["a revision=a", "a revision=b"], [])
+    assert "code" not in "".join(summary_lines(folder))

@@ -89,6 +89,13 @@ def test_a_filter_and_newer_best_known_values_change_the_gaps(folder):
     assert report.warnings == ["newer.csv lowers a best known value, such as that of p1."]
 
 
+def test_a_filter_may_leave_out_a_method_that_the_settings_name(folder):
+    report = report_with(
+        folder, "methods: {Ours: ga.py:ga size=6, Exact: exact}\ncontrol: Ours", filters="algorithm=exact"
+    )
+    assert list(report.summary["method"]) == ["Exact"]
+
+
 def test_shipped_results_and_lp_bounds_stand_beside_ours(tmp_path):
     public, made = entries()["cb30.500_0"], load_instance("gen:cb:n12:m2")
     rows = [run(public.name, value=115000, digest=public.digest, best_known=public.best_known, upper_bound=117000)]
