@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mkpdist.algorithms.auto.uncompiled import sparing_the_compiler
 from mkpdist.algorithms.external.own.seeding import CLASH, CLASH_WARNING
 from mkpdist.algorithms.registry import DEFAULT, find_algorithm, with_parameters_for
 from mkpdist.errors import InputError
@@ -83,7 +82,7 @@ def solve(
     spec = RunSpec(instance, method, method.parameters(parameters), **vars(budget), certificate=certificate)
     method.check_run(instance, spec.params)
     answer = _Answer()
-    run_in_caller(sparing_the_compiler(spec), answer)
+    run_in_caller(spec, answer)
     if answer.result is None:
         raise KeyboardInterrupt
     if CLASH in answer.result.stats:

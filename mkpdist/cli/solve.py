@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, redirect_stdout, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
@@ -51,14 +51,11 @@ def solve(words: list[str]) -> int:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     request = _Request.read(words)
     with _answers_only() as answers:
-        from mkpdist.algorithms.auto.uncompiled import sparing_the_compiler
         from mkpdist.config.plan import plan_solve
         from mkpdist.display.solving import SolveDisplay
         from mkpdist.sweep.driver import run_sweep
 
         plan = plan_solve(request.source, request.keys, request.stated)
-        if len(plan.runs) == 1 and plan.output is None and plan.executor.name in ("inline", "threads"):
-            plan = replace(plan, runs=[sparing_the_compiler(plan.runs[0])])  # a stored result is the search's own
         selection = None if request.selection is None else _checked_selection(request.selection, request.source, plan)
         if plan.certificate:
             _check_certificate(plan.certificate, request.source, plan)
@@ -84,7 +81,8 @@ class _Request:
         from mkpdist.config.keys import stated_flags
 
         words, stated = stated_flags(words)
-        request, plain, unread = cls(stated=stated), [], iter(words)
+        request, unread = cls(stated=stated), iter(words)
+        plain: list[str] = []
         for word in unread:
             option, has_value, value = word.partition("=")
             if word == "--json":

@@ -5,7 +5,7 @@ from mkpdist.errors import InputError
 MAX_ITEMS = 1_000_000
 MAX_CONSTRAINTS = 1_000_000
 MAX_WEIGHTS = 50_000_000  # that are given, or are not zero
-MAX_DENSE_CELLS = 250_000_000  # for whoever asks for a sparse matrix in full
+MAX_DENSE_CELLS = 100_000_000  # for whoever asks for a sparse matrix in full
 MAX_PROBLEMS = 100_000  # in one file, or from one generator
 MAX_FILE_BYTES = 256 * 2**20  # also once unpacked
 EXACT_BELOW = 2**53  # whole numbers below this are exact in a double
@@ -29,7 +29,7 @@ def check_dense(m: int, n: int) -> None:
     if n * m > MAX_DENSE_CELLS:
         raise InputError(
             f"this needs all {m:,} constraints by {n:,} items in full, "
-            f"which is more than the limit of {MAX_DENSE_CELLS:,} cells"
+            f"which is more than the limit of {MAX_DENSE_CELLS:,} cells; auto and the general solvers take it as it is"
         )
 
 

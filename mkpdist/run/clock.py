@@ -13,6 +13,7 @@ ClockName = Literal["wall", "cpu"]
 # Under a limit of CPU time, work is taken for hung only if it had less than a twentieth of a core.
 _WALL_SECONDS_PER_CPU_SECOND = 20
 _LOOK_SECONDS = 0.01  # the system counts a child's time no more finely
+_watched: "set[psutil.Process]" = set()  # living children, which may outlast a run and serve the next
 
 
 def longest_wall_seconds(seconds: float, clock: ClockName) -> float:
@@ -24,8 +25,7 @@ class CpuClock:
 
     def __init__(self) -> None:
         self.elsewhere = 0.0  # of units in other processes
-        self._watched: dict[psutil.Process, float] = {}  # with the time that each had used before
-        self._of_children, self._looked_at = _of_ended_children(), 0.0
+        self._of_children, self._looked_at = 0.0, 0.0
         # A run that is not on the main thread has the driver there, whose work is not the run's.
         main = threading.main_thread()
         has_driver = threading.current_thread() is not main and hasattr(time, "pthread_getcpuclockid")
@@ -34,18 +34,18 @@ class CpuClock:
     def __call__(self) -> float:
         if time.monotonic() > self._looked_at + _LOOK_SECONDS:
             self._looked_at = time.monotonic()
-            living = sum(max(0.0, _of_family(child) - before) for child, before in self._watched.items())
-            self._of_children = max(self._of_children, _of_ended_children() + living)
+            self._of_children = max(self._of_children, _of_ended_children() + sum(map(_of_family, list(_watched))))
         of_driver = 0.0 if self._driver is None else time.clock_gettime(self._driver)
         return time.process_time() - of_driver + self._of_children + self.elsewhere
 
-    def watch(self, pid: int) -> None:
-        """Count a child from now on. Any other is counted only once it has ended."""
-        import psutil
 
-        with suppress(psutil.Error):
-            child = psutil.Process(pid)
-            self._watched.setdefault(child, _of_family(child))
+def watch_child(pid: int) -> None:
+    """Have the clocks of this process count a new child while it works. Any other counts only once it has ended."""
+    import psutil
+
+    _watched.difference_update([child for child in list(_watched) if not child.is_running()])
+    with suppress(psutil.Error):
+        _watched.add(psutil.Process(pid))
 
 
 def _of_ended_children() -> float:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance
 from mkpdist.run.answer import Incumbent, WrongAnswer, item_numbers, really_fitting, refutation, with_noise_forgiven
-from mkpdist.run.clock import CpuClock
+from mkpdist.run.clock import ClockName, CpuClock, watch_child
 from mkpdist.run.dispatch import Dispatcher, on_instance
 from mkpdist.run.events import OURS, Checkpoint, Listener, Notice
 from mkpdist.run.pool import Pool
@@ -145,6 +145,11 @@ class Run:
     # Time
 
     @property
+    def clock(self) -> ClockName:
+        """What the time limit counts."""
+        return "cpu" if self._cpu_clock else "wall"
+
+    @property
     def seconds(self) -> float:
         """Since the run began, with the kept part of any earlier stretch. With `clock=cpu`, these are CPU seconds."""
         return self._clock() - self._began
@@ -253,7 +258,7 @@ class Run:
     def watch_child(self, pid: int) -> None:
         """Have a limit of CPU time count this child process while it works."""
         if self._cpu_clock:
-            self._cpu_clock.watch(pid)
+            watch_child(pid)
 
     @property
     def cpu_seconds(self) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.validation import storable
-from mkpdist.run.clock import ClockName
+from mkpdist.run.clock import ClockName, CpuClock
 from mkpdist.run.events import UnitRecord
 
 _MOST_WORK = 2**63 - 1  # the table `units` holds it as an int64
@@ -48,7 +48,8 @@ class Unit:
         self.work = 0
         self.outcome = "done"
         self._seed = task.seed
-        self._clock = time.process_time if task.clock == "cpu" else time.perf_counter
+        self.clock = task.clock
+        self._clock = CpuClock() if task.clock == "cpu" else time.perf_counter
         self._deadline = self._clock() + task.seconds_left
         self._stop = stop
         self._was_told_to_stop = False
