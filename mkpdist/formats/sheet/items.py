@@ -132,11 +132,12 @@ class _Screen:
         self._table, self._rows, self._columns, self._items = table, rows, columns, rows.valued
         self.verdicts: dict[int, _Verdict] = {}
         self._has_names = 2 * sum(not table.name(row) for row in self._items) < len(self._items)
-        kept = table.grid.rows_at(table.options.keep or (), "keep")
-        self._labels = {number: label for number, label in self._possible_sums() if number not in kept}
+        self._labels = {number: label for number, label in self._possible_sums() if number not in table.kept}
         self._kinds = {number: kind_of(label) for number, label in self._labels.items()}
         if table.grid.sum_formulas:
-            self._judge([row for row in self._items if row.number not in kept and self._sums_up(row)], _Verdict.SUM)
+            self._judge(
+                [row for row in self._items if row.number not in table.kept and self._sums_up(row)], _Verdict.SUM
+            )
         # Rows such as "Total" must not be added into the sums that test others.
         announced = [row for row in self._items if self._is_announced(row)]
         announced = announced if len(announced) < len(self._items) else []
@@ -220,7 +221,7 @@ class _Screen:
     def _subtotals(self, rows: list[Row], numbers: Floats, shortest: int) -> Iterator[_Subtotal]:
         """The rows that equal the sum of their section, of two sections, of all before them, or of some just before."""
         positions = {row.number: position for position, row in enumerate(self._table.grid.rows)}
-        addends = np.nan_to_num(numbers)
+        addends, sizes = np.nan_to_num(numbers), np.nansum(abs(numbers), axis=1)
         totals = np.zeros((len(rows) + 1, len(self._columns)))  # of the first k items
         by_profit, sections, count = {0.0: 0}, [0], 0
 
@@ -236,11 +237,11 @@ class _Screen:
                     return _Subtotal(row, length, is_section)
             return None
 
-        for k, (row, is_filled) in enumerate(zip(rows, addends.any(axis=1), strict=True)):
+        for k, row in enumerate(rows):
             upper, lower = sorted((row.number, rows[max(0, k - 1)].number))
             if (lower in self._rows.after_gap or positions[lower] - positions[upper] > 1) and count > sections[-1]:
                 sections.append(count)
-            if is_filled and row.number in self._labels and (found := subtotal(row, numbers[k])):
+            if sizes[k] and row.number in self._labels and (found := subtotal(row, numbers[k])):
                 yield found
                 if found.is_section or self._is_marked(row):
                     sections += [count] * (count > sections[-1])

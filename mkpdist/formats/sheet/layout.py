@@ -4,7 +4,7 @@ import math
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -140,7 +140,8 @@ def no_header(grid: CellGrid, options: ReadOptions, place: str) -> InputError:
     if options.profit_column:
         return InputError(f"{start} headed {options.profit_column!r:.40}, found {found}")
     choice = as_key_value(table.heading(free[0])[:60]) if len(free) == 1 else "HEADING"
-    hint = "; for the least total cost, give sense=min" if find_header(grid, replace(options, sense="min")) else ""
+    has_costs = any(mentions(table.heading(k), vocabulary.COST_WORDS) for k in free)
+    hint = "; for the least total cost, give sense=min" if has_costs else ""
     if free and not limited:
         named = [k for k in free if any(word in table.heading(k).lower() for word in vocabulary.PROFIT_WORDS)]
         objective = (named or free[::-1])[0]
@@ -415,7 +416,9 @@ def _is_aligned(table: ItemTable, row: Row) -> bool:
     if len(columns) == 1 and table.column_in(table.label(row)) not in (None, columns[0]):
         return False
     under = (item.at(k) for item in table.sample for k in columns)
-    if columns[-1] < table.profit and all(is_text(cell) and flag_of(cell) is None for cell in under):
+    if all(is_text(cell) and not has_digit(cell) for cell in under) and not any(
+        table.holds_flags(k, table.sample) for k in columns
+    ):
         return False
     above = table.grid.row(row.number - 1)
     return all(table.column_in(shown(above.at(k))) in (None, k) for k in columns if is_text(above.at(k)))

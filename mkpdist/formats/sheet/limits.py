@@ -155,7 +155,7 @@ class Limits:
 
     def _settle_rows(self, rows: list[Row]) -> None:
         """Those whose labels do not tell. Their numbers may, once the other limits are known."""
-        table, open_rows, flawed = self._table, [], []
+        table, open_rows, flawed = self._table, list[Row](), list[Row]()
         for row in rows:
             if reason := self._why_no_limits(row):
                 table.leave_out(table.row_name(row), reason)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkpdist.errors import InputError
-from mkpdist.formats.sheet.cells import CLOCK, Amount, Percent, amount_of, described, flag_of, is_dash, plain_numbers
+from mkpdist.formats.sheet.cells import CLOCK, Amount, Percent, amount_of, described, flag_of, is_text, plain_numbers
 from mkpdist.formats.sheet.table import Row, SheetTable
 from mkpdist.formats.sheet.vocabulary import words_of
 from mkpdist.problem.arrays import Floats
@@ -128,12 +128,12 @@ class NumberReader:
         self._mark = self._decimal_mark([*self._cells_with_marks(), *map(_placed, limits)])
 
     def gaps(self, column: int) -> list[int]:
-        """The items whose cell holds no number. A dash is 0, and a column of yes and no holds 1 and 0."""
+        """The items whose cell holds no number. A column of yes and no, or of crosses, holds 1 and 0."""
         cells = self._cells[column]
         if self._plain[column] is not None:
             return []
-        words = {cell for cell in set(cells) if not (amount_of(cell) or is_dash(cell))}
-        if words != {""} and all(flag_of(cell) is not None for cell in set(cells)):
+        words = {cell for cell in set(cells) if not amount_of(cell)}
+        if any(map(is_text, words)) and all(flag_of(cell) is not None for cell in set(cells)):
             return []
         return [item for item, cell in enumerate(cells) if cell in words]
 

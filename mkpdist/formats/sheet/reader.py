@@ -16,7 +16,7 @@ from mkpdist.errors import InputError
 from mkpdist.formats.draft import Draft
 from mkpdist.formats.options import ReadOptions
 from mkpdist.formats.sheet import vocabulary
-from mkpdist.formats.sheet.cells import Percent, described, is_error, is_figure, is_plain_number, is_text
+from mkpdist.formats.sheet.cells import Percent, described, is_dash, is_error, is_figure, is_plain_number, is_text
 from mkpdist.formats.sheet.items import Summaries, true_items
 from mkpdist.formats.sheet.layout import (
     ItemTable,
@@ -208,11 +208,12 @@ def _numbers(
     figures = {column: [limit.figure for limit in sides.values()] for column, sides in limits.items()}
     reader = NumberReader(table, items, [table.profit, *limits], [it for both in figures.values() for it in both])
     gaps = [(items[item], column) for column in (table.profit, *limits) for item in reader.gaps(column)]
-    if flawed := [(row, column) for row, column in gaps if column == table.profit or row.at(column) != ""]:
+    undashed = [(row, column) for row, column in gaps if not is_dash(row.at(column))]
+    if flawed := [(row, column) for row, column in undashed if column == table.profit or row.at(column) != ""]:
         raise table.no_numbers(flawed)
     if gaps:
         others = f" and in {len(gaps) - 1:,} more" if gaps[1:] else ""
-        table.remark(f"took an empty cell for 0 in {table.where(*gaps[0])}{others}")
+        table.remark(f"took an empty cell or a dash for 0 in {table.where(*gaps[0])}{others}")
     weights, ends = np.empty((len(limits), len(items))), []
     for resource, (column, sides) in enumerate(limits.items()):
         weights[resource], numbers = reader.column(column, figures[column])
@@ -305,7 +306,7 @@ def _columns_for_list(table: ItemTable, rows: Sequence[Row], limited: set[int], 
     weighty = [k for k in plain if not _is_decision(table, k, rows)]
     after_profit = [k for k in numeric if k > table.profit and table.heading(k)]
     unlike_limits = [k for k in weighty if kind_of(table.heading(k)) is not RowKind.LIMIT]
-    extras = (weighty, weighty + with_units, plain, after_profit, [], unlike_limits)
+    extras = [weighty, weighty + with_units, plain, after_profit, [], unlike_limits]
     choices = [sorted({*limited, *extra}) for extra in extras]
     if fitting := [columns for columns in choices if len(columns) == count]:
         return fitting[0]

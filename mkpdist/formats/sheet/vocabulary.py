@@ -55,7 +55,7 @@ PHRASES = {
     "or less, or fewer, or below, less than or equal to, less than or equal, not more than, not greater than, "
     "not higher than, not above, not over, not exceed, not exceeding, hochstens, obergrenze, au plus, maximo, 上限",
     ">=": "at least, min, minimum, minimums, minima, minimal, lower, lower bound, lower limit, must reach, "
-    "or more, or above, greater than or equal to, greater than or equal, not less than, not fewer than, "
+    "or more, or above, and up, greater than or equal to, greater than or equal, not less than, not fewer than, "
     "not lower than, not below, not under, mindestens, mindest, wenigstens, untergrenze, au moins, al menos, almeno, "
     "pelo menos, minstens, minimo, минимум, 下限",
     "=": "exactly, exact, exact amount, equal, equals, equal to, genau, exactement, exactamente",
@@ -78,7 +78,7 @@ CAPACITY_WORDS = _words(
 _DOWNWARD = _words("less fewer smaller underneath most highest greatest largest")
 _UPWARD = _words(
     "more greater higher larger bigger over beyond past exceed exceeds exceeding surpass least lowest smallest fewest "
-    "floor short reach precisely unequal mehr uber weniger moins menos"
+    "floor bottom upwards short reach precisely unequal mehr uber weniger moins mas menos"
 )
 _NEGATIONS = _words("not no non none nor neither without except unless avoid nicht kein keine pas sin nao")
 _FILLERS = _words("the of for per in all and is to be grand overall amount annual yearly resource number no value")
@@ -230,13 +230,14 @@ def direction_of(label: str, known: Collection[str] = (), *, is_heading: bool = 
     nouns = [word for word in words if word in CAPACITY_WORDS and word not in known]
     said = {_said_in(clause, known, is_capacity=is_heading or bool(nouns)) for clause in clauses} - {None}
     unknown = [word for word in words if _is_unknown(word, known)]
+    if "must" in words[is_heading:] and not (said or nouns):
+        return UNCLEAR
     if not is_heading:
         is_negated = mentions(label, _NEGATIONS) and kind_of(label) is not RowKind.LIMIT
-        is_vague = "must" in words and not (said or nouns)
         # "Minimum budget" is a minimum. "Budget (minimum)" may be the least that is expected to be there.
         is_opposed = said & {">=", ">", "="} and nouns and (words[0] not in SIGN_OF or unknown or "available" in nouns)
         is_needed = said == {"<="} and unknown and not nouns and RowKind.NEED in map(kind_of, words)
-        if is_negated or is_vague or is_opposed or is_needed or IN_PASSING in said:
+        if is_negated or is_opposed or is_needed or IN_PASSING in said:
             return UNCLEAR
     return UNCLEAR if len(said) > 1 else next(iter(said), None)
 
@@ -270,9 +271,11 @@ def _said_in(words: Sequence[str], known: Collection[str], *, is_capacity: bool)
         if signs == {"<"} and closes and not unknown:
             return "<"
         return None if is_capacity and not (closes and "<" in signs) else UNCLEAR
-    if not closes and len(marks) == 1 and marks[0] in _ADJECTIVES:
+    is_of_the_limit = words[-1] in ("of", "than", "als", "de") or (len(words) == 2 and is_limit_label(words[-1]))
+    if not (closes or is_of_the_limit) and len(marks) == 1 and marks[0] in _ADJECTIVES:
         return IN_PASSING
     is_whole = not unknown or (
         words[0] in MINIMUM_WORDS and len(words) == 2 and not is_capacity
     )  # as in "Minimum headcount"
-    return signs.pop() if len(signs) == 1 and is_whole else UNCLEAR
+    is_adjective = not closes and marks[-1] in _ADJECTIVES
+    return signs.pop() if len(signs) == 1 and is_whole and not is_adjective else UNCLEAR

@@ -80,7 +80,7 @@ def parse_objective(text: str) -> Objective:
 
 def parse_rule(text: str) -> Rule:
     parser = _Parser(text.strip())
-    sides, signs, where, per = [parser.sum()], [], [], None
+    sides, signs, where, per = [parser.sum()], list[str](), list[list[Condition]](), None
     while not signs or (len(signs) == 1 and parser.next.kind == "sign"):
         signs.append(parser.sign("<=, >= or ="))
         sides.append(parser.sum())
@@ -123,6 +123,8 @@ class _Parser:
     def _product(self) -> Expression:
         expression = self._factor()
         while operator := self.take("*", "/"):
+            if operator == "/" and self.next.text == "count":
+                raise InputError("count is 1 in each row, so it gives no mean; limit one as in Age <= 25 * count")
             expression = Operation(operator, expression, self._factor())
         return expression
 
@@ -180,7 +182,9 @@ class _Parser:
         token, before = self.next, self.text[: self.next.start].strip()
         found = "the end" if token.kind == "end" else repr(token.text)
         hint = "; a heading or value with signs, or with a word such as per, needs double quotes"
-        if token.text in (",", "$") or token.text[:1].isdigit():
+        if token.text.lower() == "and":
+            hint = "; give each comparison as a rule of its own"
+        if re.match(r"[$\d]|,\d", self.text[token.start :]):
             hint = "; write a number as in 50000 or 1.5"
         after = f" after {before[-30:]!r}" if before else ""
         return InputError(f"expected {expected}{after}, found {found}{hint * (token.kind != 'end')}")

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mkpdist.errors import InputError, unknown
 from mkpdist.formats.draft import Draft
 from mkpdist.formats.options import ReadOptions
-from mkpdist.formats.sheet.cells import amount_of, is_text, shown
+from mkpdist.formats.sheet.cells import amount_of, is_dash, is_text, shown
 from mkpdist.formats.sheet.keyed_columns import keyed_constraints
 from mkpdist.formats.sheet.numbers import NumberReader, just_within
 from mkpdist.formats.sheet.table import HEADER_WITHIN, CellGrid, Row, SheetTable, columns_named
@@ -95,9 +95,9 @@ class StatedHeader(NamedTuple):
 def stated_header(grid: CellGrid, options: ReadOptions) -> StatedHeader:
     """The row that has most of the headings that the model names, and then most texts."""
     names: set[str] = set()
-    for parse, text in [(parse_objective, options.objective), *((parse_rule, it) for it in options.rules or ())]:
-        with suppress(InputError):  # it is reported when the model is built
-            names.update(column.text for column in parse(text or "").columns)
+    with suppress(InputError):  # it is reported when the model is built
+        names.update(column.text for column in parse_objective(options.objective or "").columns)
+        names.update(column.text for rule in options.rules or () for column in parse_rule(rule).columns)
 
     def merit(row: Row) -> tuple[int, int]:
         return sum(bool(columns_named(row, name)) for name in names), sum(map(is_text, row.cells))
@@ -122,9 +122,8 @@ class _StatedTable(SheetTable):
                 f"{self.row_name(long[0])} has more cells than there are headings; a cell that holds the separator "
                 f"needs quotes; to leave out, give {self.advice_for_rows('skip', long)}"
             )
-        for row in self.body[-1:]:
-            if any(key(cell) in (*SUM_WORDS, "grand total") for cell in row.cells):
-                self.remark(f"{self.row_name(row)} counts as an item; else give {self.advice_for_rows('skip', [row])}")
+        if sums := [row for row in self.body if self.name(row).lower() in (*SUM_WORDS, "grand total")]:
+            self.remark(f"{self.row_name(sums[0])} counts as an item; else give {self.advice_for_rows('skip', sums)}")
 
     def numbers(self, name: Token, needed: Mask) -> Floats:
         column = self.column(name.text)
@@ -134,7 +133,10 @@ class _StatedTable(SheetTable):
         numbers, gaps = self._numbers[column]
         if len(gaps) == len(self.body):
             raise InputError(f"{self.column_name(column)} holds no numbers; for a category, use where or per")
-        self.flawed += [(self.body[item], column) for item in gaps if needed[item]]
+        lacking = [self.body[item] for item in gaps if needed[item]]
+        self.flawed += [(row, column) for row in lacking if not is_dash(row.at(column))]
+        if lacking:
+            self.remark(f"took a dash for 0, first in {self.where(lacking[0], column)}")
         return numbers
 
     def categories(self, name: Token) -> tuple[dict[str, str], Integers]:
@@ -160,6 +162,8 @@ class _StatedTable(SheetTable):
             return Ratios(*np.array([Fraction(repr(it)).as_integer_ratio() for it in numbers.tolist()], object).T)
         (a, b), (c, d) = self.values(expression.left, needed), self.values(expression.right, needed)
         if expression.operator == "/":
+            if _is_constant(expression.right) and not c[0]:
+                raise InputError("it divides by 0")
             if (c[needed] == 0).any() and not self.flawed:
                 rows = [self.body[item] for item in np.flatnonzero(needed & (c == 0))]
                 skip = self.advice_for_rows("skip", rows)

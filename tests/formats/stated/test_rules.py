@@ -103,6 +103,7 @@ def test_numbers_stay_exact(load):
         ("Club <= 2", "'Club' holds no numbers"),
         ("2027 <= 5", "names no column"),
         ("Wage / (Games - 8) <= 5", r"divides by 0 in row 4 \(Cy\)"),
+        ("Wage / count <= 5", "gives no mean"),
         ("Wage * 1e99 <= 5", "too large"),
         ("__import__('os').system('x') <= 1", r"found '\('"),
         ("(" * 500 + "Wage", "too long"),
@@ -154,3 +155,17 @@ def test_a_conflict_is_told_in_the_users_words(tmp_path):
     rules = ["Games <= 99", "count >= 3 where Role has back", "count <= 1 per Club"]
     answer = json.loads(run(tmp_path, *(f"--rule={rule}" for rule in rules), "--json"))
     assert {it["text"] for it in answer["conflict"]} == {rules[1], "count <= 1 per Club: Leeds"}
+
+
+def test_a_budget_in_a_rule_is_swept_and_plotted(tmp_path):
+    (tmp_path / "players.csv").write_text(PLAYERS)
+    keys = [
+        f"instances={tmp_path / 'players.csv'}",
+        f"objective={GOAL}",
+        "rules=[Wage <= range(50,101,25), count >= 2]",
+    ]
+    CliRunner().invoke(app, ["run", *keys, "executor=inline", f"output={tmp_path / 'out'}"])
+    values = dict(pd.read_parquet(tmp_path / "out/runs")[["instance", "value"]].to_numpy())
+    assert values == {"players@Wage:50": 48.5, "players@Wage:75": 71, "players@Wage:100": 94.625}
+    CliRunner().invoke(app, ["report", str(tmp_path / "out")])
+    assert "Wage" in (tmp_path / "out/plots/budget.svg").read_text()
