@@ -1,11 +1,13 @@
 """Reading time at 2,500 x 100 and at ten times that, for each format; linear reading gives a ratio near 10.
-Then the CPU time of the first `load_instance` of a small file in a fresh process, imports included but for numpy's.
+Then that of a stated model, and the CPU time of the first `load_instance` of a small file in a fresh process,
+imports included but for numpy's.
 
 python benchmarks/reading.py [--full]
 """
 
 import argparse
 import logging
+import random
 import subprocess
 import sys
 import tempfile
@@ -25,6 +27,7 @@ mkpdist.load_instance(sys.argv[1])
 print(time.process_time() - began)
 """
 FRESH_PROCESSES = 5
+STATED_ROWS = 100_000
 
 
 def cpu_seconds(path: Path, digest: str, repeats: int) -> float:
@@ -36,6 +39,19 @@ def cpu_seconds(path: Path, digest: str, repeats: int) -> float:
         if instance.digest != digest:
             raise SystemExit(f"{path.name} was read wrongly")
     return min(times)
+
+
+def stated_seconds(folder: Path) -> float:
+    rng, path = random.Random(0), folder / "players.csv"
+    rows = (
+        f"P{k},{rng.choice(['back', 'wing'])},C{rng.randrange(500)},{rng.randint(1, 90)},{rng.randint(1, 999) / 10}\n"
+        for k in range(STATED_ROWS)
+    )
+    path.write_text("Player,Role,Club,Wage,Points\n" + "".join(rows))
+    rules = ["Wage <= 150", "count = 5", "count >= 3 where Role = back", "count <= 2 per Club"]
+    began = time.process_time()
+    load_instance(path, objective="max Points * Wage", rules=rules)
+    return time.process_time() - began
 
 
 def first_load_seconds(source: Path) -> float:
@@ -59,6 +75,7 @@ def main() -> None:
             print(
                 f"| {extension} | {seconds[0]:.2f} s | {seconds[1]:.2f} s | {seconds[1] / seconds[0]:.1f} |", flush=True
             )
+        print(f"\n{STATED_ROWS:,} rows with an objective and four rules: {stated_seconds(Path(folder)):.2f} s")
         print("\n| format | first load of 25 x 3 |\n|---|---|")
         for extension in ("txt", "json", "csv", "xlsx"):
             write_instance(generate("cb", 25, 3), path := Path(folder, f"small.{extension}"))

@@ -56,7 +56,7 @@ def _copies(cell: Any, where: str, mark: str | None) -> int | None:
 def _text(table: SheetTable, row: Row, column: int) -> str:
     cell = row.at(column)
     if is_error(cell):
-        raise InputError(f"{table.where(row, column)}: expected a rule, found {cell!s:.80}")
+        raise InputError(f"{table.where(row, column)}: expected names, found {cell!s:.80}")
     return "" if is_dash(cell) or key(cell) in _NOTHING else shown(cell)
 
 

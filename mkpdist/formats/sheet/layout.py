@@ -523,5 +523,6 @@ def _number_in_text(table: ItemTable, loose: LooseText) -> Iterator[LooseNumber]
         found = None if is_part_of_heading or vocabulary.is_year(found[2]) else found
     if found:
         label, (sign, number) = found[1].strip(), split_sign(found[2])
-        if (sign or is_limit_label(label)) and table.is_only_a_label(label) and amount_of(number):
+        is_number = (amount := amount_of(number)) and " " not in amount.unit  # and not "18 years old"
+        if (sign or is_limit_label(label)) and table.is_only_a_label(label) and is_number:
             yield LooseNumber(row, column, number, label, sign)

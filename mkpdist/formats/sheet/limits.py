@@ -377,6 +377,8 @@ class Directions:
         below = [row.at(column) for row in self._rows.worded if column or len(row.cells) > 1]
         for text in (heading, *map(shown, filter(is_text, below))):
             if sign := self._in_heading(text, column, limit):
+                if sign in (">=", "=") and mentions(text, ("min", "exact", "equal")):
+                    self._table.remark(f"took {text!r:.40} to mean {sign} {cell}; else write the limit as '<= {cell}'")
                 return limit._replace(sign=sign, label=text)
         for text in self._remarks_on(column, limit):  # prose gives no direction, but "Jobs is a minimum" casts a doubt
             if direction_of(text, vocabulary.words_of(f"{heading} {cell}")) == ">=":

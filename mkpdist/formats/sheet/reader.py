@@ -331,7 +331,7 @@ def _account_for_columns(
             # Percentages, durations and dates usually only inform, unless no column has a limit.
             has_amounts = table.is_dense(column) and not any(is_error(row.at(column)) for row in items)
             if rule_key:
-                table.remark(f"left out {name}; if it holds a rule, give {rule_key}={table.key_name(column)}")
+                table.remark(f"left out {name}; if it holds a constraint, give {rule_key}={table.key_name(column)}")
             elif has_amounts and not (resources or is_chosen):
                 unexplained.append(column)
             else:
@@ -437,7 +437,7 @@ def _no_limit(table: ItemTable, columns: list[int], rows: SortedRows, limits: Li
         return InputError(f"{cause}; give {' or '.join(choices)}{hint}")
     where = f"{table.where(limits.limit_rows[0], columns[0])}: " if limits.limit_rows else ""
     rule_key = _rule_key(table, columns[0])
-    rule = f"if it holds a rule, {rule_key}={table.key_name(columns[0])}; " if rule_key else ""
+    rule = f"if it holds a constraint, {rule_key}={table.key_name(columns[0])}; " if rule_key else ""
     is_beyond = columns[0] >= len(table.header.cells) and any(is_figure(row.at(columns[0])) for row in table.body)
     cause = "found numbers beyond the last heading" if is_beyond else "found none"
     return InputError(

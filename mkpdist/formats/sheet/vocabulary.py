@@ -147,7 +147,7 @@ MINIMUM_WORDS, MAXIMUM_WORDS = ("min", "minimum", "minimal", "minimo", "mindest"
 _ADJECTIVES = ("lower", "exact", "equal", "equals", "above", "more than", "greater than", *_UPWARD)
 _SPELLED = {"<=": "at most", ">=": "at least", "=": "exactly", "<": "less than", ">": "greater than"}
 _SYMBOL = re.compile("|".join(["!=|<>|≠", *SYMBOLS]))
-_NO_DIRECTION = re.compile(r"(?i)-+>|>>+|\bno(?:\.| of\b)")  # arrows, and "no." for "number"
+_NO_DIRECTION = re.compile(r"(?i)-+>|>>+|\bno(?:\.| of\b)|\bsee \w+")  # arrows, "no." for "number", "see above"
 _CLAUSE_END = re.compile(r"[()\[\],;:]| [-\u2013] ")
 _CACHED_LABELS = 2**12
 

@@ -125,6 +125,10 @@ def test_quantities_on_an_ordinary_sheet(load, tmp_path, quantity, copies):
     assert load_instance(tmp_path / "a.csv").digest == instance.digest
 
 
+def test_keep_all_keeps_a_row_that_sums_up_the_others(load):
+    assert load("item,profit,cost\na,5,4\nb,9,1\nTotal,14,5\nlimit,,6", keep="all").item_names == ("a", "b", "Total")
+
+
 def test_a_quantity_must_be_whole(load):
     with pytest.raises(InputError, match=r"cell D3 \(b, Stock\): expected a whole number"):
         load("item,profit,cost,Stock\na,5,4,2\nb,9,1,1.5\nlimit,,11", quantity="Stock")
