@@ -60,7 +60,7 @@ def aligned(rows: Sequence[Sequence[str]], texts: Container[int] = (0,), indent:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     pads = [str.ljust if position in texts else str.rjust for position in range(len(widths))]
     padded = ([pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)] for row in rows)
-    return [indent + "  ".join(cells).rstrip() for cells in padded]
+    return [(indent + "  ".join(cells)).rstrip() for cells in padded]
 
 
 def spreadsheet_text(text: str) -> str:
