@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit codes
+
 
 class InputError(ValueError):
     """Something the user gave cannot be used; the message names the cause."""

@@ -105,15 +105,15 @@ def _settle_rounding(run: ManagedRun, search: Callable[[Run], None]) -> None:
     if run.value <= run.answer.value or run.answer.proved:
         return
     instance = relaxed = run.instance
-    misfit, proved = run.items, run.proved
+    unfitting, proved = run.items, run.proved
     if run.seconds_left:  # first a good solution that does fit, as the cuts may not end in time
         run.start_over(restricted(instance), relaxation=False)
         search(run)
     for _ in range(MOST_CUTS):
         if run.answer.proved or not proved or not run.seconds_left:
             break
-        run.start_over(with_cut(relaxed, misfit), relaxation=True)
+        run.start_over(with_cut(relaxed, unfitting), relaxation=True)
         search(run)
-        relaxed, misfit, proved = run.instance, run.items, run.proved
+        relaxed, unfitting, proved = run.instance, run.items, run.proved
     if not run.answer.proved or not run.answer.has_solution:
         run.notify("a selection misses a limit only in the last digits; round your numbers if it should fit")

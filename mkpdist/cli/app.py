@@ -5,10 +5,8 @@ import os
 import sys
 from typing import Any
 
-from mkpdist.errors import InputError
+from mkpdist.errors import BAD_INPUT, FAILED, INTERRUPTED, InputError
 from mkpdist.problem.messages import printable
-
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit codes
 
 
 def main() -> None:

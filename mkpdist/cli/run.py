@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mkpdist.cli.app import INTERRUPTED
-from mkpdist.errors import InputError
+from mkpdist.errors import INTERRUPTED, InputError
 
 if TYPE_CHECKING:
     from mkpdist.config.keys import Layer

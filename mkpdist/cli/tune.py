@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from mkpdist.cli.app import INTERRUPTED
-from mkpdist.errors import InputError
+from mkpdist.errors import INTERRUPTED, InputError
 
 
 def register(app: typer.Typer) -> None:

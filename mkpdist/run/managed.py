@@ -52,11 +52,11 @@ class ManagedRun(Run):
     def part(
         self,
         instance: Instance,
-        floor: int | None = None,
+        cutoff: int | None = None,
         resume: Checkpoint | None = None,
         on_checkpoint: Callable[[Checkpoint], None] | None = None,
     ) -> Iterator["ManagedRun"]:
-        """A run on another instance, with this one's workers and time. It seeks only values above `floor`."""
+        """A run on another instance, with this one's workers and time. It seeks only values above `cutoff`."""
         self._units.drain()
         seconds_before, cpu_before = (resume.seconds, resume.cpu_seconds) if resume else (0.0, 0.0)
         delay = self.seconds - seconds_before
@@ -82,8 +82,8 @@ class ManagedRun(Run):
             clock=self._clock,
         )
         part._instance_of_pool, part._units.finished = self._instance_of_pool, None
-        if floor is not None:
-            part._best.seek_only_above(floor)
+        if cutoff is not None:
+            part._best.seek_only_above(cutoff)
         yield part
         part._units.drain()
         self.add_cpu_seconds(part._cpu_elsewhere + part._units.cpu_seconds - cpu_before)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from mkpdist.errors import FAILED, INTERRUPTED
 from mkpdist.executors.jobs import Failure
 from mkpdist.run.events import Improvement
 from mkpdist.run.result import Result
@@ -29,7 +30,7 @@ class Outcome:
 
     @property
     def exit_code(self) -> int:
-        return 130 if self.interrupted else 1 if self.failed else 0
+        return INTERRUPTED if self.interrupted else FAILED if self.failed else 0
 
     def what_is_stored(self, folder: Path) -> str:
         return f"{self.stored + self.finished:,} of {self.total:,} runs are stored in {folder}"

@@ -352,10 +352,10 @@ def _common_unit(numbers: Sequence[float], units: Sequence[Measure]) -> Measure:
         return units[0]
     if units[0].dimension != "time":
         return min(units, key=lambda unit: unit.size)
-    ladder = [unit for unit in _KNOWN.values() if unit.dimension == units[0].dimension and unit.name != CLOCK]
+    of_its_kind = [unit for unit in _KNOWN.values() if unit.dimension == units[0].dimension and unit.name != CLOCK]
     smallest = [Fraction(repr(number)) * unit.size for number, unit in zip(numbers, units, strict=True)]
     # An hour has a factor 9 and a minute a factor 3, which no decimal can hold.
-    return next(unit for unit in ladder if all((size / unit.size).denominator % 3 for size in smallest))
+    return next(unit for unit in of_its_kind if all((size / unit.size).denominator % 3 for size in smallest))
 
 
 def _converted(number: float, unit: Measure, to: Measure) -> float:
