@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 from mkpdist.kernels.native.building import entry_for
@@ -15,17 +16,28 @@ F = TypeVar("F", bound=Callable[..., Any])
 def kernel(function: F) -> F:
     """An entry point from Python: compiled once for each signature, cached on disk, and free of the GIL."""
     source = Source.of(function)
+    call = functools.wraps(function)(_caller(source, lambda: function, function.__code__.co_argcount))
+    MARKED.append(Marked(call, function))
+    return cast(F, call)
+
+
+def kernel_in(module: str, name: str) -> Callable[..., Any]:
+    """A kernel of another module of this package, which is not imported as long as its machine code is at hand."""
+    source = Source.in_package(module, name)
+    return _caller(source, lambda: getattr(import_module(source.module), name).__wrapped__)
+
+
+def _caller(source: Source, function: Callable[[], Any], argument_count: int | None = None) -> Callable[..., Any]:
     entries: list[Entry] = []
     signatures: set[Signature] = set()
 
-    @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         for entry in entries:
             result = entry(arguments)
             if result is not NotImplemented:  # an entry refuses all arguments but those it was compiled for
                 return result
-        if len(arguments) != function.__code__.co_argcount:
-            raise TypeError(f"{source.name} takes {function.__code__.co_argcount} arguments, not {len(arguments)}")
+        if argument_count not in (None, len(arguments)):
+            raise TypeError(f"{source.name} takes {argument_count} arguments, not {len(arguments)}")
         signature = signature_of(arguments)
         entry = entry_for(function, source, signature)
         entries.append(entry)
@@ -35,8 +47,7 @@ def kernel(function: F) -> F:
         return result
 
     vars(call)["signatures"] = signatures  # shows a test whether a warm-up had the types of the real calls
-    MARKED.append(Marked(call, function))
-    return cast(F, call)
+    return call
 
 
 def routine(function: F) -> F:

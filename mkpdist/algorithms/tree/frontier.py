@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkpdist.algorithms.tree.subtree import Explored, OpenNode, Strategy, explore, work_in
-from mkpdist.kernels.leaf.solver import FIRST_LIMIT
+from mkpdist.kernels.tree.interface import FIRST_LEAF_LIMIT
 from mkpdist.problem.instance import Instance
 from mkpdist.run.run import Run
 from mkpdist.run.units import Unit
@@ -78,7 +78,7 @@ class Frontier:
         self.waiting = [_subtree(region, stack) for region, stack in enumerate(roots) if stack]
         self.running: dict[int, Subtree] = {}
         self.work = 0
-        self._leaf_limit = FIRST_LIMIT
+        self._leaf_limit = FIRST_LEAF_LIMIT
         self._profit_step = int(np.gcd.reduce(run.instance.c)) or 1
 
     @property

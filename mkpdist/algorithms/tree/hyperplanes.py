@@ -7,8 +7,7 @@ import numpy as np
 
 from mkpdist.algorithms.tree.frontier import NO_CUTOFF, Frontier, Region
 from mkpdist.algorithms.tree.subtree import OpenNode, Strategy, whole
-from mkpdist.kernels.tree.exact import FREE, Fixings
-from mkpdist.kernels.tree.paper_search import LOCAL
+from mkpdist.kernels.tree.interface import FREE, LOCAL, Fixings
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation.lp import Relaxation, item_counts, relax
 from mkpdist.run.run import Run

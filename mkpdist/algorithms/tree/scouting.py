@@ -29,7 +29,7 @@ class Pass(NamedTuple):
 
     @property
     def strategy(self) -> Strategy:
-        return Strategy(self.gap_share, leaves=False)
+        return Strategy(self.gap_share)
 
     def root(self, relaxation: Relaxation, cutoff: int, count: int | None = None) -> OpenNode:
         """The node in which all items outside the core keep their LP values, for solutions of `count` items or any."""

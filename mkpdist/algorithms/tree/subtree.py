@@ -8,10 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkpdist.kernels.leaf.solver import FIRST_LIMIT
-from mkpdist.kernels.tree.exact import FREE, Fixings
-from mkpdist.kernels.tree.expand import Children, expand
-from mkpdist.kernels.tree.pivoting import pivot_cost
+from mkpdist.kernels.tree.interface import FIRST_LEAF_LIMIT, FREE, NO_LEAVES, Children, Fixings, expand, pivot_cost
 from mkpdist.problem.arrays import Integers, Mask
 from mkpdist.relaxation.lp import frozen
 
@@ -65,12 +62,12 @@ def explore(
     strategy: Strategy,
     allowed: int,
     should_stop: Callable[[], bool],
-    leaf_limit: float = FIRST_LIMIT,
+    leaf_limit: float = FIRST_LEAF_LIMIT,
 ) -> Explored:
     """Search depth first for solutions worth more than `cutoff`, for about `allowed` pivots."""
     problem, stack = (frozen(c), frozen(A), frozen(b)), list(stack)
     in_one_frame = min(allowed, work_in(_SECONDS_IN_ONE_FRAME, len(b)))
-    best, limit = np.empty((1, len(c)), np.int8), np.array([leaf_limit if strategy.leaves else -math.inf])
+    best, limit = np.empty((1, len(c)), np.int8), np.array([leaf_limit if strategy.leaves else NO_LEAVES])
     first_cutoff, nodes, work = cutoff, 0, 0
     while stack and work < allowed and not should_stop():
         node = stack.pop()

@@ -27,8 +27,9 @@ from mkpdist.kernels.leaf.workspace import (
     Workspace,
 )
 from mkpdist.kernels.simplex.dual_bound import SINGLE_ROUNDOFF, rounding_margin
-from mkpdist.kernels.tree.exact import Fixings, Subproblem, check_trial
+from mkpdist.kernels.tree.exact import Subproblem, check_trial
 from mkpdist.kernels.tree.framing import read_rounded
+from mkpdist.kernels.tree.interface import Fixings
 from mkpdist.kernels.tree.layout import BAND, HUGE, ONE, TINY, ZERO, Frame, Node, slot_of
 from mkpdist.kernels.vectors import (
     WIDE,

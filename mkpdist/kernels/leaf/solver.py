@@ -15,7 +15,7 @@ from mkpdist.kernels.tree.layout import ZERO, Frame, Node, inherit, node_at, wid
 from mkpdist.kernels.vectors import WIDE, Cells
 
 # A node is a leaf if its `size_of` is below a limit, which adapts so that a descent takes about _USUAL_TESTS tests.
-FIRST_LIMIT, _HIGHEST_LIMIT = 14.0, 22.3
+_HIGHEST_LIMIT = 22.3
 _USUAL_TESTS, _MOST_TESTS = 2000, 40_000
 _RISE, _STEEPEST_FALL = 0.1, 1.0  # of the limit, after one leaf
 _GAIN_BY_BASIS = 2.5  # the most that `choose_basis` is likely to take off a size

@@ -35,7 +35,7 @@ class _NotCompiled(Exception):
     pass
 
 
-def entry_for(function: Callable[..., Any], source: Source, signature: Signature) -> Entry:
+def entry_for(function: Callable[[], Any], source: Source, signature: Signature) -> Entry:
     choice = os.environ.get("MKPDIST_KERNELS") or "mkpdist"
     if choice not in ("mkpdist", "numba"):
         raise unknown("MKPDIST_KERNELS", choice, ["mkpdist", "numba"])
@@ -49,7 +49,7 @@ def entry_for(function: Callable[..., Any], source: Source, signature: Signature
 
     from mkpdist.kernels.compiler.plain import plain_entry
 
-    return plain_entry(function, source)
+    return plain_entry(function(), source)
 
 
 def _machine_code(source: Source, signature: Signature) -> Code:

@@ -30,12 +30,19 @@ class Source(NamedTuple):
 
     @classmethod
     def of(cls, function: Callable[..., Any]) -> "Source":
-        texts = _with_imports(Path(function.__globals__["__file__"]))
-        return cls(function.__module__, function.__qualname__, digest_of(*texts, _compiler_digest()))
+        return cls(function.__module__, function.__qualname__, _digest_of_file(Path(function.__globals__["__file__"])))
+
+    @classmethod
+    def in_package(cls, module: str, name: str) -> "Source":
+        return cls(f"mkpdist.kernels.{module}", name, _digest_of_file(KERNELS / f"{module.replace('.', '/')}.py"))
 
 
 def digest_of(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+def _digest_of_file(path: Path) -> str:
+    return digest_of(*_with_imports(path), _compiler_digest())
 
 
 @cache

@@ -8,10 +8,8 @@ from numpy.typing import NDArray
 
 from mkpdist.kernels.jit import routine, step
 from mkpdist.kernels.simplex.program import Integers
+from mkpdist.kernels.tree.interface import FREE, Fixings
 
-Fixings = NDArray[np.int8]  # 0, 1 or FREE for each item
-
-FREE = -1
 _MOST_ROUNDS = 8  # of propagation; a longer chain of rules is left to the LP and to the node's children
 
 

@@ -4,7 +4,6 @@ Whatever is not settled comes back as new open nodes, each with more items fixed
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,15 +15,13 @@ from mkpdist.kernels.simplex.dual_bound import Floats
 from mkpdist.kernels.simplex.method import FEASIBLE, OPTIMAL, certify, optimise
 from mkpdist.kernels.simplex.program import Integers, program_of
 from mkpdist.kernels.tree.certificate import certified_bound
-from mkpdist.kernels.tree.exact import FREE, Fixings, Subproblem, check_trial, propagate, subproblem_of
+from mkpdist.kernels.tree.exact import Subproblem, check_trial, propagate, subproblem_of
 from mkpdist.kernels.tree.framing import Memory, Scale, fits_frame, new_frame, read_fixings, scale_of, unscaled_bound
+from mkpdist.kernels.tree.interface import BOUND, FEWEST, FREE, LOCAL, MOST, Children, Expansion, Fixings, pivot_cost
 from mkpdist.kernels.tree.layout import Frame, node_at
-from mkpdist.kernels.tree.paper_search import LOCAL, paper_search
-from mkpdist.kernels.tree.pivoting import pivot_cost
+from mkpdist.kernels.tree.paper_search import paper_search
 from mkpdist.kernels.tree.search import search
 from mkpdist.kernels.vectors import cell, cells_of
-
-FEWEST, MOST, BOUND = range(3)  # the columns of `Children.limits`
 
 _MOST_LP_CELLS = 500_000_000  # a call must end soon, even if that leaves a weaker bound
 _LARGEST_BOUND = 2.0**60
@@ -34,21 +31,6 @@ _HEIGHT_FOR_TIGHT_ROWS = 128  # a frame is filled up to this with the sparse row
 
 # Work is counted, not timed, so that a search repeats itself. These are rough costs in nanoseconds.
 _COST_OF_CALL, _COST_OF_PRESOLVED_CELL, _COST_OF_LP_CELL = 5000.0, 2.0, 0.4
-
-
-class Children(NamedTuple):
-    """Open nodes, one a row. The last should be searched first."""
-
-    fixings: Fixings
-    limits: Integers
-
-
-class Expansion(NamedTuple):
-    children: Children
-    cutoff: int
-    found: int  # solutions
-    nodes: int
-    work: int
 
 
 @kernel

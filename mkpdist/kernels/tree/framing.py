@@ -11,7 +11,7 @@ from mkpdist.kernels.simplex.basis import HEIGHT, Basis, tableau_row
 from mkpdist.kernels.simplex.dual_bound import SINGLE_ROUNDOFF, rounding_margin
 from mkpdist.kernels.simplex.program import LinearProgram, scale_below_one
 from mkpdist.kernels.tree.certificate import LARGEST_DUAL
-from mkpdist.kernels.tree.exact import FREE, Fixings
+from mkpdist.kernels.tree.interface import FREE, Fixings
 from mkpdist.kernels.tree.layout import (
     HALF,
     HUGE,

@@ -7,12 +7,11 @@ from mkpdist.kernels.tree.certificate import bound_by_reduced_costs, certified_b
 from mkpdist.kernels.tree.exact import Subproblem
 from mkpdist.kernels.tree.fixing import drop_fixed_columns, fix_by_reduced_cost, fix_in_place, flip
 from mkpdist.kernels.tree.framing import Scale, target_above
+from mkpdist.kernels.tree.interface import GLOBAL, LOCAL, SECOND
 from mkpdist.kernels.tree.layout import ONE, TINY, ZERO, Frame, Node, inherit, node_at, width_of
 from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, apply_pivots, reoptimise
 from mkpdist.kernels.tree.search import Searched, search
 from mkpdist.kernels.vectors import WIDE, largest, magnitude, maximum, opaque, tag_of, tagged, where, wide, wide_of
-
-LOCAL, SECOND, GLOBAL = 1, 2, 4  # the propagations, as bits
 
 _SMALLEST_COST = np.float32(1e-9)  # so that an item without a reduced cost is still branched on
 

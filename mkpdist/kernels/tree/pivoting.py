@@ -36,13 +36,6 @@ SOLVED, CLOSED, STUCK = range(3)
 _FEASIBLE, _SMALLEST_PIVOT, _SMALLEST_COST = np.float32(1e-4), np.float32(2e-5), np.float32(1e-6)
 # A step that closes a node aims this far below twice the gap: past the rounding margin, yet with small multipliers.
 _OVERSHOOT = np.float32(0.1)
-_COST_OF_PIVOT, _COST_OF_PIVOT_A_ROW = 80.0, 2.5
-
-
-@step
-def pivot_cost(rows: int) -> float:
-    """About this many nanoseconds, in a frame. A problem's unit of work is a pivot with all of its rows."""
-    return _COST_OF_PIVOT + _COST_OF_PIVOT_A_ROW * rows
 
 
 @step

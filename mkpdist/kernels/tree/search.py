@@ -10,6 +10,7 @@ from mkpdist.kernels.tree.certificate import certified_bound
 from mkpdist.kernels.tree.exact import Subproblem, check_trial
 from mkpdist.kernels.tree.fixing import drop_fixed_columns, fix_basic, fix_by_reduced_cost
 from mkpdist.kernels.tree.framing import Scale, read_rounded, target_above
+from mkpdist.kernels.tree.interface import pivot_cost
 from mkpdist.kernels.tree.layout import (
     BAND,
     HALF,
@@ -23,7 +24,7 @@ from mkpdist.kernels.tree.layout import (
     node_at,
     width_of,
 )
-from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, apply_pivots, pivot_cost, reoptimise
+from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, apply_pivots, reoptimise
 from mkpdist.kernels.vectors import (
     WIDE,
     largest,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mkpdist.algorithms.tree.subtree import Strategy
-from mkpdist.kernels.tree.paper_search import GLOBAL, LOCAL, SECOND
+from mkpdist.kernels.tree.interface import GLOBAL, LOCAL, SECOND
 from mkpdist.run.parameters import parameter, solutions_parameter
 
 
