@@ -7,7 +7,7 @@ from mkpdist.algorithms.auto.traits import Traits
 
 
 @dataclass(frozen=True)
-class Progress:
+class RunState:
     """How a run stands. Seconds left, spent and forecast are summed over the workers."""
 
     seconds: float  # since the run began
@@ -57,16 +57,16 @@ class Policy:
     out_of_reach_seconds: float = 3600.0  # a longer wait deserves a warning
     warning_from_seconds: float = 3.0  # earlier forecasts are too wild
 
-    def shares(self, traits: Traits, progress: Progress) -> dict[str, float]:
+    def shares(self, traits: Traits, state: RunState) -> dict[str, float]:
         """The engines that may work now, each with its share."""
-        proof = self._proof_share(progress)
+        proof = self._proof_share(state)
         swaps = self.swaps_with_many if traits.constraints >= self.many_constraints else self.swaps_with_few
         shares = {"scouting": (1 - proof) * (1 - swaps), "proof": proof}
-        if progress.seconds >= self.swaps_from_seconds:
+        if state.seconds >= self.swaps_from_seconds:
             shares["swaps"] = (1 - proof) * swaps
-        shares["states_outward"] = shares["states_by_weight"] = self._states_share(traits, progress)
-        if progress.seconds >= self.highs_from_seconds:
-            shares["highs"] = max(self.highs_share(traits), self.highs_for_first_solution * progress.lacks_solution)
+        shares["states_outward"] = shares["states_by_weight"] = self._states_share(traits, state)
+        if state.seconds >= self.highs_from_seconds:
+            shares["highs"] = max(self.highs_share(traits), self.highs_for_first_solution * state.lacks_solution)
         return {engine: share for engine, share in shares.items() if share}
 
     def highs_share(self, traits: Traits) -> float:
@@ -79,24 +79,27 @@ class Policy:
     def slice_seconds(self, seconds: float) -> float:
         return min(max(seconds * self.slice_of_run, self.shortest_slice), self.longest_slice)
 
-    def is_out_of_reach(self, progress: Progress, workers: int) -> bool:
-        if progress.forecast is None or progress.seconds <= self.warning_from_seconds:
+    def is_out_of_reach(self, state: RunState, workers: int) -> bool:
+        if state.forecast is None or state.seconds <= self.warning_from_seconds:
             return False
-        return progress.forecast.left / workers > self.out_of_reach_seconds
+        return state.forecast.left / workers > self.out_of_reach_seconds
 
-    def _states_share(self, traits: Traits, progress: Progress) -> float:
-        if traits.knapsack_constraints == 2 and progress.seconds >= self.states_with_two_from_seconds:
+    def _states_share(self, traits: Traits, state: RunState) -> float:
+        if traits.knapsack_constraints == 2 and state.seconds >= self.states_with_two_from_seconds:
             return self.states_with_two
         return self.states_with_one if traits.knapsack_constraints == 1 else 0.0
 
-    def _proof_share(self, progress: Progress) -> float:
-        forecast = progress.forecast
-        if progress.lacks_solution:  # the proof may find one too, or show that there is none
+    def _proof_share(self, state: RunState) -> float:
+        forecast = state.forecast
+        if state.lacks_solution:  # the proof may find one too, or show that there is none
             return self.proof_unforeseen
         if forecast is None:
-            return self.proof_in_earnest if progress.proof_has_begun else self.proof_unforeseen
-        if forecast.left > self.forecast_allowance * progress.seconds_left:
+            return self.proof_in_earnest if state.proof_has_begun else self.proof_unforeseen
+        if forecast.left > self.forecast_allowance * state.seconds_left:
             return self.proof_out_of_time
-        if progress.spent_on_solutions < self.solutions_first * forecast.total:
+        if state.spent_on_solutions < self.solutions_first * forecast.total:
             return self.proof_postponed
         return self.proof_in_earnest
+
+
+Progress = RunState

@@ -1,6 +1,5 @@
 """A subtree is a stack of open nodes. This is the work on one, wherever it runs."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mkpdist.kernels.jit import routine, step
 from mkpdist.kernels.simplex.program import Integers

@@ -3,19 +3,19 @@ import math
 import pytest
 
 from mkpdist.algorithms.auto.forecast import FinishedPass, Forecast, trend_of
-from mkpdist.algorithms.auto.policy import Policy, Progress
+from mkpdist.algorithms.auto.policy import Policy, RunState
 from mkpdist.algorithms.auto.traits import Traits
 
 POLICY, PLAIN = Policy(), Traits(constraints=10)
 LONG = Forecast(total=100, left=90)
 
 
-def shares(traits=PLAIN, seconds=10, seconds_left=math.inf, **progress):
-    return POLICY.shares(traits, Progress(seconds, seconds_left, **progress))
+def shares(traits=PLAIN, seconds=10, seconds_left=math.inf, **state):
+    return POLICY.shares(traits, RunState(seconds, seconds_left, **state))
 
 
 @pytest.mark.parametrize(
-    ("progress", "share"),
+    ("state", "share"),
     [
         ({}, 0.3),
         ({"proof_has_begun": True}, 0.97),
@@ -25,8 +25,8 @@ def shares(traits=PLAIN, seconds=10, seconds_left=math.inf, **progress):
         ({"forecast": LONG, "spent_on_solutions": 16, "seconds_left": 44}, 0.05),
     ],
 )
-def test_the_proof_gets_its_share_and_solutions_the_rest(progress, share):
-    given = shares(**progress)
+def test_the_proof_gets_its_share_and_solutions_the_rest(state, share):
+    given = shares(**state)
     assert given["proof"] == share
     assert given.keys() == {"proof", "scouting", "swaps"}
     assert sum(given.values()) == pytest.approx(1)
@@ -59,9 +59,9 @@ def test_one_constraint_goes_to_the_lists_of_states_and_not_to_highs():
 
 def test_a_wait_of_hours_is_out_of_reach_but_not_at_first_nor_with_many_workers():
     day = Forecast(86400, 86400)
-    assert POLICY.is_out_of_reach(Progress(4, math.inf, forecast=day), workers=2)
-    assert not POLICY.is_out_of_reach(Progress(1, math.inf, forecast=day), workers=2)
-    assert not POLICY.is_out_of_reach(Progress(4, math.inf, forecast=day), workers=64)
+    assert POLICY.is_out_of_reach(RunState(4, math.inf, forecast=day), workers=2)
+    assert not POLICY.is_out_of_reach(RunState(1, math.inf, forecast=day), workers=2)
+    assert not POLICY.is_out_of_reach(RunState(4, math.inf, forecast=day), workers=64)
 
 
 def test_a_trend_recovers_the_law_that_the_passes_follow():

@@ -5,9 +5,9 @@ from mkpdist.kernels.simplex.basis import slack_basis
 from mkpdist.kernels.simplex.method import OPTIMAL, optimise
 from mkpdist.kernels.simplex.program import program_of
 from mkpdist.kernels.tree.certificate import certified_bound
-from mkpdist.kernels.tree.interface import FREE
 from mkpdist.kernels.tree.fixing import fix_by_reduced_cost
 from mkpdist.kernels.tree.framing import new_frame, read_fixings, scale_of, target_above, unscaled_bound
+from mkpdist.kernels.tree.interface import FREE
 from mkpdist.kernels.tree.layout import node_at, slot_of
 from mkpdist.relaxation.lp import frozen
 from tests.kernels.tree.problems import signed_problem, solutions_of

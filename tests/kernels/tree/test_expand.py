@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from mkpdist.kernels.tree.interface import FREE
 from mkpdist.kernels.tree.expand import expand
-from mkpdist.kernels.tree.interface import GLOBAL, LOCAL, SECOND
+from mkpdist.kernels.tree.interface import FREE, GLOBAL, LOCAL, SECOND
 from mkpdist.relaxation.lp import frozen
 from tests.kernels.tree.problems import signed_problem, solutions_of
 from tests.oracles import FAMILIES

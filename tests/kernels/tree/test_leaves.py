@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from mkpdist.algorithms.tree.subproblem import best_above
-from mkpdist.kernels.tree.interface import FREE, NO_LEAVES
 from mkpdist.kernels.tree.expand import expand
+from mkpdist.kernels.tree.interface import FREE, NO_LEAVES
 from mkpdist.relaxation.lp import frozen
 from tests.kernels.tree.problems import signed_problem, solutions_of
 from tests.oracles import FAMILIES

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from mkpdist.algorithms.auto.core_search.cells import richest_cells
-from mkpdist.algorithms.auto.core_search.ensemble import Cell, Fitter
+from mkpdist.algorithms.auto.core_search.ensemble import Cell, Fitter, richest_cells
 from mkpdist.relaxation.lp import relax
 from tests.oracles import awkward_instance
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mkpdist.kernels.level_queue import empty_queue
-from mkpdist.kernels.swap_flood import COUNTERS, Core, flood, position_of
+from mkpdist.kernels.swap_search import COUNTERS, Core, position_of, visit_best_first
 
 
 def searched(n, m, k, visits, to_beat, seed=0):
@@ -23,7 +23,7 @@ def searched(n, m, k, visits, to_beat, seed=0):
     queue = queue._replace(seen=np.zeros(2**24, np.int32))  # so large that no hash overwrites another
     counters["value"], counters["to_beat"], counters["price"] = profits @ x, to_beat, 3000 - prices @ x
     for last_visit in (visits // 2, visits):
-        flood(core, here, queue, counters, best, last_visit)
+        visit_best_first(core, here, queue, counters, best, last_visit)
     bits = np.vstack([best, queue.visited_bits[: counters["visits"][0]]])
     best, *visited = np.unpackbits(bits.view(np.uint8), axis=1, count=n, bitorder="little").astype(np.int64)
     return core, capacities, np.array(visited), best

@@ -90,7 +90,7 @@ def position_of(x: NDArray[np.bool_], slack: Integers) -> Position:
 
 
 @kernel
-def flood(
+def visit_best_first(
     core: Core, here: Position, queue: Queue, counters: NDArray[np.void], best: NDArray[np.uint64], last_visit: int
 ) -> None:
     """Visit configurations; one that is feasible and worth more than `to_beat` goes to `best` and raises `to_beat`."""
