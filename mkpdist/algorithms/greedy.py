@@ -1,11 +1,12 @@
 """A first solution and a first bound, within moments."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from mkpdist.kernels.packing import pack
-from mkpdist.problem.arrays import Integers, Mask
+from mkpdist.problem.arrays import Floats, Integers, Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.relaxation import lp
 from mkpdist.relaxation.lp import Relaxation, frozen, relax
@@ -14,16 +15,41 @@ from mkpdist.run.run import Run
 _NO_WEIGHT = 1e-30  # makes an item that weighs nothing the most efficient, without a division by zero
 _MOST_FLIPS, _MOST_STALLS = 200, 8  # a repair that keeps stalling costs more than the searches that follow
 _MOST_CELLS = 20_000_000  # looked at by all flips together, which keeps a large instance to a tenth of a second
+_SECONDS_TO_SORT_AN_ITEM = 4e-7  # and to make use of the order
 
 
-def greedy(instance: Instance, relaxation: Relaxation) -> Mask:
+def greedy(instance: Instance, relaxation: Relaxation, should_stop: Callable[[], bool] = lambda: False) -> Mask:
     """The best of three packings by profit per weight: priced by the LP's duals, by capacity, and plainly summed."""
     c, A, b = instance.c, frozen(instance.A), frozen(instance.b)
-    prices = np.array([relaxation.duals, 1.0 / np.maximum(b, 1), np.ones(instance.m)])
-    efficiency = c / (np.einsum("pi,ij->pj", prices, A) + _NO_WEIGHT)
-    lp_items_first = np.lexsort((-efficiency[0], -relaxation.x))
-    orders = [lp_items_first, *np.argsort(-efficiency[1:], kind="stable")]
-    return max((pack(A, b, order) for order in orders), key=lambda taken: c @ taken)
+
+    def efficiency(prices: Floats) -> Floats:
+        return c / (instance.matrix.priced(prices) + _NO_WEIGHT)
+
+    lp_items_first = np.lexsort((-efficiency(relaxation.duals), -relaxation.x))
+    packings = [pack(A, b, lp_items_first)]
+    for prices in (1.0 / np.maximum(b, 1), np.ones(instance.m)):
+        if not should_stop():
+            packings.append(pack(A, b, np.argsort(-efficiency(prices), kind="stable")))
+    return max(packings, key=lambda taken: c @ taken)
+
+
+def sparse_packing(instance: Instance, should_stop: Callable[[], bool]) -> Mask:
+    """A packing of a pure problem that needs neither the LP nor the matrix in full.
+
+    Each round takes the items that would fit even if all more efficient ones that still fit were taken too.
+    """
+    c, A, b = instance.c, instance.matrix, instance.b
+    x = np.zeros(instance.n, bool)
+    while len(items := np.flatnonzero(~x & A.fitting(slack := b - A.times(x)))):
+        scarcity = A.loads(items) / (slack + 1.0) ** 2
+        items = items[np.argsort(-c[items] / (A.priced(scarcity)[items] + _NO_WEIGHT), kind="stable")]
+        starts, places, weights = A.take(columns=items).compressed()
+        rows, totals = np.repeat(np.arange(instance.m), np.diff(starts)), np.append(0, np.cumsum(weights))
+        overflows = totals[1:] - totals[starts[rows]] > slack[rows]  # a total may wrap around; a difference is right
+        x[np.delete(items, places[overflows])] = True
+        if should_stop():
+            break
+    return x
 
 
 def repaired_rounding(A: Integers, b: Integers, relaxation: Relaxation) -> Mask | None:
@@ -57,15 +83,21 @@ def start(instance: Instance, run: Run) -> Relaxation | None:
 
     Even with no time left, the LP gets a few milliseconds.
     """
-    relaxation = relax(instance.c, instance.A, instance.b, should_stop=run.should_stop)
+    relaxation = relax(instance.c, instance.A, instance.b, should_stop=lambda: is_too_late_to_sort(run))
     if relaxation is None:
         run.bound(-math.inf)
         return None
-    found = greedy(instance, relaxation) if instance.is_pure else repaired_rounding(instance.A, instance.b, relaxation)
-    if found is not None:
+    if instance.is_pure:
+        run.offer(greedy(instance, relaxation, lambda: is_too_late_to_sort(run)))
+    elif (found := repaired_rounding(instance.A, instance.b, relaxation)) is not None:
         run.offer(found)
     run.bound(relaxation.bound)
     return relaxation
+
+
+def is_too_late_to_sort(run: Run) -> bool:
+    """Sorting the items cannot be interrupted, and takes a good part of a second if there are a million."""
+    return run.should_stop() or run.seconds_left < _SECONDS_TO_SORT_AN_ITEM * run.instance.n
 
 
 def warm_up() -> None:

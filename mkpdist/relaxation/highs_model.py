@@ -4,10 +4,14 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from mkpdist.problem.arrays import Matrix
+
 Numbers = NDArray[np.int64] | NDArray[np.float64]
 
 
-def highs_model(c: Numbers, A: Numbers, b: Numbers, *, integer: bool = False, threads: int = 1) -> highspy.Highs:
+def highs_model(
+    c: Numbers, A: Numbers | Matrix, b: Numbers, *, integer: bool = False, threads: int = 1
+) -> highspy.Highs:
     """A quiet model over 0 <= x <= 1, or over {0, 1}^n with zero gap. Entries may have any sign.
 
     Solve it with `run_highs`, which releases the GIL. A model serves one thread at a time.
@@ -23,11 +27,12 @@ def highs_model(c: Numbers, A: Numbers, b: Numbers, *, integer: bool = False, th
     for name, value in options.items():
         model.setOptionValue(name, value)
     n, m = len(c), len(b)
-    rows, columns = np.nonzero(A)
+    rows = A if isinstance(A, Matrix) else Matrix.of(A.view())  # a view, so that the caller's stays writeable
+    starts, columns, values = rows.compressed()
     status = model.passModel(
-        n, m, len(rows), int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize), 0.0,
+        n, m, len(values), int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize), 0.0,
         c.astype(float), np.zeros(n), np.ones(n), np.full(m, -highspy.kHighsInf), b.astype(float),
-        np.searchsorted(rows, np.arange(m)).astype(np.int32), columns.astype(np.int32), A[rows, columns].astype(float),
+        starts[:-1].astype(np.int32), columns.astype(np.int32), values.astype(float),
         np.full(n, int(integer), np.int32),
     )  # fmt: skip
     if status == highspy.HighsStatus.kError:

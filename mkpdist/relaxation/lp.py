@@ -68,12 +68,12 @@ def solve_and_certify(
 
 
 def item_counts(
-    c: Integers, A: Integers, b: Integers, floor: int, should_stop: Callable[[], bool] = lambda: False
+    c: Integers, A: Integers, b: Integers, cutoff: int, should_stop: Callable[[], bool] = lambda: False
 ) -> range:
-    """k_min to k_max: how many items a solution worth more than `floor` can have, from two LPs."""
+    """k_min to k_max: how many items a solution worth more than `cutoff` can have, from two LPs."""
     if (k := implied_count(A, b)) is not None:
         return range(k, k + 1)
-    rows, limits, ones = np.vstack([A, -c]), np.append(b, -floor - 1), np.ones(len(c), np.int64)
+    rows, limits, ones = np.vstack([A, -c]), np.append(b, -cutoff - 1), np.ones(len(c), np.int64)
     fewest, most = (relax(sign * ones, rows, limits, should_stop=should_stop) for sign in (-1, 1))
     if fewest is None or most is None:
         return range(0)

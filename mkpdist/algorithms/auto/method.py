@@ -1,18 +1,20 @@
-"""Several engines take turns on one run, by the shares that the policy gives them."""
+"""Several engines take turns on one run, by the shares that the policy gives them.
 
+HiGHS is one of them, for a structure that presolving and cuts exploit. With many sparse rows it gets the whole run.
+"""
+
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto import core_search, dominance
 from mkpdist.algorithms.auto.core_search import CoreSearch, MoveSearch
 from mkpdist.algorithms.auto.dominance import Dominance, knapsack_of
-from mkpdist.algorithms.auto.goal import lacks_solution
-from mkpdist.algorithms.auto.handover import HOW_TO_END, Highs, start_or_hand_over
 from mkpdist.algorithms.auto.policy import Policy, Progress
 from mkpdist.algorithms.auto.proof import Proof
-from mkpdist.algorithms.auto.traits import traits_of
+from mkpdist.algorithms.auto.traits import goal_for, is_sparse, lacks_solution, rule_rows, traits_of
 from mkpdist.algorithms.auto.turns import Engine, Turns
 from mkpdist.algorithms.tree import subtree
 from mkpdist.algorithms.tree.scouting import Scouting
@@ -22,9 +24,21 @@ from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.parameters import parameter, solutions_parameter
 from mkpdist.run.run import Run
 
+if TYPE_CHECKING:  # the peers are slow to import, and most runs never need them
+    from mkpdist.algorithms.external.peers.inquiry import Findings
+
 POLICY = Policy()
+_HOW_TO_END = "Ctrl-C gives the best so far, and time_limit or gap ends a run by itself"
 _OPENING_SECONDS = 0.005  # for each exact engine, which settles most problems with one constraint
 _OPENING_PIVOTS = 150_000  # if scouting ends within these, the proof is short too
+_FIRST_ATTEMPT_SECONDS = 1.8  # what HiGHS proves in a second, with its start-up and some to spare
+_ATTEMPT_GROWTH = 3
+
+_MOST_CELLS = 25_000_000  # of a sparse matrix; our own engines hold it in full, about three times over
+_LP_SECONDS = 0.25  # that our dense simplex may take on sparse rows
+_MOST_ROWS, _GLANCE_SECONDS = 400, 0.01  # with more rows it is no use waiting, unless the LP is trivial
+_CELLS_IN_A_GLANCE = 1_000_000
+_LP_SECONDS_WITH_RULES, _LP_SHARE_WITH_RULES = 10.0, 0.3  # beside dense rows, where our searches are far the better
 
 
 @dataclass(frozen=True)
@@ -36,7 +50,7 @@ class AutoParams:
 
 
 def auto(instance: Instance, params: AutoParams, run: Run) -> None:
-    if root := start_or_hand_over(instance, run, params.gap):
+    if root := _start_or_hand_over(instance, run, params.gap):
         portfolio = Portfolio(run, root, params.gap)
         if not run.saved_state:
             portfolio.open()
@@ -44,10 +58,69 @@ def auto(instance: Instance, params: AutoParams, run: Run) -> None:
         run.stats.update(portfolio.stats())
 
 
+def _start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation | None:
+    """The greedy start; None if the run is over. If sparse rows are too many for our simplex, HiGHS gets the run."""
+    if not is_sparse(instance.matrix):
+        return greedy.start(instance, run)
+    root, fits_memory = None, instance.matrix.is_dense or instance.m * instance.n <= _MOST_CELLS
+    if fits_memory and (patience := _patience(instance, run.seconds_left)):
+        with run.limited(patience):
+            root = greedy.start(instance, run)
+            if not greedy.is_too_late_to_sort(run):
+                return root
+    elif instance.is_pure:
+        run.offer(greedy.sparse_packing(instance, run.should_stop))
+    if not run.should_stop():
+        _hand_over(run, gap)
+    is_over = run.should_stop() or run.upper_bound <= goal_for(run, gap)
+    return root if is_over or not fits_memory else greedy.start(instance, run)
+
+
+def _patience(instance: Instance, seconds_left: float) -> float:
+    """How long to wait for our own LP of a sparse problem."""
+    is_rule = rule_rows(instance)
+    if 0 < is_rule.sum() < instance.m and not is_sparse(instance.matrix.take(rows=~is_rule)):
+        return min(_LP_SECONDS_WITH_RULES, _LP_SHARE_WITH_RULES * seconds_left)
+    if instance.m <= _MOST_ROWS:
+        return _LP_SECONDS
+    return _GLANCE_SECONDS if instance.m * instance.n <= _CELLS_IN_A_GLANCE else 0.0
+
+
+def _hand_over(run: Run, gap: float) -> None:
+    from mkpdist.algorithms.external.peers.highs import PEER
+    from mkpdist.interpreter import ChildDied
+
+    if run.time_limit is None:
+        run.notify(f"HiGHS takes over these many sparse rows, and a proof may be out of reach; {_HOW_TO_END}")
+    with suppress(ChildDied):
+        PEER.solve(run.instance, None, run, is_enough=lambda: run.upper_bound <= goal_for(run, gap))
+
+
+class Highs:
+    """One attempt at a time, each longer than the last, since none can build on another."""
+
+    def __init__(self, run: Run, attempts: int) -> None:
+        self._run, self.attempts, self.busy = run, attempts, False
+
+    def submit(self, seconds: float) -> int | None:
+        from mkpdist.algorithms.external.peers.highs import hand_to_highs
+
+        if self.busy:
+            return None
+        attempt = self._run.items, _FIRST_ATTEMPT_SECONDS * _ATTEMPT_GROWTH**self.attempts
+        self.attempts, self.busy = self.attempts + 1, True
+        return self._run.submit(hand_to_highs, attempt, kind="highs", label=f"highs/{self.attempts}")
+
+    def absorb(self, ticket: int, findings: "Findings") -> None:
+        self.busy = False
+        findings.tell(self._run)
+        self._run.add_cpu_seconds(findings.cpu_seconds)
+
+
 class Portfolio:
     def __init__(self, run: Run, root: Relaxation, gap: float) -> None:
         saved = run.saved_state or {}
-        knapsack = None if run.should_stop() else knapsack_of(run.instance, root.duals)
+        knapsack = None if greedy.is_too_late_to_sort(run) else knapsack_of(run.instance, root.duals)
         self._run = run
         self._traits = traits_of(run.instance, root, knapsack.constraints if knapsack else 0)
         self._scouting = Scouting(run, root, saved.get("scouting"))
@@ -91,14 +164,14 @@ class Portfolio:
                 run.checkpoint(self._saved)
             if may_warn and progress.forecast and POLICY.is_out_of_reach(progress, run.workers):
                 may_warn, wait = False, _in_words(progress.forecast.left / run.workers)
-                run.notify(f"a proof looks out of reach ({wait}, at a rough guess); {HOW_TO_END}")
+                run.notify(f"a proof looks out of reach ({wait}, at a rough guess); {_HOW_TO_END}")
 
     def stats(self) -> dict[str, Any]:
         turns = self._turns
         return {**self._proof.stats(), "seconds_by_engine": turns.spent, "improvements": dict(+turns.improvements)}
 
     def _goes_on(self) -> bool:
-        return not self._run.should_stop() and self._run.upper_bound > self._proof.goal
+        return not greedy.is_too_late_to_sort(self._run) and self._run.upper_bound > self._proof.goal
 
     def _progress(self) -> Progress:
         run = self._run

@@ -1,4 +1,4 @@
-"""The state of the simplex. It covers the first rows of a program, and grows as sparse rows are brought in."""
+"""The state of the simplex. It covers the first rows of a program, and grows as waiting rows are brought in."""
 
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ HEIGHT, PIVOTS, CELLS = range(3)  # in `Basis.counts`: the rows that are in, and
 # Profits are nudged apart by about this share, so that ties cannot make the method cycle.
 _NUDGE = 1e-12
 _GOLDEN_RATIO = 0.6180339887  # its multiples spread evenly between 0 and 1
+_MOST_BROUGHT_IN = 2000  # rows, for which the inverse has room; an LP that needs more ends with a weaker bound
+_DENSE_ROWS_AT_ONCE = 16  # most of those that a vertex violates are slack at the optimum
 
 
 class Basis(NamedTuple):
@@ -33,7 +35,8 @@ def slack_basis(program: LinearProgram) -> Basis:
     """Every profitable item is taken, which is dual feasible."""
     rows, n = program.rows.shape
     counts, variables, is_basic = np.zeros(3, np.int64), np.empty(rows, np.int64), np.zeros(n + rows, np.bool_)
-    inverse, x, reduced = np.empty((rows, rows)), np.zeros(n + rows), np.zeros(n + rows)
+    room = min(rows, program.always_in + _MOST_BROUGHT_IN)
+    inverse, x, reduced = np.empty((room, room)), np.zeros(n + rows), np.zeros(n + rows)
     counts[HEIGHT] = program.always_in
     for i in range(rows):
         variables[i], is_basic[n + i] = n + i, True
@@ -67,17 +70,22 @@ def tableau_row(program: LinearProgram, basis: Basis, row: int, sign: float, cel
 
 @routine
 def bring_in_rows(program: LinearProgram, basis: Basis, slack_below: float, greatest_height: int) -> bool:
-    """Add the waiting rows that have less slack than this to the basis, with their slacks basic. False if none has."""
+    """Add waiting rows that have less slack than this to the basis, with their slacks basic. False if none came in."""
     rows, n = program.rows.shape
-    first, sparse = basis.counts[HEIGHT], program.sparse
+    first, sparse, dense_rows = basis.counts[HEIGHT], program.sparse, 0
     for row in range(first, rows):
         height = basis.counts[HEIGHT]
-        if height >= greatest_height:
+        if height >= min(greatest_height, len(basis.inverse)) or dense_rows == _DENSE_ROWS_AT_ONCE:
             break
         slack, source = program.rhs[row], program.sources[row]
         for at in range(sparse.starts[source], sparse.starts[source + 1]):
             slack -= program.rows[row, sparse.items[at]] * basis.x[sparse.items[at]]
+        if not is_sparse(sparse, source):
+            for j in range(n):
+                slack -= program.rows[row, j] * basis.x[j]
+            basis.counts[CELLS] += n
         if slack < slack_below:
+            dense_rows += not is_sparse(sparse, source)
             _swap_waiting_rows(program, height, row)
             _extend_inverse(program, basis, height)
             basis.x[n + height] = slack

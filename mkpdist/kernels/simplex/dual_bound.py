@@ -28,16 +28,15 @@ def rounding_margin(roundoff: Any, roundings: Any, magnitude: Any) -> Any:
 
 @routine
 def dual_bound(
-    profit: Floats, rows: Floats, limits: Floats, duals: Floats, lower: Floats, upper: Floats, columns: Any
+    profit: Floats, rows: Floats, limits: Floats, duals: Floats, lower: Floats, upper: Floats
 ) -> tuple[float, Floats]:
     """A bound on profit.x, and the reduced costs, where 0 <= lower <= x <= upper <= 1.
 
     It holds for every x with duals[i] * (limits[i] - rows[i].x) >= 0 in all rows, however the duals were found.
-    `columns` is `range(n)` in compiled code. Plain Python gives `[slice(None)]`, so that numpy does each inner loop.
     """
     n = len(profit)
     reduced, gains, sizes = np.empty(n), np.empty(n), np.empty(n)
-    for j in columns:
+    for j in range(n):
         reduced[j], sizes[j] = profit[j], abs(profit[j])
     bound, magnitude, rows_used = 0.0, 0.0, 0
     for i in range(len(duals)):
@@ -45,10 +44,10 @@ def dual_bound(
             rows_used += 1
             bound += duals[i] * limits[i]
             magnitude += abs(duals[i] * limits[i])
-            for j in columns:
+            for j in range(n):
                 reduced[j] -= duals[i] * rows[i, j]
                 sizes[j] += abs(duals[i] * rows[i, j])
-    for j in columns:
+    for j in range(n):
         gains[j] = reduced[j] * ((reduced[j] > 0) * upper[j] + (reduced[j] < 0) * lower[j])
     roundings = rows_used + n + 1 + ROUNDINGS_BESIDE_SUMS
     return bound + gains.sum() + rounding_margin(DOUBLE_ROUNDOFF, roundings, magnitude + sizes.sum()), reduced

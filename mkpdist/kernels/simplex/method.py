@@ -41,8 +41,12 @@ def optimise(program: LinearProgram, basis: Basis, cells: int) -> int:
     last_cell = basis.counts[CELLS] + cells
     while True:
         status = _optimise_rows_that_are_in(program, basis, last_cell)
-        if status != OPTIMAL or not bring_in_rows(program, basis, -FEASIBLE, len(program.rhs)):
+        if status != OPTIMAL:
             return status
+        if not bring_in_rows(program, basis, -FEASIBLE, len(program.rhs)):
+            return STALLED if basis.counts[HEIGHT] == len(basis.inverse) < len(program.rhs) else OPTIMAL
+        if basis.counts[CELLS] >= last_cell:
+            return UNFINISHED
 
 
 @routine
@@ -227,4 +231,4 @@ def _bound_by(program: LinearProgram, profit: Floats, duals: Floats) -> tuple[fl
         if not abs(duals[i]) < _LARGEST_DUAL or (duals[i] < 0 and not program.two_sided[i]):
             duals[i] = 0.0
         limits[i] = program.rhs[i] - (program.upper[n + i] if duals[i] < 0 else 0.0)
-    return dual_bound(profit, program.rows, limits, duals, program.lower[:n], program.upper[:n], range(n))
+    return dual_bound(profit, program.rows, limits, duals, program.lower[:n], program.upper[:n])

@@ -11,8 +11,10 @@ from mkpdist.kernels.simplex.dual_bound import Floats
 
 Integers = NDArray[np.int64]
 
-_INEQUALITY, _EQUALITY, _IMPLIED = range(3)  # kinds of row; the last is the second half of an equality
+_WAITING, _DENSE, _EQUALITY, _IMPLIED = range(4)  # kinds of row; the last is the second half of an equality
 _ITEMS_FOR_EACH_ENTRY = 4  # at least, in a sparse row
+# The inverse of the basis is quadratic in the rows that are in it, so few are there from the start.
+_MOST_DENSE_ROWS_IN, _MOST_EQUALITIES = 256, 2500
 
 
 class SparseRows(NamedTuple):
@@ -26,8 +28,8 @@ class LinearProgram(NamedTuple):
     """Maximise offset + profit.x with rows x + s = rhs. In `lower` and `upper`, the items x come before the slacks s.
 
     All numbers are exact: integers times `scale`, a power of two for each row that brings its entries below 1.
-    The first `always_in` rows are the dense ones, the equalities, and last the count of items. The others are sparse,
-    and wait outside the basis until they are violated; the simplex reorders them as it brings them in.
+    The first `always_in` rows are the first dense ones, the equalities, and last the count of items. The others
+    wait outside the basis until they are violated; the simplex reorders them as it brings them in.
     """
 
     profit: Floats
@@ -123,19 +125,22 @@ def is_sparse(sparse: SparseRows, source: int) -> bool:
 def _row_order(A: Integers, b: Integers, sparse: SparseRows) -> tuple[Integers, NDArray[np.bool_], int]:
     m = len(b)
     kinds = np.empty(m + 1, np.int64)
+    dense_rows, equalities = 0, 0
     for i in range(m):
-        kinds[i] = _INEQUALITY
-        if i > 0 and kinds[i - 1] == _INEQUALITY and _opposes_previous(A, b, i):
+        dense_rows += not is_sparse(sparse, i)
+        kinds[i] = _WAITING if is_sparse(sparse, i) or dense_rows > _MOST_DENSE_ROWS_IN else _DENSE
+        if i > 0 and kinds[i - 1] != _IMPLIED and equalities < _MOST_EQUALITIES and _opposes_previous(A, b, i):
             kinds[i - 1], kinds[i] = _EQUALITY, _IMPLIED
+            equalities += 1
     kinds[m] = _EQUALITY  # the count, which has two sides too
     sources, two_sided, height = np.empty(m + 1, np.int64), np.zeros(m + 1, np.bool_), 0
     for i in range(m + 1):
-        if kinds[i] == _EQUALITY or (kinds[i] == _INEQUALITY and not is_sparse(sparse, i)):
+        if kinds[i] == _EQUALITY or kinds[i] == _DENSE:
             sources[height], two_sided[height] = i, kinds[i] == _EQUALITY
             height += 1
     always_in = height
     for i in range(m):
-        if kinds[i] == _INEQUALITY and is_sparse(sparse, i):
+        if kinds[i] == _WAITING:
             sources[height] = i
             height += 1
     return sources[:height], two_sided[:height], always_in

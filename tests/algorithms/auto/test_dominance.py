@@ -5,9 +5,8 @@ import pytest
 
 import mkpdist
 from mkpdist import Instance
-from mkpdist.algorithms.auto.dominance import Dominance, state_list
-from mkpdist.algorithms.auto.dominance.knapsack import knapsack_of
-from mkpdist.algorithms.auto.dominance.state_list import StateList
+from mkpdist.algorithms.auto import dominance
+from mkpdist.algorithms.auto.dominance import Dominance, StateList, knapsack_of
 from mkpdist.relaxation.lp import relax
 from tests.oracles import FAMILIES, awkward_instance, brute_force, side_constrained_instance
 from tests.watching import new_run
@@ -76,7 +75,7 @@ def test_equals_the_table_over_many_blocks(m, capacity, heaviest_first):
 
 
 @either_order
-def test_it_finds_an_optimum_that_is_one_above_its_floor(heaviest_first):
+def test_it_finds_an_optimum_that_is_one_above_its_cutoff(heaviest_first):
     for seed in range(30):
         rng = np.random.default_rng(seed)
         weights = 2**48 + rng.integers(0, 9, (1 + seed % 2, 14))
@@ -123,22 +122,22 @@ def test_identical_items_are_merged():
 
 
 def test_forgetting_dead_ends_loses_no_solution(monkeypatch):
-    instance, forget, sizes = halving_groups(300, 1, 20_000, 0), state_list.Trails.forget_dead_ends, []
+    instance, forget, sizes = halving_groups(300, 1, 20_000, 0), dominance.Trails.forget_dead_ends, []
 
-    def add_and_forget(trails, *block, add=state_list.Trails.add):
+    def add_and_forget(trails, *block, add=dominance.Trails.add):
         add(trails, *block)
         before = len(trails)
         forget(trails)
         sizes.append(before - len(trails))
 
-    monkeypatch.setattr(state_list.Trails, "add", add_and_forget)
+    monkeypatch.setattr(dominance.Trails, "add", add_and_forget)
     assert alone(instance, True, table_optimum(instance)).proved
     assert sum(sizes) > 100
 
 
 @pytest.mark.parametrize("cap", ["MOST_STATES", "MOST_TRAILS"])
 def test_a_list_that_outgrows_its_memory_is_given_up_with_a_true_bound(cap, monkeypatch):
-    monkeypatch.setattr(state_list, cap, 40)
+    monkeypatch.setattr(dominance, cap, 40)
     instance = halving_groups(150, 1, 20_000, 1)
     assert not alone(instance, False, table_optimum(instance)).proved
 

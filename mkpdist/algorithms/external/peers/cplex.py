@@ -4,9 +4,7 @@ import math
 from functools import cache
 from typing import Any
 
-import numpy as np
-
-from mkpdist.algorithms.external.peers.binary_program import tolerance
+from mkpdist.algorithms.external.peers.binary_program import listed_rows, tolerance
 from mkpdist.algorithms.external.peers.messages import Ended, Reporter, Request
 from mkpdist.algorithms.external.peers.peer import Peer
 from mkpdist.errors import InputError
@@ -86,12 +84,11 @@ def _search(request: Request, reporter: Reporter) -> Ended:
 
 def _model(request: Request) -> Any:
     program, model = request.program, _quiet_model()
-    c, A, b, _ = program.as_floats()
+    c, A, b = program.as_floats()
     m, n = A.shape
     model.objective.set_sense(model.objective.sense.maximize)
     model.variables.add(obj=c.tolist(), types="B" * n)
-    rows = [[np.flatnonzero(row).tolist(), row[row != 0].tolist()] for row in A]
-    model.linear_constraints.add(lin_expr=rows, senses="L" * m, rhs=b.tolist())
+    model.linear_constraints.add(lin_expr=listed_rows(A), senses="L" * m, rhs=b.tolist())
     if request.start is not None:
         start = [list(range(n)), request.start.astype(float).tolist()]
         model.MIP_starts.add(start, model.MIP_starts.effort_level.check_feasibility)

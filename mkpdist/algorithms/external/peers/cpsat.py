@@ -3,6 +3,7 @@
 import math
 from importlib import import_module
 
+from mkpdist.algorithms.external.peers.binary_program import listed_rows
 from mkpdist.algorithms.external.peers.messages import Ended, Reporter, Request
 from mkpdist.algorithms.external.peers.peer import Peer
 
@@ -21,8 +22,8 @@ def _search(request: Request, reporter: Reporter) -> Ended:
 
     program, model = request.program, cp_model.CpModel()
     x = [model.new_bool_var("") for _ in program.c]
-    for row, capacity in zip(program.A.tolist(), program.b.tolist(), strict=True):
-        model.add(cp_model.LinearExpr.weighted_sum(x, row) <= capacity)
+    for (items, weights), capacity in zip(listed_rows(program.A), program.b.tolist(), strict=True):
+        model.add(cp_model.LinearExpr.weighted_sum([x[j] for j in items], weights) <= capacity)
     model.maximize(cp_model.LinearExpr.weighted_sum(x, program.c.tolist()))
     if request.start is not None:
         for variable, chosen in zip(x, request.start.tolist(), strict=True):

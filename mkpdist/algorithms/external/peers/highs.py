@@ -1,8 +1,6 @@
 """HiGHS: as an algorithm, and as a unit to which another algorithm can hand its instance."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,7 +12,6 @@ from mkpdist.algorithms.external.peers.peer import Peer
 from mkpdist.interpreter import ChildDied
 from mkpdist.problem.arrays import Integers
 from mkpdist.problem.instance import Instance
-from mkpdist.run.run import Run
 from mkpdist.run.units import Unit
 
 DEFAULT_TOLERANCE = 1e-6  # HiGHS's own
@@ -32,7 +29,7 @@ def _search(request: Request, reporter: Reporter) -> Ended:
     from mkpdist.relaxation.highs_model import highs_model, run_highs
 
     program = request.program
-    model = highs_model(*program.as_floats()[:3], integer=True, threads=request.threads)
+    model = highs_model(*program.as_floats(), integer=True, threads=request.threads)
     options: dict[str, Any] = {
         "random_seed": request.seed,
         "mip_feasibility_tolerance": tolerance(program.largest_entry, DEFAULT_TOLERANCE),
@@ -68,33 +65,15 @@ PEER = Peer("highs", "The general solver HiGHS, at zero gap.", "highspy", "highs
 ALGORITHM = PEER.algorithm()
 
 
-@dataclass(frozen=True)
-class Handover:
-    """The item numbers of a solution to start from, if there is one, and the seconds HiGHS may take."""
-
-    start: Sequence[int] | Integers = ()
-    seconds: float = math.inf
-
-
-@dataclass(frozen=True)
-class HighsOutcome:
-    findings: Findings
-    cpu_seconds: float  # spent in the child process
-
-    def tell(self, run: Run) -> None:
-        self.findings.tell(run)
-        run.add_cpu_seconds(self.cpu_seconds)
-
-
-def hand_to_highs(instance: Instance, handover: Handover, unit: Unit) -> HighsOutcome:
-    """A unit function: HiGHS on one thread. If it crashes, the outcome is what it had found."""
-    inquiry = Inquiry(PEER, BinaryProgram.of(instance))
-    start, seed = np.asarray(handover.start, np.int64), int(unit.rng.integers(SEEDS))
+def hand_to_highs(instance: Instance, attempt: tuple[Integers, float], unit: Unit) -> Findings:
+    """A unit function: HiGHS on one thread, from these items for so many seconds. A crash keeps what it had found."""
+    start, seconds = attempt
+    inquiry = Inquiry(PEER.name, BinaryProgram.of(instance))
     try:
-        for _ in inquiry.follow(unit, start, 1, seed, handover.seconds):
+        for _ in inquiry.follow(unit, start, 1, int(unit.rng.integers(SEEDS)), seconds):
             pass
         unit.outcome = "closed" if inquiry.is_closed else "open"
     except ChildDied:
         unit.outcome = "crashed"
     unit.work = max(0, inquiry.stats.get("nodes", 0))
-    return HighsOutcome(inquiry.findings, inquiry.cpu_seconds)
+    return inquiry.findings

@@ -22,6 +22,7 @@ class Request:
     program: BinaryProgram
     start: Mask | None
     seconds: float
+    lp_seconds: float  # for a safe bound from the LP, where the solver's own will not be believed
     threads: int
     seed: int
 

@@ -35,9 +35,6 @@ class Peer:
     exact: bool = False  # it reasons in integers, so that its bounds hold at any size of coefficient
     check_size: Callable[[Instance], None] | None = None
 
-    def believed_on(self, program: BinaryProgram) -> bool:
-        return self.exact or program.suits_floats
-
     def check(self, instance: Instance, params: Any = None) -> None:
         self._require()
         if self.check_size:
@@ -57,10 +54,10 @@ class Peer:
     def solve(self, instance: Instance, params: Any, run: Run, is_enough: Callable[[], bool] = lambda: False) -> None:
         """Give the solver the run's best solution, its workers and its time, and take each improvement as it comes."""
         self.check(instance)
-        inquiry = Inquiry(self, BinaryProgram.of(instance))
-        if not self.believed_on(inquiry.program):
+        inquiry = Inquiry(self.name, BinaryProgram.of(instance), self.exact)
+        if not inquiry.stats["bounds_believed"]:
             run.notify(
-                f"{self.name} cannot resolve numbers of this many digits, so its solutions are checked and kept but "
+                f"{self.name} cannot resolve weights of this many digits, so its solutions are checked and kept but "
                 "its bounds are not; algorithm=enumeration gives certified bounds at any size"
             )
         try:
@@ -70,7 +67,7 @@ class Peer:
                     if is_enough():
                         break
         finally:
-            run.add_cpu_seconds(inquiry.cpu_seconds)
+            run.add_cpu_seconds(inquiry.findings.cpu_seconds)
         run.stats.update(inquiry.stats)
 
     def algorithm(self) -> Algorithm:

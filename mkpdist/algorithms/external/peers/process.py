@@ -13,6 +13,7 @@ import psutil
 
 from mkpdist.algorithms.external.peers.messages import Message, Ready
 from mkpdist.interpreter import Child
+from mkpdist.run.clock import watch_child
 
 POLL_SECONDS = 0.02
 
@@ -22,6 +23,7 @@ class SolverProcess(Child):
         environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
         super().__init__(name, "mkpdist.algorithms.external.peers.child", name, environment=environment)
         self.version: str | None = None  # known once the solver is loaded
+        watch_child(self.process.pid)
 
     @classmethod
     def take(cls, name: str) -> "SolverProcess":

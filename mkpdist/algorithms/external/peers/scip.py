@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mkpdist.algorithms.external.peers.binary_program import tolerance
+from mkpdist.algorithms.external.peers.binary_program import listed_rows, tolerance
 from mkpdist.algorithms.external.peers.messages import Ended, Reporter, Request
 from mkpdist.algorithms.external.peers.peer import Peer
 
@@ -75,11 +75,11 @@ def _model(request: Request) -> tuple[Any, list[Any]]:
     # SCIP measures a violation relative to the capacity.
     feasibility = tolerance(max(program.largest_entry, int(abs(program.b).max())), DEFAULT_TOLERANCE)
     model.setParams({"limits/gap": 0, "limits/absgap": 0, "numerics/feastol": feasibility, "misc/catchctrlc": False})
-    c, A, b, _ = program.as_floats()
+    c, A, b = program.as_floats()
     x = [model.addVar(vtype="B", obj=profit) for profit in c.tolist()]
     model.setMaximize()
-    for row, capacity in zip(A.tolist(), b.tolist(), strict=True):
-        model.addCons(quicksum(weight * x[j] for j, weight in enumerate(row) if weight) <= capacity)
+    for (items, weights), capacity in zip(listed_rows(A), b.tolist(), strict=True):
+        model.addCons(quicksum(weight * x[j] for j, weight in zip(items, weights, strict=True)) <= capacity)
     if request.start is not None:
         start = model.createSol()
         for j in np.flatnonzero(request.start):

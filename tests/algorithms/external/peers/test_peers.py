@@ -16,7 +16,7 @@ from scipy.optimize import linprog
 
 from mkpdist import InputError, Instance, load_instance, solve
 from mkpdist.algorithms.external.peers.binary_program import BinaryProgram
-from mkpdist.algorithms.external.peers.highs import PEER, Handover, hand_to_highs
+from mkpdist.algorithms.external.peers.highs import PEER, hand_to_highs
 from mkpdist.algorithms.external.peers.inquiry import Findings, Inquiry
 from mkpdist.algorithms.external.peers.messages import Bounded, Ended, Found
 from mkpdist.algorithms.external.peers.process import close_waiting
@@ -38,7 +38,7 @@ def peer(request):
 
 
 def highs_can_prove(instance):
-    return PEER.believed_on(BinaryProgram.of(instance))
+    return BinaryProgram.of(instance).rows_suit_floats
 
 
 def solvers_of(process):
@@ -131,19 +131,19 @@ def test_improvements_are_streamed_and_an_interrupt_keeps_them(peer):
 def test_the_time_limit_ends_a_presolve_that_would_take_minutes():
     instance = awkward_instance("correlated", 0, 100_000, 5)
     run = new_run(instance, time_limit=1)
-    (answer,) = run.map(hand_to_highs, [Handover([1, 2, 3])])
-    assert instance.fits(answer.findings.items)
-    assert instance.value_of([1, 2, 3]) <= instance.value_of(answer.findings.items) < answer.findings.bound
+    (answer,) = run.map(hand_to_highs, [([1, 2, 3], np.inf)])
+    assert instance.fits(answer.items)
+    assert instance.value_of([1, 2, 3]) <= instance.value_of(answer.items) < answer.bound
 
 
 def test_a_handover_proves_what_it_may_and_no_more():
     small, large = awkward_instance("plain", 4, 14, 3), awkward_instance("near_billion", 4, 14, 3)
     assert [highs_can_prove(small), highs_can_prove(large)] == [True, False]
-    (answer,) = new_run(small).map(hand_to_highs, [Handover()])
-    assert small.value_of(answer.findings.items) == answer.findings.bound == brute_force(small)
-    (answer,) = new_run(large).map(hand_to_highs, [Handover()])
+    (answer,) = new_run(small).map(hand_to_highs, [([], np.inf)])
+    assert small.value_of(answer.items) == answer.bound == brute_force(small)
+    (answer,) = new_run(large).map(hand_to_highs, [([], np.inf)])
     relaxed = -linprog(-large.c / 1e9, large.A / 1e9, large.b / 1e9, bounds=(0, 1)).fun * 1e9
-    assert brute_force(large) < answer.findings.bound == pytest.approx(relaxed)
+    assert brute_force(large) < answer.bound == pytest.approx(relaxed)
 
 
 def test_bounds_are_believed_on_the_public_instances_with_the_largest_numbers(public_data):
@@ -165,7 +165,7 @@ def test_common_factors_do_not_count_as_size():
 
 def test_an_overweight_solution_is_repaired_and_a_refuted_bound_dropped():
     instance = Instance([9, 1, 8, 7], [[5, 5, 5, 99]], [14])
-    inquiry = Inquiry(PEER, BinaryProgram.of(instance))
+    inquiry = Inquiry("highs", BinaryProgram.of(instance))
     for message in (Found(np.ones(3, bool)), Bounded(17.9999), Ended("optimal", 10, 1)):
         inquiry.take(message)
     assert (inquiry.findings.items.tolist(), inquiry.findings.bound, inquiry.stats["repaired"]) == ([0, 2], 18, 1)
