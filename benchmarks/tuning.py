@@ -13,7 +13,7 @@ from mkpdist.config.keys import TUNE_KEYS, command_line
 from mkpdist.report.scores import scored_runs
 from mkpdist.tuning.tuner import Tuner
 
-SEEDS = (0, 10, 20)
+SEEDS = range(0, 80, 10)
 COMMAND = (
     "algorithm=lp_tabu",
     "algorithm.radius_factor=tag(log,interval(0.2,5))",
@@ -21,8 +21,9 @@ COMMAND = (
     "algorithm.widen=true,false",
     "algorithm.iterations=300",
     "algorithm.hyperplanes=3",
-    "instances=cb10.250_0-19",
-    "test_instances=cb10.250_20-29",
+    "instances=gen:cb:n250:m10:t0.25:s0-19",
+    "test_instances=gen:cb:n250:m10:t0.25:s100-149",
+    "test_seeds=1",
     "trials=40",
     "executor=inline",
 )
@@ -31,15 +32,16 @@ COMMAND = (
 def tuned(seed: int, drop: bool, folder: Path) -> dict[str, float]:
     words = [*COMMAND, f"seed={seed}", f"drop={drop}", f"output={folder}"]
     tuner = Tuner(Study(command_line(words), more_keys=TUNE_KEYS), say=lambda _: None)
-    print(f"seed={seed} drop={drop}", *tuner.tune(), sep="\n  ", flush=True)
+    conclusion = tuner.tune()
     runs = scored_runs([folder])
     training, test = runs[runs.seed == seed], runs[runs.seed != seed]
-    is_default = test.params.str.contains('"core": null')
+    values = test.assign(is_default=test.params.str.contains('"core": null'))
+    values = values.pivot(index="instance", columns="is_default", values="value")
     return {
         "runs": len(training),
         "CPU seconds": training.cpu_seconds.sum(),
-        "test gap, tuned": test.gap[~is_default].mean(),
-        "test gap, defaults": test.gap[is_default].mean(),
+        "percent gained in the test": 100 * (values[False] / values[True] - 1).mean() if len(test) else 0.0,
+        "called real": any("is real" in line for line in conclusion),
     }
 
 
@@ -48,7 +50,7 @@ def main() -> None:
         cases = [(seed, drop) for seed in SEEDS for drop in (True, False)]
         rows = {(drop, seed): tuned(seed, drop, Path(scratch, f"{seed}-{drop}")) for seed, drop in cases}
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["drop", "seed"]).sort_index()
-    print(table.round(3), table.groupby("drop").mean().round(3), sep="\n")
+    print(table.round(3), table.groupby("drop").agg(["mean", "sem"]).round(3).T, sep="\n")
 
 
 if __name__ == "__main__":

@@ -88,7 +88,8 @@ class Task:
 
     def _runs(self, values: Values, instance: Instance, *, is_test: bool) -> list[RunSpec]:
         try:
-            return [run for _, run in self.combinations(values, is_test=is_test).runs(instance, None)]
+            combinations = self.combinations(values, is_test=is_test)
+            return [run for _, run in combinations.runs(instance, self.training.certificate)]
         except InputError as refusal:
             self._notify(f"A setting is refused, and counts as failed: {refusal}")
             return []
