@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mkpdist.algorithms.registry import MODULES
 from mkpdist.config.grammar import MAX_RUNS, too_many_runs
@@ -34,12 +34,13 @@ from mkpdist.executors.settings import Executor
 from mkpdist.formats.catalogue import entries, public_names
 from mkpdist.formats.options import ReadOptions
 from mkpdist.formats.sources import resolve_instances
-from mkpdist.problem.generators import PREFIX
 from mkpdist.problem.instance import Instance
 from mkpdist.problem.messages import MissingInput
 from mkpdist.problem.paths import exists, is_file, path_from
-from mkpdist.run.provenance import Provenance
 from mkpdist.run.spec import RunSpec
+
+if TYPE_CHECKING:
+    from mkpdist.run.provenance import Provenance
 
 _SECONDS_AN_HOUR = 3600
 _DIGEST_IN_A_NAME = 8  # characters
@@ -62,9 +63,11 @@ class Plan:
     missing: dict[str, str] = field(default_factory=dict)  # optional instances that were not found, and why
     on_change: str = "keep"
     certificate: str | None = None
-    provenances: dict[tuple[str, str], Provenance] = field(default_factory=dict)  # by name and digest of the code
+    provenances: dict[tuple[str, str], "Provenance"] = field(default_factory=dict)  # by name and digest of the code
 
-    def provenance(self, spec: RunSpec) -> Provenance:
+    def provenance(self, spec: RunSpec) -> "Provenance":
+        from mkpdist.run.provenance import Provenance  # a plain `solve` has no use for it
+
         name, digest = spec.algorithm.name, spec.algorithm.code_digest
         return self.provenances.get((name, digest)) or Provenance(digest, name, digest)
 
@@ -271,7 +274,7 @@ def _named(instance: Instance) -> Instance:
 
 
 def _is_name(text: str) -> bool:
-    return text == "-" or text.startswith(PREFIX) or bool(public_names(text))
+    return text == "-" or text.startswith("gen:") or bool(public_names(text))
 
 
 def _is_on_disk(path: Path) -> bool:

@@ -17,7 +17,7 @@ from mkpdist.config.experiment import Study
 from mkpdist.config.plan import Plan, worst_case_cpu_hours
 from mkpdist.config.written import written_algorithm
 from mkpdist.executors.jobs import Failure
-from mkpdist.problem.messages import counted
+from mkpdist.problem.messages import counted, spreadsheet_text
 from mkpdist.report.comparisons import LEVEL, PairedTest, instances_needed, paired_test
 from mkpdist.run.spec import RunSpec
 from mkpdist.store.files import write_text
@@ -192,5 +192,4 @@ def _words(values: Values) -> str:
 
 
 def _cell(value: Any) -> str:
-    """Text stays text in a spreadsheet."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else spelled(value)
+    return spreadsheet_text(value) if isinstance(value, str) else spelled(value)
