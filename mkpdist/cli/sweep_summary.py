@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from mkpdist.errors import InputError
-from mkpdist.problem.messages import printable
+from mkpdist.problem.messages import aligned, printable
 from mkpdist.report.fairness import CODE_LETTERS, RESULT, TIMING, in_time, overruns, revisions
 from mkpdist.report.settings import stored_settings
 from mkpdist.store.labels import LABEL_COLUMNS, Labels, spelled
@@ -102,13 +102,10 @@ def _group_row(name: str, algorithm: str, runs: list[Row]) -> dict[str, str]:
 
 
 def _aligned(rows: list[dict[str, str]]) -> list[str]:
-    columns = []
-    for heading in (heading for heading in rows[0] if any(row[heading] for row in rows)):
-        cells = [heading, *(printable(row[heading]) for row in rows)]
-        width = max(map(len, cells))
-        cells.insert(1, "-" * width)
-        columns.append([cell.ljust(width) if heading in _TEXT_COLUMNS else cell.rjust(width) for cell in cells])
-    return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+    headings = [heading for heading in rows[0] if any(row[heading] for row in rows)]
+    cells = [headings, *([printable(row[heading]) for heading in headings] for row in rows)]
+    cells.insert(1, ["-" * max(map(len, column)) for column in zip(*cells, strict=True)])
+    return aligned(cells, [place for place, heading in enumerate(headings) if heading in _TEXT_COLUMNS])
 
 
 def _number(value: float | None) -> str:

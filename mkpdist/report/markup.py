@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
-from mkpdist.problem.messages import printable
+from mkpdist.problem.messages import printable, spreadsheet_text
 from mkpdist.report.document import CaptionedTable, Document, groups_of, rows_of
 
 # An underscore within a word is no emphasis, and most instances have one in their name.
@@ -67,8 +67,4 @@ def csv_text(frame: pd.DataFrame) -> str:
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) <= 2**53 else value
-    if isinstance(value, str):
-        text = value if value.isprintable() else printable(value)
-        is_formula = len(text) > 1 and text.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{text}" if is_formula else text
-    return value
+    return spreadsheet_text(value) if isinstance(value, str) else value
