@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linprog
 
 from mkpdist.kernels.simplex.basis import HEIGHT, slack_basis
-from mkpdist.kernels.simplex.method import INFEASIBLE, OPTIMAL, UNFINISHED, certify, optimise
+from mkpdist.kernels.simplex.method import INFEASIBLE, OPTIMAL, STALLED, UNFINISHED, certify, optimise
 from mkpdist.kernels.simplex.program import program_of
 from mkpdist.relaxation.lp import frozen
 from tests.kernels.tree.problems import signed_problem, solutions_of
@@ -80,3 +80,20 @@ def test_an_equality_takes_one_row_and_a_rule_comes_in_only_when_broken():
     assert (len(program.rows), program.always_in) == (13, 2)
     assert certify(program, basis, optimise(program, basis, ANY_WORK))[0] == pytest.approx(12 + 10)
     assert 2 < basis.counts[HEIGHT] <= 5
+
+
+def test_of_many_dense_rows_few_come_in_and_the_value_is_that_of_highs():
+    rng = np.random.default_rng(0)
+    c, A = rng.integers(1, 1000, 20), rng.integers(1, 1000, (5000, 20))
+    b = A.sum(axis=1) // 2
+    program, basis = started(c, A, b, 0, 20)
+    bound = certify(program, basis, optimise(program, basis, ANY_WORK))[0]
+    assert bound == pytest.approx(-linprog(-c, A_ub=A, b_ub=b, bounds=(0, 1)).fun)
+    assert basis.counts[HEIGHT] < 500 and len(basis.inverse) < 2500
+
+
+def test_an_lp_that_outgrows_the_inverse_stalls_with_a_bound_that_holds():
+    A = np.eye(2100, dtype=np.int64)
+    program, basis = started(np.ones(2100, np.int64), 2 * A, np.ones(2100, np.int64), 0, 2100)
+    status = optimise(program, basis, ANY_WORK)
+    assert status == STALLED and 1050 < certify(program, basis, status)[0] < 1101

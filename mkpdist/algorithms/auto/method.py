@@ -9,10 +9,11 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from mkpdist.algorithms import greedy
-from mkpdist.algorithms.auto import core_search, dominance
-from mkpdist.algorithms.auto.core_search import CoreSearch, MoveSearch
+from mkpdist.algorithms.auto import dominance
+from mkpdist.algorithms.auto.core_search import best_first
+from mkpdist.algorithms.auto.core_search.episodes import CoreSearch
 from mkpdist.algorithms.auto.dominance import Dominance, knapsack_of
-from mkpdist.algorithms.auto.policy import Policy, Progress
+from mkpdist.algorithms.auto.policy import Policy, RunState
 from mkpdist.algorithms.auto.proof import Proof
 from mkpdist.algorithms.auto.traits import goal_for, is_sparse, lacks_solution, rule_rows, traits_of
 from mkpdist.algorithms.auto.turns import Engine, Turns
@@ -126,7 +127,13 @@ class Portfolio:
         self._scouting = Scouting(run, root, saved.get("scouting"))
         self._proof = Proof(run, root, gap, saved.get("proof"))
         self._highs = Highs(run, saved.get("highs_attempts", 0))
-        self._swaps = (MoveSearch if self._traits.has_rules else CoreSearch)(run, root, saved.get("episodes", 0))
+        self._swaps: CoreSearch | MoveSearch
+        if self._traits.has_rules:
+            from mkpdist.algorithms.auto.core_search.moves import MoveSearch
+
+            self._swaps = MoveSearch(run, root, saved.get("episodes", 0))
+        else:
+            self._swaps = CoreSearch(run, root, saved.get("episodes", 0))
         self._engines: dict[str, Engine] = {
             "scouting": self._scouting,
             "proof": self._proof,
@@ -173,9 +180,9 @@ class Portfolio:
     def _goes_on(self) -> bool:
         return not greedy.is_too_late_to_sort(self._run) and self._run.upper_bound > self._proof.goal
 
-    def _progress(self) -> Progress:
+    def _progress(self) -> RunState:
         run = self._run
-        return Progress(
+        return RunState(
             seconds=run.seconds,
             seconds_left=run.workers * run.seconds_left,
             spent_on_solutions=self._turns.spent["scouting"] + self._turns.spent["swaps"],
@@ -210,5 +217,5 @@ def warm_up(_: AutoParams) -> None:
 @cache
 def _warm_up_other_engines() -> None:
     greedy.warm_up()
-    core_search.warm_up()
+    best_first.warm_up()
     dominance.warm_up()

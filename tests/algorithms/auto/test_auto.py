@@ -1,5 +1,6 @@
 import json
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +11,8 @@ from mkpdist.algorithms.auto.method import AutoParams, auto, warm_up
 from mkpdist.algorithms.auto.policy import Policy
 from mkpdist.algorithms.auto.proof import Proof
 from mkpdist.kernels.auto.undominated import decide
-from mkpdist.kernels.swap_flood import flood
+from mkpdist.kernels.swap_search import visit_best_first
+from mkpdist.problem.arrays import Matrix
 from mkpdist.run.events import Checkpoint, Improvement, Notice, UnitRecord
 from tests.oracles import (
     FAMILIES,
@@ -149,6 +151,30 @@ def test_a_run_that_highs_has_whole_warns_and_ends_at_its_gap():
     assert result.stats["solver_status"] == "stopped"
 
 
+def test_a_large_sparse_model_is_never_held_in_full(monkeypatch):
+    rng, (m, n) = np.random.default_rng(0), (3000, 9000)
+    entries = np.repeat(np.arange(m), 8), rng.integers(0, n, 8 * m), rng.integers(1, 100, 8 * m)
+    instance = mkpdist.Instance(rng.integers(1, 100, n), Matrix.from_entries((m, n), *entries), np.full(m, 200))
+    monkeypatch.setattr(instance.matrix, "dense", lambda: pytest.fail("it was made dense"))
+    packed = greedy.sparse_packing(instance, lambda: False)
+    assert instance.fits(packed)
+    assert not (~packed & instance.matrix.fitting(instance.b - instance.matrix.times(packed))).any()
+    result = mkpdist.solve(instance, gap=0.2)
+    assert instance.value_of(packed) <= result.value <= result.upper_bound <= result.value / (1 - 0.2)
+
+
+def test_more_dense_rows_than_the_basis_begins_with_agree_with_brute_force():
+    for seed in range(6):
+        instance = mkpdist.load_instance(f"gen:cb:n14:m1500:t0.5:s{seed}")
+        result = mkpdist.solve(instance, workers=1)
+        assert (result.status, result.value, result.certified) == ("optimal", brute_force(instance), True)
+
+
+def test_a_sparse_model_with_profits_in_dollars_is_proved():
+    result = mkpdist.solve(mkpdist.load_instance(Path(__file__).parents[2] / "cases/dollar-profits.lp"))
+    assert (result.status, result.value) == ("optimal", 7469355)
+
+
 def test_a_proof_that_only_looked_short_makes_way_for_passes():
     instance, events = mkpdist.load_instance("gen:cb:n500:m10:t0.25"), []
     run = new_run(instance, listener=events.append)
@@ -168,4 +194,4 @@ def test_the_warm_up_leaves_nothing_to_compile_on_the_clock(source):
     warm_up(AutoParams())
     _, events = on_a_driven_clock(mkpdist.load_instance(source), 0.02, after_units(1, ("states", "episode")))
     assert any(getattr(event, "kind", "") in ("states", "episode") for event in events)
-    assert len(flood.signatures) == len(decide.signatures) == 1
+    assert len(visit_best_first.signatures) == len(decide.signatures) == 1

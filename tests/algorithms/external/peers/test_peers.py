@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
+from itertools import product
 
 import numpy as np
 import psutil
@@ -96,6 +97,53 @@ def test_no_bound_is_wrong_where_solvers_prove_wrong_optima(peer):
         instance = near_ties(size, seed)
         result = solve(instance, peer.name, workers=1, time_limit=5)
         assert result.value <= brute_force(instance) <= result.upper_bound
+
+
+def near_ties_in_profit(size, heaviest, seed):
+    """Profits within 2 of being equal, or proportional to the weights."""
+    rng = np.random.default_rng([size, heaviest, seed])
+    m = int(rng.choice([1, 2, 3, 5]))
+    A = rng.integers(1, heaviest + 1, (m, 12))
+    c = rng.integers(0, 3, 12) + (A.sum(axis=0) * (size // (m * heaviest)) if seed % 2 else size)
+    return Instance(c, A, np.maximum(0, A @ (rng.random(12) < 0.5) + rng.integers(-1, 2, m)))
+
+
+@pytest.mark.parametrize("size", [10**6, 10**8, 10**12])
+def test_large_profits_are_proved_with_a_margin(peer, size):
+    statuses = []
+    for instance in (near_ties_in_profit(size, 500, seed) for seed in range(4)):
+        result = solve(instance, peer.name, workers=1)
+        assert result.value <= brute_force(instance) <= result.upper_bound <= result.value * (1 + 1e-7)
+        statuses.append(result.status)
+    assert "optimal" in statuses and (size > 10**7 or set(statuses) == {"optimal"})
+
+
+def test_ruling_out_a_selection_keeps_all_that_are_worth_more():
+    program = BinaryProgram.of(Instance([5, -3, 0, 4], [[2, -1, -1, 2]], [2]))
+    selections = [np.array(bits) for bits in product([False, True], repeat=4)]
+    for x, y in product(selections, repeat=2):
+        cut = program.without(x)
+        is_kept = cut.A.times(y)[-1] <= cut.b[-1]
+        assert is_kept or program.value_of(y) <= program.value_of(x)
+        assert not is_kept or (x != y).any()
+
+
+def test_a_sparse_matrix_gives_the_answer_of_the_dense_one(peer, monkeypatch):
+    dense = [side_constrained_instance(seed) for seed in range(8)] + [awkward_instance("near_billion", 4, 14, 3)]
+    expected = [solve(instance, peer.name, workers=1) for instance in dense]
+    monkeypatch.setattr("mkpdist.problem.arrays._is_sparse", lambda *_: True)
+    sparse = [Instance(instance.c, instance.A, instance.b) for instance in dense]
+    monkeypatch.setattr("mkpdist.problem.arrays.check_dense", lambda *_: pytest.fail("it was made dense"))
+    for instance, wanted in zip(sparse, expected, strict=True):
+        result = solve(instance, peer.name, workers=1)
+        assert not instance.matrix.is_dense and result.status == wanted.status
+        assert instance.c[result.items or []].sum() == instance.c[wanted.items or []].sum()
+
+
+def test_a_limit_of_cpu_time_counts_the_solver(peer):
+    result = solve(OUT_OF_REACH, peer.name, workers=1, time_limit=0.3, clock="cpu")
+    assert (result.status, result.stats["solver_status"]) == ("feasible", "stopped")
+    assert result.cpu_seconds >= 0.3 and result.value > 0
 
 
 def test_arbitrary_decimals_are_scaled_so_that_the_optimum_is_found(peer):
