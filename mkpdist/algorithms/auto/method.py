@@ -3,6 +3,8 @@
 HiGHS is one of them, for a structure that presolving and cuts exploit. With many sparse rows it gets the whole run.
 """
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -15,7 +17,7 @@ from mkpdist.algorithms.auto.core_search.episodes import CoreSearch
 from mkpdist.algorithms.auto.dominance import Dominance, knapsack_of
 from mkpdist.algorithms.auto.policy import Policy, RunState
 from mkpdist.algorithms.auto.proof import Proof
-from mkpdist.algorithms.auto.traits import goal_for, is_sparse, lacks_solution, rule_rows, traits_of
+from mkpdist.algorithms.auto.traits import Traits, goal_for, is_sparse, lacks_solution, rule_rows, traits_of
 from mkpdist.algorithms.auto.turns import Engine, Turns
 from mkpdist.algorithms.tree import subtree
 from mkpdist.algorithms.tree.scouting import Scouting
@@ -25,7 +27,8 @@ from mkpdist.relaxation.lp import Relaxation
 from mkpdist.run.parameters import parameter, solutions_parameter
 from mkpdist.run.run import Run
 
-if TYPE_CHECKING:  # the peers are slow to import, and most runs never need them
+if TYPE_CHECKING:  # most runs never need these
+    from mkpdist.algorithms.auto.core_search.moves import MoveSearch
     from mkpdist.algorithms.external.peers.inquiry import Findings
 
 POLICY = Policy()
@@ -33,7 +36,7 @@ _HOW_TO_END = "Ctrl-C gives the best so far, and time_limit or gap ends a run by
 _OPENING_SECONDS = 0.005  # for each exact engine, which settles most problems with one constraint
 _OPENING_PIVOTS = 150_000  # if scouting ends within these, the proof is short too
 _FIRST_ATTEMPT_SECONDS = 1.8  # what HiGHS proves in a second, with its start-up and some to spare
-_ATTEMPT_GROWTH = 3
+_ATTEMPT_GROWTH, _MOST_STRETCH = 3, 10
 
 _MOST_CELLS = 25_000_000  # of a sparse matrix; our own engines hold it in full, about three times over
 _LP_SECONDS = 0.25  # that our dense simplex may take on sparse rows
@@ -100,15 +103,17 @@ def _hand_over(run: Run, gap: float) -> None:
 class Highs:
     """One attempt at a time, each longer than the last, since none can build on another."""
 
-    def __init__(self, run: Run, attempts: int) -> None:
+    def __init__(self, run: Run, attempts: int, spare_seconds: Callable[[], float]) -> None:
         self._run, self.attempts, self.busy = run, attempts, False
+        self._spare_seconds = spare_seconds
 
     def submit(self, seconds: float) -> int | None:
         from mkpdist.algorithms.external.peers.highs import hand_to_highs
 
         if self.busy:
             return None
-        attempt = self._run.items, _FIRST_ATTEMPT_SECONDS * _ATTEMPT_GROWTH**self.attempts
+        least = _FIRST_ATTEMPT_SECONDS * _ATTEMPT_GROWTH**self.attempts
+        attempt = self._run.items, min(max(least, self._spare_seconds()), _MOST_STRETCH * least)
         self.attempts, self.busy = self.attempts + 1, True
         return self._run.submit(hand_to_highs, attempt, kind="highs", label=f"highs/{self.attempts}")
 
@@ -122,18 +127,12 @@ class Portfolio:
     def __init__(self, run: Run, root: Relaxation, gap: float) -> None:
         saved = run.saved_state or {}
         knapsack = None if greedy.is_too_late_to_sort(run) else knapsack_of(run.instance, root.duals)
-        self._run = run
+        self._run, self._gap = run, gap
         self._traits = traits_of(run.instance, root, knapsack.constraints if knapsack else 0)
         self._scouting = Scouting(run, root, saved.get("scouting"))
         self._proof = Proof(run, root, gap, saved.get("proof"))
-        self._highs = Highs(run, saved.get("highs_attempts", 0))
-        self._swaps: CoreSearch | MoveSearch
-        if self._traits.has_rules:
-            from mkpdist.algorithms.auto.core_search.moves import MoveSearch
-
-            self._swaps = MoveSearch(run, root, saved.get("episodes", 0))
-        else:
-            self._swaps = CoreSearch(run, root, saved.get("episodes", 0))
+        self._highs = Highs(run, saved.get("highs_attempts", 0), self._seconds_to_spare)
+        self._swaps = _search_for(self._traits)(run, root, saved.get("episodes", 0))
         self._engines: dict[str, Engine] = {
             "scouting": self._scouting,
             "proof": self._proof,
@@ -180,6 +179,14 @@ class Portfolio:
     def _goes_on(self) -> bool:
         return not greedy.is_too_late_to_sort(self._run) and self._run.upper_bound > self._proof.goal
 
+    def _seconds_to_spare(self) -> float:
+        """How long HiGHS may go on unheard where the structure suits it: while it keeps us from no proof of our own."""
+        run, forecast = self._run, self._proof.forecast()
+        if POLICY.highs_share(self._traits) < POLICY.highs_for_structure or self._gap or lacks_solution(run):
+            return 0.0
+        own_proof = forecast.left if forecast else 0.0
+        return min(run.seconds_left / 2, own_proof if run.workers == 1 else math.inf)
+
     def _progress(self) -> RunState:
         run = self._run
         return RunState(
@@ -200,6 +207,14 @@ class Portfolio:
             "highs_attempts": self._highs.attempts,
             "spent": dict(self._turns.spent),
         }
+
+
+def _search_for(traits: Traits) -> "type[CoreSearch | MoveSearch]":
+    if not traits.has_rules:
+        return CoreSearch
+    from mkpdist.algorithms.auto.core_search.moves import MoveSearch
+
+    return MoveSearch
 
 
 def _in_words(seconds: float) -> str:

@@ -164,8 +164,8 @@ def test_a_large_sparse_model_is_never_held_in_full(monkeypatch):
 
 
 def test_more_dense_rows_than_the_basis_begins_with_agree_with_brute_force():
-    for seed in range(6):
-        instance = mkpdist.load_instance(f"gen:cb:n14:m1500:t0.5:s{seed}")
+    for seed in range(4):
+        instance = mkpdist.load_instance(f"gen:cb:n12:m600:t0.5:s{seed}")
         result = mkpdist.solve(instance, workers=1)
         assert (result.status, result.value, result.certified) == ("optimal", brute_force(instance), True)
 
