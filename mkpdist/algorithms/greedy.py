@@ -95,6 +95,15 @@ def start(instance: Instance, run: Run) -> Relaxation | None:
     return relaxation
 
 
+def sparse_start(instance: Instance, run: Run) -> None:
+    """Offer a bound and, for a pure problem, a solution, in time and memory that follow the non-zeros."""
+    from mkpdist.relaxation.dual_bound import lagrangian_bound  # which small problems never need
+
+    if instance.is_pure:
+        run.offer(sparse_packing(instance, run.should_stop))
+    run.bound(lagrangian_bound(instance.c, instance.matrix, instance.b, run.should_stop))
+
+
 def is_too_late_to_sort(run: Run) -> bool:
     """Sorting the items cannot be interrupted, and takes a good part of a second if there are a million."""
     return run.should_stop() or run.seconds_left < _SECONDS_TO_SORT_AN_ITEM * run.instance.n

@@ -2,8 +2,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
-from mkpdist.relaxation.dual_bound import safe_bound
+from mkpdist.problem.arrays import Matrix
+from mkpdist.relaxation.dual_bound import lagrangian_bound, safe_bound
 
 
 def test_it_is_just_above_the_exact_bound_of_any_multipliers():
@@ -22,3 +24,12 @@ def test_it_is_just_above_the_exact_bound_of_any_multipliers():
 def test_multipliers_that_are_not_numbers_count_as_zero():
     c, A, b = np.array([3.0, -1.0]), np.ones((2, 2)), np.zeros(2)
     assert safe_bound(c, A, b, np.array([np.nan, np.inf])) == pytest.approx(3)
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["packing", "covering"])
+def test_the_descent_ends_a_little_above_the_lp(sign):
+    rng = np.random.default_rng(0)
+    c, A = sign * rng.integers(1, 100, 900), sign * rng.integers(1, 100, (300, 900)) * (rng.random((300, 900)) < 0.01)
+    b = A.sum(axis=1) // 2
+    lp = -linprog(-c, A_ub=A, b_ub=b, bounds=(0, 1)).fun
+    assert lp <= lagrangian_bound(c, Matrix.of(A), b, lambda: False) < lp + 0.05 * abs(lp)

@@ -72,8 +72,8 @@ def _start_or_hand_over(instance: Instance, run: Run, gap: float) -> Relaxation 
             root = greedy.start(instance, run)
             if not greedy.is_too_late_to_sort(run):
                 return root
-    elif instance.is_pure:
-        run.offer(greedy.sparse_packing(instance, run.should_stop))
+    else:
+        greedy.sparse_start(instance, run)
     if not run.should_stop():
         _hand_over(run, gap)
     is_over = run.should_stop() or run.upper_bound <= goal_for(run, gap)
