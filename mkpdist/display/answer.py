@@ -17,6 +17,7 @@ from mkpdist.run.spec import RunSpec
 WIDTH = 100
 _INDENT = 15
 _MOST_ROWS_SHOWN = 30  # of a longer table of resources, those that are not used are left out
+_MOST_USED_ROWS_SHOWN = 200
 _FULL_LINE = re.compile(rf"\S.{{0,{WIDTH - _INDENT - 1}}}(?= |$)")  # textwrap takes a second for a million items
 _UPWARD = decimal.Context(prec=3, rounding=decimal.ROUND_UP)
 _BOUND_NAMES = {"max": "upper bound", "min": "lower bound"}
@@ -196,6 +197,9 @@ def _resource_table(instance: Instance, items: Selection) -> list[str]:
     headings = [heading for heading in ("used", "minimum", "capacity") if heading in resources[0]]
     rows = [[_row_noun(instance), *headings, ""]]
     shown = [resource for resource in resources if resource["used"] or len(resources) <= _MOST_ROWS_SHOWN]
+    others = "of which nothing is used"
+    if len(shown) > _MOST_USED_ROWS_SHOWN:
+        shown, others = shown[:_MOST_ROWS_SHOWN], "which --json lists"
     for resource in shown:
         used, capacity = resource["used"], resource["capacity"]
         numbers = ["" if resource[heading] is None else _number(resource[heading]) for heading in headings]
@@ -203,7 +207,7 @@ def _resource_table(instance: Instance, items: Selection) -> list[str]:
         rows.append([printable(resource["name"]), *numbers, share])
     lines = aligned(rows, indent="  ")
     if len(shown) < len(resources):
-        lines.append(f"  and {len(resources) - len(shown):,} more, of which nothing is used")
+        lines.append(f"  and {len(resources) - len(shown):,} more, {others}")
     return lines
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from mkpdist.errors import InputError
 from mkpdist.problem.instance import Instance
+from mkpdist.problem.limits import check_dense
 from mkpdist.run.parameters import build
 from mkpdist.run.run import Run
 
@@ -38,6 +39,8 @@ class Algorithm:
     built_in: bool = True
     # Its `workers` are threads or programs of its own rather than units, so on a cluster they must all be on one node.
     one_node: bool = False
+    # A built-in that works on the non-zeros, and so takes a model that is too large to hold in full.
+    takes_sparse: bool = False
 
     def check_run(self, instance: Instance, params: Any) -> None:
         """Raise InputError if a run on this instance with these parameters cannot work."""
@@ -47,6 +50,8 @@ class Algorithm:
                 f"{self.name} needs a pure MKP, and {instance.name or 'this instance'} has {_impurity(instance)}; "
                 f"auto, enumeration and the general solvers take side constraints{hint}"
             )
+        if self.built_in and not (self.takes_sparse or self.bind):
+            check_dense(instance.m, instance.n)
         if self.check:
             self.check(instance, params)
 
