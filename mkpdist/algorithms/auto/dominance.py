@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkpdist.kernels.auto.undominated import OVERFLOW, PROFIT, ROOM, SECOND_ROOM, TRAIL, Envelopes, decide
+from mkpdist.kernels.undominated import OVERFLOW, PROFIT, ROOM, SECOND_ROOM, TRAIL, Envelopes, decide
 from mkpdist.problem.arrays import Floats, Integers, Mask
 from mkpdist.problem.instance import Instance
 from mkpdist.run.run import Run

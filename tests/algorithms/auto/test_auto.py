@@ -10,8 +10,8 @@ from mkpdist.algorithms import greedy
 from mkpdist.algorithms.auto.method import AutoParams, auto, warm_up
 from mkpdist.algorithms.auto.policy import Policy
 from mkpdist.algorithms.auto.proof import Proof
-from mkpdist.kernels.auto.undominated import decide
 from mkpdist.kernels.swap_search import visit_best_first
+from mkpdist.kernels.undominated import decide
 from mkpdist.problem.arrays import Matrix
 from mkpdist.run.events import Checkpoint, Improvement, Notice, UnitRecord
 from tests.oracles import (
