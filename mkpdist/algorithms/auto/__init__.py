@@ -10,4 +10,5 @@ ALGORITHM = Algorithm(
     AutoParams,
     warm_up,
     side_constraints=True,
+    takes_sparse=True,
 )

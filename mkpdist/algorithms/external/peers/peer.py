@@ -79,6 +79,7 @@ class Peer:
             warm_up=self.warm_up,
             check=self.check,
             side_constraints=True,
+            takes_sparse=True,
             one_node=True,
         )
 
