@@ -12,9 +12,8 @@ from mkpdist.problem.instance import Instance
 
 # A solver must tell a value or a load from the next integer, and two ratios of profit to weight from each other.
 # Beyond these sizes its tolerances cannot: HiGHS and CPLEX prove wrong optima with profits and weights near 10**5.
-LARGEST_PROFIT = 120_000
+LARGEST_PROFIT = 10_000
 LARGEST_WEIGHT = 50_000
-LARGEST_PRODUCT = 5 * 10**8
 LARGEST_SUM = 10**9
 SCALED_BITS = 14  # larger weights are scaled to this size
 # Larger profits are scaled to this size, by a factor that leaves them no common unit. A solver that sees whole numbers
@@ -64,9 +63,7 @@ class BinaryProgram:
 
     @cached_property
     def suits_floats(self) -> bool:
-        profit, weight = _largest(self.c), _largest(self.A.values)
-        profits_suit = profit <= LARGEST_PROFIT and abs(self.c).sum() <= LARGEST_SUM
-        return bool(self.rows_suit_floats and profits_suit and profit * weight <= LARGEST_PRODUCT)
+        return self.rows_suit_floats and _largest(self.c) <= LARGEST_PROFIT and int(abs(self.c).sum()) <= LARGEST_SUM
 
     @property
     def largest_entry(self) -> int:

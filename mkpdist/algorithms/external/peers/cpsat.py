@@ -7,6 +7,8 @@ from mkpdist.algorithms.external.peers.binary_program import listed_rows
 from mkpdist.algorithms.external.peers.messages import Ended, Reporter, Request
 from mkpdist.algorithms.external.peers.peer import Peer
 
+LARGEST_PRESOLVED_PROFIT = 120_000
+
 
 def _load() -> str:
     import_module("ortools.sat.python.cp_model")
@@ -34,7 +36,7 @@ def _search(request: Request, reporter: Reporter) -> Ended:
     settings.num_workers, settings.random_seed = request.threads, request.seed
     settings.absolute_gap_limit = settings.relative_gap_limit = 0
     # Its search is exact, but its presolve loses optimal solutions when coefficients reach about 10**9.
-    settings.cp_model_presolve = program.suits_floats
+    settings.cp_model_presolve = program.rows_suit_floats and int(abs(program.c).max()) <= LARGEST_PRESOLVED_PROFIT
     settings.catch_sigint_signal = False
     settings.max_time_in_seconds = reporter.seconds_left
     status = solver.solve(model, Solutions())

@@ -118,6 +118,24 @@ def test_large_profits_are_proved_with_a_margin(peer, size):
     assert "optimal" in statuses and (size > 10**7 or set(statuses) == {"optimal"})
 
 
+def test_profits_of_six_digits_are_not_left_whole():
+    # Given these as they are, HiGHS 1.16 proves an optimum that is too low by 1.
+    lighter = np.array(
+        [
+            [1, 1, 2, 0, 0, 1, 2, 2, 1, 2, 0, 1, 1, 2],
+            [0, 0, 1, 0, 1, 0, 2, 0, 0, 0, 1, 0, 2, 0],
+            [1, 0, 2, 1, 2, 1, 1, 2, 0, 0, 0, 2, 2, 1],
+            [2, 2, 1, 0, 0, 0, 0, 1, 1, 0, 1, 0, 1, 0],
+            [1, 0, 0, 0, 2, 2, 1, 1, 1, 0, 0, 0, 1, 0],
+        ]
+    )
+    instance = Instance(
+        119_990 - np.array([1, 2, 0, 1, 1, 2, 0, 1, 1, 1, 0, 2, 2, 2]), 366 - lighter, [1823, 1828, 1824, 1827, 1828]
+    )
+    result = solve(instance, "highs", workers=1)
+    assert (result.status, result.value) == ("optimal", brute_force(instance))
+
+
 def test_ruling_out_a_selection_keeps_all_that_are_worth_more():
     program = BinaryProgram.of(Instance([5, -3, 0, 4], [[2, -1, -1, 2]], [2]))
     selections = [np.array(bits) for bits in product([False, True], repeat=4)]
