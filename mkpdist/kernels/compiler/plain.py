@@ -13,8 +13,7 @@ from numba.extending import overload
 
 from mkpdist.kernels import vectors
 from mkpdist.kernels.compiler import primitives
-from mkpdist.kernels.native.building import CompilerError
-from mkpdist.kernels.native.loading import Entry
+from mkpdist.kernels.native.loading import CompilerError, Entry
 from mkpdist.kernels.native.sources import MARKED, Source
 
 _OPTIONS = {"error_model": "numpy"}

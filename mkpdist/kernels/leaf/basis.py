@@ -11,12 +11,24 @@ import numpy as np
 from mkpdist.kernels.jit import routine, step
 from mkpdist.kernels.leaf.workspace import MOST_FLIPS
 from mkpdist.kernels.tree.fixing import flip
-from mkpdist.kernels.tree.layout import HALF, OBJECTIVE, ONE, TINY, ZERO, Frame, Node, width_of
+from mkpdist.kernels.tree.layout import (
+    HALF,
+    OBJECTIVE,
+    ONE,
+    TINY,
+    ZERO,
+    Argmax,
+    Frame,
+    Node,
+    argmax,
+    is_free_item,
+    running_argmax,
+    width_of,
+)
 from mkpdist.kernels.tree.pivoting import apply_pivots, pivot
 from mkpdist.kernels.vectors import (
     WIDE,
     Cells,
-    Mask,
     bits,
     largest,
     lowest_bit,
@@ -24,8 +36,6 @@ from mkpdist.kernels.vectors import (
     maximum,
     opaque,
     store,
-    tag_of,
-    tagged,
     total,
     where,
     wide,
@@ -41,6 +51,8 @@ _WEIGHT_OF_SLACK, _LEAST_COST_OF_SLACK = np.float32(0.3), np.float32(0.1)
 _WEIGHT_OF_PIVOT, _SMALLEST_PIVOT = np.float32(0.4), np.float32(0.05)
 _MOST_FALL = np.float32(0.9)  # of a multiplier in one exchange
 _LEAST_GAIN = np.float32(0.02)
+# Lines by column: its move in a typical set of flips, an item's cost, and one over a slack's.
+_MEANS, _VARIANCES, _ITEM_COSTS, _PER_SLACK_COST = range(0, 4 * MOST_FLIPS, MOST_FLIPS)
 
 
 @step
@@ -50,15 +62,9 @@ def size_of(frame: Frame, node: Node, target: np.float32) -> np.float32:
     spread, j = wide_of(ZERO), 0
     while j < width:
         left = maximum(ONE - magnitude(wide(node.cost + j)) * per_gap, ZERO)
-        spread = spread + where(_is_free_item(frame, node, j), (left * left) * (left * left), ZERO)
+        spread = spread + where(is_free_item(frame, node, j), (left * left) * (left * left), ZERO)
         j += opaque(WIDE)
     return _BITS_A_DEVIATION * np.float32(math.sqrt(total(spread))) - _BITS_LESS
-
-
-@step
-def _is_free_item(frame: Frame, node: Node, first: int) -> Mask:
-    is_item = wide(node.label + first) > np.float32(frame.shape.rows)
-    return is_item & (magnitude(wide(node.direction + first)) > ZERO)
 
 
 @routine
@@ -69,22 +75,23 @@ def choose_basis(frame: Frame, node: Node, tableau: Cells, target: np.float32, s
     tableau = node.tableau
     for exchanges in range(_MOST_EXCHANGES):
         _weigh_columns(frame, node, per_cost, scratch)
-        best_row, best = -1, _LEAST_GAIN
+        best_row, best = -1, Argmax(_LEAST_GAIN, 0)
         for row in range(frame.shape.rows):
             if node.high[row] - node.low[row] == ONE:
-                gain = _best_exchange(frame, node, tableau + row * WIDE, node.value[row], scratch)
-                best_row, best = (row, gain) if gain > best else (best_row, best)
+                exchange = _best_exchange(frame, node, tableau + row * WIDE, node.value[row], scratch)
+                if exchange.value > best.value:
+                    best_row, best = row, exchange
         if best_row < 0:
             return exchanges
 
         for j in range(0, width, WIDE):
             store(frame.terms + j, wide(tableau + (j * frame.shape.height + best_row * WIDE)))
         node.high[best_row] = ZERO  # so it leaves at 0
-        pivot(frame, node, tableau, frame.terms, width, best_row, tag_of(best))
-        node.direction[tag_of(best)] = ONE
+        pivot(frame, node, tableau, frame.terms, width, best_row, best.index)
+        node.direction[best.index] = ONE
         apply_pivots(frame, node, tableau, 1)
         for j in range(0, width, WIDE):
-            gaining = bits(_is_free_item(frame, node, j) & (wide(node.direction + j) * wide(node.cost + j) < ZERO))
+            gaining = bits(is_free_item(frame, node, j) & (wide(node.direction + j) * wide(node.cost + j) < ZERO))
             while gaining:
                 flip(frame, node, tableau, j + lowest_bit(gaining))
                 gaining &= gaining - 1
@@ -93,24 +100,23 @@ def choose_basis(frame: Frame, node: Node, tableau: Cells, target: np.float32, s
 
 @step
 def _weigh_columns(frame: Frame, node: Node, per_cost: np.float32, scratch: Cells) -> None:
-    """Four lines: the mean and the variance of each column's move in a typical set; the cost of an item, signed as
-    its direction; and one over the cost of a slack."""
+    """Fill the lines of `scratch`. Costs are signed like the directions of their columns."""
     for j in range(0, width_of(node), WIDE):
-        direction, is_item = wide(node.direction + j), _is_free_item(frame, node, j)
+        direction, is_item = wide(node.direction + j), is_free_item(frame, node, j)
         cost = magnitude(wide(node.cost + j)) * per_cost
         left = maximum(ONE - cost * (ONE / _NEVER_FLIPPED), ZERO)
         chance = (left * left) * (left * left) * HALF
         per_slack = direction / (cost + _LEAST_COST_OF_SLACK)
-        store(scratch + j, where(is_item, chance * direction, per_slack * _WEIGHT_OF_SLACK))
+        store(scratch + (_MEANS + j), where(is_item, chance * direction, per_slack * _WEIGHT_OF_SLACK))
         variance = where(is_item, chance * (ONE - chance), per_slack * per_slack * _WEIGHT_OF_SLACK)
-        store(scratch + (MOST_FLIPS + j), variance)
-        store(scratch + (2 * MOST_FLIPS + j), where(is_item, cost * direction, ZERO))
-        store(scratch + (3 * MOST_FLIPS + j), where(is_item, ZERO, direction / (cost + TINY)))
+        store(scratch + (_VARIANCES + j), variance)
+        store(scratch + (_ITEM_COSTS + j), where(is_item, cost * direction, ZERO))
+        store(scratch + (_PER_SLACK_COST + j), where(is_item, ZERO, direction / (cost + TINY)))
 
 
 @step
-def _best_exchange(frame: Frame, node: Node, row: Cells, value: np.float32, scratch: Cells) -> np.float32:
-    """The most that a pivot in this row gains, tagged with its column.
+def _best_exchange(frame: Frame, node: Node, row: Cells, value: np.float32, scratch: Cells) -> Argmax:
+    """The column in which a pivot of this row gains most.
 
     The logarithm of the number of sets is taken as a parabola in the length of the dual step.
     """
@@ -119,20 +125,23 @@ def _best_exchange(frame: Frame, node: Node, row: Cells, value: np.float32, scra
     falling = rising = wide_of(TINY)
     while j < width:
         cells = wide(row + j * height)
-        mean, variance = mean + cells * wide(scratch + j), variance + cells * cells * wide(scratch + (MOST_FLIPS + j))
-        rates = cells * wide(scratch + (3 * MOST_FLIPS + j))
+        mean, variance = (
+            mean + cells * wide(scratch + (_MEANS + j)),
+            variance + cells * cells * wide(scratch + (_VARIANCES + j)),
+        )
+        rates = cells * wide(scratch + (_PER_SLACK_COST + j))
         falling, rising = maximum(rates, falling), maximum(ZERO - rates, rising)
         j += opaque(WIDE)
     slope, curvature = value - HALF - total(mean), (total(variance) + HALF * HALF) * HALF
     if slope * slope < np.float32(4) * curvature * _LEAST_GAIN:
-        return ZERO
+        return Argmax(ZERO, 0)
     longest = _MOST_FALL / largest(falling if slope > 0 else rising)
     best, j = wide_of(TINY), 0
     while j < width:
         cells = wide(row + j * height)
-        length, size = wide(scratch + (2 * MOST_FLIPS + j)) / cells, magnitude(cells)
+        length, size = wide(scratch + (_ITEM_COSTS + j)) / cells, magnitude(cells)
         gain = length * (slope - length * curvature) + (size - ONE) / (size + ONE) * _WEIGHT_OF_PIVOT
         is_allowed = (length * slope > ZERO) & (magnitude(length) < longest) & (size > _SMALLEST_PIVOT)
-        best = maximum(tagged(where(is_allowed, gain, ZERO), j), best)
+        best = running_argmax(best, where(is_allowed, gain, ZERO), j)
         j += opaque(WIDE)
-    return largest(best)
+    return argmax(best)

@@ -49,9 +49,7 @@ from mkpdist.kernels.vectors import (
 _VARIANCE_OF_SHARE = np.float32(256)  # in steps squared, where a basic item's is 1
 _VARIANCE_ONCE_DECIDED = np.float32(1e-3)  # not zero, as the equalities leave the last items no freedom
 _LARGEST_NORM = np.float32(1e9)  # so that nothing overflows
-_ROUNDINGS_OF_TEST = np.float32(MOST_LANES + 4)
-# A term of a weighted slope is rounded in a sum over the equations and in one over the levels; a weight in the latter.
-_ROUNDINGS_OF_SLOPE = np.float32(3 * MOST_LANES + 4)
+_ROUNDINGS_OF_TEST, _ROUNDINGS_OF_SLOPE = np.float32(16), np.float32(3 * MOST_LANES + 4)  # docs/bounds.md counts them
 _BATCH = 128  # pairs
 _TESTS_A_SOLUTION = 100  # checking one in integers takes as long
 _ALL_LANES = 2**WIDE - 1

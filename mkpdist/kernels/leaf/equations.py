@@ -14,9 +14,21 @@ import math
 import numpy as np
 
 from mkpdist.kernels.jit import routine, step
-from mkpdist.kernels.leaf.workspace import MOST_CONSTRAINTS, MOST_LANES, SET_BITS, Equations, Sizes
+from mkpdist.kernels.leaf.workspace import MOST_CONSTRAINTS, MOST_FLIPS, MOST_LANES, SET_BITS, Equations, Sizes
 from mkpdist.kernels.simplex.dual_bound import SINGLE_ROUNDOFF, rounding_margin
-from mkpdist.kernels.tree.layout import HALF, OBJECTIVE, ONE, ZERO, Frame, Node, cell_at, padded, slot_of, width_of
+from mkpdist.kernels.tree.layout import (
+    HALF,
+    OBJECTIVE,
+    ONE,
+    ZERO,
+    Frame,
+    Node,
+    cell_at,
+    is_free_item,
+    padded,
+    slot_of,
+    width_of,
+)
 from mkpdist.kernels.vectors import (
     WIDE,
     Vector,
@@ -39,24 +51,22 @@ from mkpdist.kernels.vectors import (
 STEPS = np.float32(80)  # in the gap; with the sieve's allowance it must fit a signed byte
 _WIDEST = np.float32(250)  # half width; the sieve gains nothing from more
 _SMALLEST_DUAL = np.float32(1e-5)  # of the gap, so that slopes are finite
-# A term of a sum is rounded to float32, added to its list's sum with at most SET_BITS others, and then to the other
-# list's. The gap is also raised by its error.
-_ROUNDINGS_OF_SUM = np.float32(SET_BITS + 3)
+_ROUNDINGS_OF_SUM = np.float32(SET_BITS + 4)  # docs/bounds.md counts them
 _SMALLEST_ERROR = np.float32(1e-6)  # covers underflow
 
 
 @routine
 def set_up(frame: Frame, node: Node, target: np.float32, leaf: Equations) -> Sizes:
-    """Fill in `leaf`. If it has no room for the node, there are no equations."""
+    """Fill in `leaf`. If it has no room for the node, or the node has no gap, there are no equations."""
     equations = _list_basic_items(frame, node, leaf)
     shares, constraints = _list_constraints(frame, node, leaf, min(equations, MOST_LANES))
-    if max(equations, shares) > MOST_LANES or constraints > MOST_CONSTRAINTS:
+    gap = node.state[OBJECTIVE] - target
+    if max(equations, shares) > MOST_LANES or constraints > MOST_CONSTRAINTS or not gap > 0:
         return Sizes(0, 0, 0, 0)
-    sizes = Sizes(equations, shares, padded(max(equations, shares), WIDE), 0)
-    _choose_multipliers(leaf, sizes, constraints, node.state[OBJECTIVE] - target)
-    flips = _list_flips(frame, node, leaf, sizes)
-    sizes = Sizes(equations, shares, sizes.lanes, flips)
+    sizes = Sizes(equations, shares, padded(max(equations, shares), WIDE), _list_flips(frame, node, leaf, equations))
+    _choose_multipliers(leaf, sizes, constraints, gap)
     _sum_afresh(frame, node, target, leaf, sizes, constraints)
+    _round_gap_up(leaf, sizes)
     return sizes
 
 
@@ -115,8 +125,8 @@ def _choose_multipliers(leaf: Equations, sizes: Sizes, constraints: int, gap: np
             line = with_lane(scales * (wide(leaf.cells + (k * MOST_LANES + j)) - tilts * dual), -j, dual * per_profit)
             multipliers = converted(line, np.float64)
             if k < sizes.shares:  # the slopes come first, so that their product with the dual is exact
-                slopes = line / (dual * per_profit)
-                slopes = ZERO - maximum(ZERO - maximum(slopes, -ONE), -ONE)
+                slopes = maximum(line / (dual * per_profit), -ONE)
+                slopes = where(slopes < ONE, slopes, ONE)
                 store(leaf.by_share + (k * MOST_LANES + j), slopes)
                 multipliers = converted(slopes, np.float64) * np.float64(dual * per_profit)
             # The objective is the constraint -profit + share = -target.
@@ -124,16 +134,15 @@ def _choose_multipliers(leaf: Equations, sizes: Sizes, constraints: int, gap: np
 
 
 @step
-def _list_flips(frame: Frame, node: Node, leaf: Equations, sizes: Sizes) -> int:
+def _list_flips(frame: Frame, node: Node, leaf: Equations, equations: int) -> int:
     """Also leaves in `frame.weights` the point where no item is flipped, and each basic item is a half."""
     point, count = frame.weights, 0
     for j in range(0, frame.shape.slots, WIDE):
         store(point + j, where(wide(node.fixed_sign + j) > ZERO, ONE, ZERO))
-    for lane in range(1, sizes.equations):
+    for lane in range(1, equations):
         point[slot_of(frame, node.basic[leaf.rows[lane]])] = HALF
     for first in range(0, width_of(node), WIDE):
-        is_item = wide(node.label + first) > np.float32(frame.shape.rows)
-        free = bits(is_item & (magnitude(wide(node.direction + first)) > ZERO))
+        free = bits(is_free_item(frame, node, first))
         while free:
             column, free = first + lowest_bit(free), free & (free - 1)
             leaf.slots[count] = slot = slot_of(frame, node.label[column])
@@ -161,16 +170,21 @@ def _sum_afresh(frame: Frame, node: Node, target: np.float32, leaf: Equations, s
         store(leaf.start + j, converted(start, np.float32))
         terms = magnitude(wide(leaf.start + j)) + wide(leaf.half_widths + j) + errors
         for flip in range(sizes.flips):
-            slot = np.int64(leaf.slots[flip])
+            slot = leaf.slots[flip]
             line = _combined_column(frame, leaf, constraints, slot, j) * (point[slot] + point[slot] - ONE)
             store(leaf.flips + (flip * MOST_LANES + j), line)
             terms = terms + magnitude(line)
         store(leaf.errors + j, errors + terms * rounding_margin(SINGLE_ROUNDOFF, _ROUNDINGS_OF_SUM, ONE))
 
+
+@step
+def _round_gap_up(leaf: Equations, sizes: Sizes) -> None:
+    """So that it is never too small, and no flip widens it. What it then has too much is an error of the others."""
     gap_error = leaf.errors[0]
-    for flip in range(sizes.flips):  # no flip may widen the gap
+    for flip in range(sizes.flips):
         gap_error += max(ZERO, leaf.flips[flip * MOST_LANES])
         leaf.flips[flip * MOST_LANES] = min(ZERO, leaf.flips[flip * MOST_LANES])
+    gap_error += rounding_margin(SINGLE_ROUNDOFF, np.float32(MOST_FLIPS), gap_error)
     leaf.start[0] += gap_error
     for lane in range(1, sizes.equations):
         leaf.errors[lane] += gap_error + gap_error

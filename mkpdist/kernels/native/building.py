@@ -18,17 +18,13 @@ import numpy as np
 
 from mkpdist.errors import unknown
 from mkpdist.kernels.native import cache as disk
-from mkpdist.kernels.native.loading import Code, Cpu, Entry, load
+from mkpdist.kernels.native.loading import Code, CompilerError, Cpu, Entry, load
 from mkpdist.kernels.native.signatures import Signature
 from mkpdist.kernels.native.sources import Source, digest_of
 
 # The compiler uses private parts of numba, and the layout of numpy's arrays. Run the tests before you widen these.
 _TRIED = {"numba": ((0, 61), (0, 68)), "numpy": ((2, 0), (2, 999))}
 _may_compile = ContextVar("may_compile", default=True)
-
-
-class CompilerError(RuntimeError):
-    """A kernel could not be compiled."""
 
 
 class _NotCompiled(Exception):

@@ -22,6 +22,10 @@ _ENTRY_TYPE = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.py_object, ctypes.py_ob
 _loading = threading.Lock()
 
 
+class CompilerError(RuntimeError):
+    """A kernel could not be compiled."""
+
+
 class Code(NamedTuple):
     """A kernel for one signature."""
 

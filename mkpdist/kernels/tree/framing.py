@@ -182,7 +182,7 @@ def read_fixings(node: Node, fixings: Fixings) -> None:
 
 @step
 def read_rounded(frame: Frame, node: Node, x: Fixings) -> None:
-    """The node's vertex, with basic items rounded."""
+    """The node's vertex, with free basic items rounded."""
     for j in range(len(x)):
         x[j] = node.fixed_sign[j + 1] > 0
     for column in range(width_of(node)):
@@ -191,5 +191,5 @@ def read_rounded(frame: Frame, node: Node, x: Fixings) -> None:
             x[slot - 1] = node.direction[column] < 0
     for i in range(frame.shape.rows):
         slot = slot_of(frame, node.basic[i])
-        if slot > 0:
+        if slot > 0 and node.low[i] < node.high[i]:
             x[slot - 1] = node.value[i] > HALF

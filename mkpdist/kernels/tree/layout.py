@@ -26,7 +26,20 @@ from typing import NamedTuple
 import numpy as np
 
 from mkpdist.kernels.jit import step
-from mkpdist.kernels.vectors import WIDE, Cells, opaque, store, wide
+from mkpdist.kernels.vectors import (
+    WIDE,
+    Cells,
+    Mask,
+    Vector,
+    largest,
+    magnitude,
+    maximum,
+    opaque,
+    store,
+    tag_of,
+    tagged,
+    wide,
+)
 
 ZERO, ONE, HALF = np.float32(0), np.float32(1), np.float32(0.5)
 HUGE, TINY = np.float32(1e30), np.float32(1e-30)
@@ -78,6 +91,24 @@ class Node(NamedTuple):
     tableau: Cells
 
 
+class Argmax(NamedTuple):
+    value: np.float32  # TINY if no candidate was positive
+    index: int  # type: ignore[assignment]
+
+
+@step
+def running_argmax(so_far: Vector, values: Vector, first: int) -> Vector:
+    """The best candidate in each lane, once these have been seen too, which are numbered from `first`."""
+    return maximum(tagged(values, first), so_far)
+
+
+@step
+def argmax(candidates: Vector) -> Argmax:
+    """The end of a `running_argmax` that began with TINY."""
+    best = largest(candidates)
+    return Argmax(best, tag_of(best))
+
+
 @step
 def padded(count: int, multiple: int) -> int:
     return (count + multiple - 1) // multiple * multiple
@@ -121,6 +152,13 @@ def cell_at(frame: Frame, row: int, column: int) -> int:
 @step
 def slot_of(frame: Frame, label: np.float32) -> int:
     return int(label) - frame.shape.rows
+
+
+@step
+def is_free_item(frame: Frame, node: Node, first: int) -> Mask:
+    """Of WIDE columns."""
+    is_item = wide(node.label + first) > np.float32(frame.shape.rows)
+    return is_item & (magnitude(wide(node.direction + first)) > ZERO)
 
 
 @step

@@ -8,10 +8,10 @@ from mkpdist.kernels.tree.exact import Subproblem
 from mkpdist.kernels.tree.fixing import drop_fixed_columns, fix_by_reduced_cost, fix_in_place, flip
 from mkpdist.kernels.tree.framing import Scale, target_above
 from mkpdist.kernels.tree.interface import GLOBAL, LOCAL, SECOND
-from mkpdist.kernels.tree.layout import ONE, TINY, ZERO, Frame, Node, inherit, node_at, width_of
+from mkpdist.kernels.tree.layout import ONE, TINY, ZERO, Frame, Node, argmax, inherit, node_at, running_argmax, width_of
 from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, apply_pivots, reoptimise
 from mkpdist.kernels.tree.search import Searched, search
-from mkpdist.kernels.vectors import WIDE, largest, magnitude, maximum, opaque, tag_of, tagged, where, wide, wide_of
+from mkpdist.kernels.vectors import WIDE, magnitude, opaque, where, wide, wide_of
 
 _SMALLEST_COST = np.float32(1e-9)  # so that an item without a reduced cost is still branched on
 
@@ -83,7 +83,7 @@ def _largest_reduced_cost(frame: Frame, node: Node) -> int:
     while j < width:
         is_item = wide(node.label + j) > np.float32(frame.shape.rows)
         cost = (magnitude(wide(node.cost + j)) + _SMALLEST_COST) * magnitude(wide(node.direction + j))
-        best = maximum(tagged(where(is_item, cost, ZERO), j), best)
+        best = running_argmax(best, where(is_item, cost, ZERO), j)
         j += opaque(WIDE)
-    cost = largest(best)
-    return -1 if cost == TINY else tag_of(cost)
+    dearest = argmax(best)
+    return -1 if dearest.value == TINY else dearest.index

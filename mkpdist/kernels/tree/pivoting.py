@@ -11,18 +11,29 @@ import numpy as np
 
 from mkpdist.kernels.jit import step
 from mkpdist.kernels.tree.certificate import bound_after_step
-from mkpdist.kernels.tree.layout import BAND, HUGE, OBJECTIVE, ONE, TINY, ZERO, Frame, Node, cell_at, width_of
+from mkpdist.kernels.tree.layout import (
+    BAND,
+    HUGE,
+    OBJECTIVE,
+    ONE,
+    TINY,
+    ZERO,
+    Argmax,
+    Frame,
+    Node,
+    argmax,
+    cell_at,
+    running_argmax,
+    width_of,
+)
 from mkpdist.kernels.vectors import (
     WIDE,
     Cells,
     Vector,
-    largest,
     magnitude,
     maximum,
     opaque,
     store,
-    tag_of,
-    tagged,
     where,
     wide,
     wide_column,
@@ -51,39 +62,35 @@ def reoptimise(frame: Frame, node: Node, tableau: Cells, target: np.float32, pro
         i += opaque(WIDE)
     pivots, term = 0, frame.terms
     while pivots < frame.most_pivots:
-        worst = largest(violations)
-        if worst < _FEASIBLE:
+        worst = argmax(violations)
+        if worst.value < _FEASIBLE:
             return SOLVED, pivots
-        row = tag_of(worst)
+        row = worst.index
         sign = ONE if node.value[row] > node.high[row] else -ONE
-        rate = _ratio_test(frame, node, tableau, term, width, row, sign)
+        entering = _ratio_test(frame, node, tableau, term, width, row, sign)
         gap = node.state[OBJECTIVE] - target
-        if worst > gap * rate:  # the pivot would end below the target, so it need not be made
-            length = min(ONE / rate, (abs(gap) + abs(gap) + _OVERSHOOT) / worst)
+        if worst.value > gap * entering.value:  # the pivot would end below the target, so it need not be made
+            length = min(ONE / entering.value, (abs(gap) + abs(gap) + _OVERSHOOT) / worst.value)
             if not proving or bound_after_step(frame, node, row, term, sign * length) < target:
                 return CLOSED, pivots
-        if rate == TINY:
+        if entering.value == TINY:
             break
-        violations = pivot(frame, node, tableau, term, width, row, tag_of(rate))
+        violations = pivot(frame, node, tableau, term, width, row, entering.index)
         pivots, term = pivots + 1, term + frame.shape.term_size
     return STUCK, pivots
 
 
 @step
 def _with_violations(violations: Vector, node: Node, first: int, values: Vector) -> Vector:
-    """The largest so far in each lane, tagged with its row."""
     outside = maximum(wide(node.low + first) - values, values - wide(node.high + first))
-    return maximum(tagged(outside, first), violations)
+    return running_argmax(violations, outside, first)
 
 
 @step
 def _ratio_test(
     frame: Frame, node: Node, tableau: Cells, term: Cells, width: int, row: int, sign: np.float32
-) -> np.float32:
-    """The most that a unit of cost mends of `row`, tagged with its column; TINY if nothing helps.
-
-    Leaves the row's cells in `term`.
-    """
+) -> Argmax:
+    """The column that mends most of `row` for a unit of cost. Leaves the row's cells in `term`."""
     shape = frame.shape
     best, j = wide_of(TINY), 0
     while j < width:
@@ -94,9 +101,9 @@ def _ratio_test(
         store(term + j, cells)
         per_cost = ONE / (magnitude(wide(node.cost + j)) + _SMALLEST_COST)
         mends = cells * (wide(node.direction + j) * sign) - _SMALLEST_PIVOT
-        best = maximum(tagged(mends * per_cost, j), best)
+        best = running_argmax(best, mends * per_cost, j)
         j += opaque(WIDE)
-    return largest(best)
+    return argmax(best)
 
 
 @step

@@ -20,22 +20,20 @@ from mkpdist.kernels.tree.layout import (
     ZERO,
     Frame,
     Node,
+    argmax,
     inherit,
     node_at,
+    running_argmax,
     width_of,
 )
 from mkpdist.kernels.tree.pivoting import CLOSED, STUCK, apply_pivots, reoptimise
 from mkpdist.kernels.vectors import (
     WIDE,
-    largest,
     magnitude,
-    maximum,
     opaque,
     quad,
     quad_of,
     store,
-    tag_of,
-    tagged,
     totals,
     where,
     wide,
@@ -129,10 +127,11 @@ def stiffest_row(frame: Frame, node: Node, target: np.float32) -> int:
         spread = quad(node.value + i) * (ONE - quad(node.value + i))
         merit = where(spread > _FRACTIONAL, spread + ONE, _MERIT_IF_INTEGRAL)
         is_free_item = quad(node.high + i) - quad(node.low + i) == ONE
-        best = maximum(tagged(where(is_free_item, merit, ZERO) / pliability, i), best)
+        stiffness = where(is_free_item, merit, ZERO) / pliability
+        best = running_argmax(best, stiffness, i)
         i += opaque(BAND)
-    score = largest(best)
-    return -1 if score == TINY else tag_of(score)
+    stiffest = argmax(best)
+    return -1 if stiffest.value == TINY else stiffest.index
 
 
 @routine

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from mkpdist.kernels.jit import kernel, routine, step
-from mkpdist.kernels.native.building import CompilerError
+from mkpdist.kernels.native.loading import CompilerError
 
 RECORD = np.dtype([("count", np.int64), ("share", np.float64)])
 LARGE = np.arange(1_000_000)
