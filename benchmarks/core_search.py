@@ -12,7 +12,8 @@ from parts import parse_with_parts
 
 import mkpdist
 from mkpdist.algorithms import greedy
-from mkpdist.algorithms.auto import core_search
+from mkpdist.algorithms.auto.core_search.best_first import warm_up
+from mkpdist.algorithms.auto.core_search.episodes import CoreSearch
 from mkpdist.formats.catalogue import best_known
 from mkpdist.formats.sources import resolve_instances
 from mkpdist.run.pool import InlinePool
@@ -26,7 +27,7 @@ def values_at(instance, moments):
     """The best value at each of the moments, and the configurations visited a second."""
     stop, began, values = threading.Event(), time.thread_time(), []
     run = Run(instance, InlinePool(instance, stop), stop)
-    search = core_search.CoreSearch(run, greedy.start(instance, run))
+    search = CoreSearch(run, greedy.start(instance, run))
     for moment in moments:
         while (spent := time.thread_time() - began) < moment:
             search.submit(min(0.005 + spent / 10, 0.1, moment - spent))
@@ -68,6 +69,6 @@ if __name__ == "__main__":
     arguments = parse_with_parts(parser, PARTS)
     every, seconds = arguments.every or (1 if arguments.full else 5), arguments.seconds or (10 if arguments.full else 3)
     greedy.warm_up()
-    core_search.warm_up()
+    warm_up()
     for part in arguments.parts:
         fresh(seconds) if part == "fresh" else public(part, every, seconds)

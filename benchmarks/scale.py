@@ -2,7 +2,8 @@
 
 python benchmarks/scale.py [overhead] [speedup] [estimate] [--full]
 
-`--full` takes a proof of minutes for `speedup` and `estimate`, where the default takes one of seconds.
+`--full` takes a proof of minutes for `speedup`, where the default takes one of seconds. `scaling.py` simulates
+one proof on many workers.
 """
 
 import argparse
@@ -12,7 +13,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import deque
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -21,7 +21,6 @@ import psutil
 from parts import parse_with_parts
 
 from mkpdist.config.compose import plan_sweep
-from mkpdist.executors.ray.pool import overhead_of_round
 from mkpdist.sweep.driver import run_sweep
 from mkpdist.sweep.watcher import Watcher
 
@@ -111,29 +110,18 @@ def speedup(scratch, instance):
     print(f"the two were busy {busy:.1%} of the time, and took {cpu:.2f} times the CPU")
 
 
-def replay(works, cores, handling, round_trip, slice_seconds=None, shares=4):
-    """The efficiency with which `cores` get through `works`, when one process spends `handling` on each piece.
-
-    With `slice_seconds(busy, now)`, a piece comes back after that long. While work is scarce, its rest is then split
-    in `shares`, each half the size of the one before.
-    """
-    waiting, running, clock = deque(works), [], 0.0
-    while waiting or running:
-        if waiting and len(running) < cores:
-            work, clock = waiting.popleft(), clock + handling
-            done = min(work, slice_seconds(len(running) + 1, clock)) if slice_seconds else work
-            heapq.heappush(running, (clock + round_trip + done, work - done))
-            continue
-        end, rest = heapq.heappop(running)
-        clock = max(clock, end)
-        if rest and len(waiting) + len(running) < 2 * cores:
-            waiting += [rest * 2**share / (2**shares - 1) for share in reversed(range(shares))]
-        elif rest:
-            waiting.append(rest)
-    return sum(works) / (cores * clock)
+def replay(works, cores, handling):
+    """The efficiency with which `cores` get through `works`, when one process spends `handling` on each."""
+    ends, clock = [], 0.0
+    for work in works:
+        if len(ends) == cores:
+            clock = max(clock, heapq.heappop(ends))
+        clock += handling
+        heapq.heappush(ends, clock + handling + work)
+    return sum(works) / (cores * max(ends))
 
 
-def estimate(scratch, instance):
+def estimate(scratch):
     readings = tiny_runs(scratch, 3000)[1]
     spent = readings.iloc[-1] - readings.iloc[1]
     per_run = max(spent.driver, spent.scheduler) / 2000  # they work side by side, so the slower sets the pace
@@ -150,23 +138,7 @@ def estimate(scratch, instance):
     for mean in (0.1, 1, 10):
         runs = list(islice(cycle(recorded.cpu_seconds * mean / recorded.cpu_seconds.mean()), 100_000))
         name = f"100,000 runs like cb10.100's, of {mean:g} s on average"
-        show(name, lambda cores, runs=runs: replay(runs, cores, per_run, per_run))
-
-    run_id = proofs(scratch, instance).set_index("workers").run_id[1]
-    units = pd.read_parquet(scratch / "proof" / "units").query("run_id == @run_id", local_dict={"run_id": run_id})
-    parts = units.groupby(units.label.str.partition("/")[0], sort=False).cpu_seconds.sum()
-    # As in `enumeration`, slices grow to half a second as the proof goes on, and last ten times the overhead at least.
-    for hours in (1, 10, 100):
-        works = list(parts * hours * 3600 / parts.sum())
-        for rule, load in {"sized for all workers": max, "sized for the busy ones": min}.items():
-
-            def efficiency(cores, works=works, load=load):
-                def slice_seconds(busy, now):
-                    return max(min(now / 8, 0.5), 10 * overhead_of_round(load(busy, cores)))
-
-                return replay(works, cores, unit["handling"], unit["round_trip"], slice_seconds)
-
-            show(f"a proof of {hours} CPU hours, slices {rule}", efficiency)
+        show(name, lambda cores, runs=runs: replay(runs, cores, per_run))
 
 
 def main():
@@ -174,7 +146,7 @@ def main():
     parser.add_argument("--full", action="store_true")
     parser.add_argument("--instance", help="the proof to take instead")
     options = parse_with_parts(parser, ["overhead", "speedup", "estimate"])
-    instance = options.instance or ("cb10.250_7" if options.full else "cb10.250_10")
+    instance = options.instance or ("cb10.500_24" if options.full else "cb10.500_29")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         (scratch / "trivial.py").write_text(TRIVIAL)
@@ -183,7 +155,7 @@ def main():
         if "speedup" in options.parts:
             speedup(scratch, instance)
         if "estimate" in options.parts:
-            estimate(scratch, instance)
+            estimate(scratch)
 
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ import math
 from typing import Any
 
 from mkpdist.algorithms.auto.forecast import TELLING_WORK, FinishedPass, Forecast, trend_of
-from mkpdist.algorithms.auto.goal import goal_for
-from mkpdist.algorithms.tree.frontier import Frontier, Region, Slice
+from mkpdist.algorithms.auto.traits import goal_for
+from mkpdist.algorithms.tree.frontier import Branch, Frontier, Slice
 from mkpdist.algorithms.tree.hyperplanes import describe, proof_by_hyperplanes
 from mkpdist.algorithms.tree.subtree import Strategy, whole, work_in
 from mkpdist.relaxation.lp import Relaxation
@@ -105,5 +105,5 @@ class Proof:
         self.is_final |= cutoff <= goal
         if self.is_final:
             return proof_by_hyperplanes(run, self._root, Strategy(), goal)
-        region = Region(f"above={cutoff}", 0, run.instance.n, lp_bound)
-        return Frontier(run, [region], [[whole(run.instance.n, run.upper_bound)]], Strategy(), cutoff)
+        branch = Branch(f"above={cutoff}", 0, run.instance.n, lp_bound)
+        return Frontier(run, [branch], [[whole(run.instance.n, run.upper_bound)]], Strategy(), cutoff)

@@ -1,11 +1,12 @@
 """One search spread over the run's workers: its open subtrees, handed out a slice at a time."""
 
 import base64
-import math
+import bisect
 import time
 import zlib
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,13 +20,15 @@ from mkpdist.run.units import Unit
 NO_CUTOFF = -(2**60)  # below the value of any solution
 
 # Slices grow with the search, so that both their overhead and the wait for the last one stay small.
-_SHORTEST_SLICE, _LONGEST_SLICE = 0.003, 0.5  # seconds
+_SHORTEST_SLICE, LONGEST_SLICE = 0.003, 0.5  # seconds
 _SLICES_IN_WORK_SO_FAR = 8  # for each worker
+_SHARE_WHILE_SCARCE = 0.2  # of the shortest slice, when a worker is waiting for what this one will leave
+_MOST_SHARES = 4  # of what a slice leaves; further ones would be too small to be worth handing out
 
 
 @dataclass
-class Region:
-    """A hyperplane, a range of them, or a scouting pass, and what it has cost so far."""
+class Branch:
+    """A top branch of the search (a hyperplane, a range of them, or a whole pass), and what it has cost so far."""
 
     label: str
     fewest: int
@@ -49,7 +52,7 @@ class _Assignment(NamedTuple):
 
 
 class Subtree(NamedTuple):
-    region: int  # lower numbers go first
+    branch: int  # lower numbers go first
     stack: list[OpenNode]
     bound: int
 
@@ -61,10 +64,6 @@ class Slice(NamedTuple):
     cpu_seconds: float
 
 
-def _subtree(region: int, stack: list[OpenNode]) -> Subtree:
-    return Subtree(region, stack, max(node.bound for node in stack))
-
-
 class Frontier:
     """Seeks solutions above the run's value and above `cutoff`.
 
@@ -72,14 +71,16 @@ class Frontier:
     """
 
     def __init__(
-        self, run: Run, regions: list[Region], roots: list[list[OpenNode]], strategy: Strategy, cutoff: int = NO_CUTOFF
+        self, run: Run, branches: list[Branch], roots: list[list[OpenNode]], strategy: Strategy, cutoff: int = NO_CUTOFF
     ) -> None:
-        self.run, self.regions, self.strategy, self.least_cutoff = run, regions, strategy, cutoff
-        self.waiting = [_subtree(region, stack) for region, stack in enumerate(roots) if stack]
+        self.run, self.branches, self.strategy, self.least_cutoff = run, branches, strategy, cutoff
+        self.waiting: list[Subtree] = []  # the most urgent first
         self.running: dict[int, Subtree] = {}
         self.work = 0
         self._leaf_limit = FIRST_LEAF_LIMIT
         self._profit_step = int(np.gcd.reduce(run.instance.c)) or 1
+        for branch, stack in enumerate(roots):
+            self._add(branch, stack)
 
     @property
     def cutoff(self) -> int:
@@ -93,25 +94,26 @@ class Frontier:
 
     @property
     def nodes(self) -> int:
-        return sum(region.nodes for region in self.regions)
+        return sum(branch.nodes for branch in self.branches)
 
     def open_subtrees(self) -> list[Subtree]:
         cutoff = self.cutoff
         return [subtree for subtree in (*self.waiting, *self.running.values()) if subtree.bound > cutoff]
 
-    def submit(self, longest: float = _LONGEST_SLICE) -> int | None:
+    def submit(self, longest: float = LONGEST_SLICE) -> int | None:
         """Start a slice of the most urgent subtree, if one is waiting; returns its ticket."""
         cutoff, run = self.cutoff, self.run
-        self.waiting = sorted((tree for tree in self.waiting if tree.bound > cutoff), key=lambda tree: tree.region)
+        while self.waiting and self.waiting[0].bound <= cutoff:
+            self.waiting.pop(0)
         if not self.waiting:
             return None
         subtree = self.waiting.pop(0)
-        region = self.regions[subtree.region]
-        kind = "subtree" if region.slices else "hyperplane"
+        branch = self.branches[subtree.branch]
+        kind = "subtree" if branch.slices else "hyperplane"
         if self.strategy.gap_share < 1:
             kind = "scouting"
-        label = f"{region.label}/{region.slices}" if region.slices else region.label
-        region.slices += 1
+        label = f"{branch.label}/{branch.slices}" if branch.slices else branch.label
+        branch.slices += 1
         assignment = _Assignment(subtree.stack, cutoff, self.strategy, self._work_of_slice(longest), self._leaf_limit)
         ticket = run.submit(_slice, assignment, kind=kind, label=label)
         self.running[ticket] = subtree
@@ -119,40 +121,50 @@ class Frontier:
 
     def _work_of_slice(self, longest: float) -> int:
         run = self.run
-        least = work_in(max(_SHORTEST_SLICE, run.shortest_slice), run.instance.m)
-        most = work_in(longest, run.instance.m)
-        return max(least, min(self.work // (_SLICES_IN_WORK_SO_FAR * run.workers), most))
+        shortest = max(_SHORTEST_SLICE, run.shortest_slice)
+        if len(self.waiting) < run.idle_workers - 1:
+            return work_in(shortest * _SHARE_WHILE_SCARCE, run.instance.m)
+        grown = min(self.work // (_SLICES_IN_WORK_SO_FAR * run.workers), work_in(longest, run.instance.m))
+        return max(work_in(shortest, run.instance.m), grown)
 
     def absorb(self, ticket: int, result: Slice) -> None:
         """Take in a finished slice: its solution, its open nodes and its bound."""
-        explored, number = result.explored, self.running.pop(ticket).region
-        region = self.regions[number]
-        region.nodes += explored.nodes
-        region.seconds += result.cpu_seconds
+        explored, number = result.explored, self.running.pop(ticket).branch
+        branch = self.branches[number]
+        branch.nodes += explored.nodes
+        branch.seconds += result.cpu_seconds
         self.work += explored.work
         self._leaf_limit = explored.leaf_limit
         if explored.x is not None and self.run.offer(explored.x):
-            region.best = self.run.items.tolist()
+            branch.best = self.run.items.tolist()
         self._deal_out(number, explored.left)
         self.announce_bound()
 
-    def _deal_out(self, region: int, nodes: list[OpenNode]) -> None:
-        """Keep a subtree in reserve for each worker. Dealt in turn, every share has deep nodes and shallow ones."""
+    def _deal_out(self, branch: int, nodes: list[OpenNode]) -> None:
+        """Keep a subtree in reserve for each worker, by parting with the nodes of the highest bounds: the largest."""
         workers = self.run.workers
         wanted = 1 if workers == 1 else 2 * workers - len(self.running) - len(self.waiting)
-        shares = min(len(nodes), max(1, wanted))
-        self.waiting += [_subtree(region, nodes[share::shares]) for share in reversed(range(shares))]
+        nodes = list(nodes)
+        for _ in range(min(wanted, _MOST_SHARES, len(nodes)) - 1):
+            largest = max(range(len(nodes)), key=lambda at: nodes[at].bound)
+            self._add(branch, [nodes.pop(largest)])
+        self._add(branch, nodes)
+
+    def _add(self, branch: int, stack: list[OpenNode]) -> None:
+        if stack:
+            subtree = Subtree(branch, stack, max(node.bound for node in stack))
+            bisect.insort(self.waiting, subtree, key=lambda tree: (tree.branch, -tree.bound))
 
     def announce_bound(self) -> None:
         if self.strategy.gap_share == 1:
-            bound = max([self.cutoff, *(subtree.bound for subtree in self.open_subtrees())])
+            bound = max([self.cutoff, *map(attrgetter("bound"), [*self.waiting, *self.running.values()])])
             self.run.bound_remaining(bound - bound % self._profit_step)
 
     def saved(self) -> dict[str, Any]:
         """As JSON data. A running slice counts as not begun."""
         return {
-            "parts": [asdict(region) for region in self.regions],
-            "subtrees": [[subtree.region, *_packed(subtree.stack)] for subtree in self.open_subtrees()],
+            "parts": [asdict(branch) for branch in self.branches],
+            "subtrees": [[subtree.branch, *_packed(subtree.stack)] for subtree in self.open_subtrees()],
             "rule": list(self.strategy),
             "floor": self.least_cutoff,
             "work": self.work,
@@ -161,16 +173,17 @@ class Frontier:
     @classmethod
     def restored(cls, run: Run, saved: dict[str, Any]) -> "Frontier":
         frontier = cls(
-            run, [Region(**region) for region in saved["parts"]], [], Strategy(*saved["rule"]), saved["floor"]
+            run, [Branch(**branch) for branch in saved["parts"]], [], Strategy(*saved["rule"]), saved["floor"]
         )
-        frontier.waiting = [_subtree(region, _unpacked(*packed)) for region, *packed in saved["subtrees"]]
+        for branch, *packed in saved["subtrees"]:
+            frontier._add(branch, _unpacked(*packed))
         frontier.work = saved["work"]
         return frontier
 
-    def search(self, after_each_slice: Callable[[], None], most_work: float = math.inf) -> None:
-        """Use every worker until the search is finished, out of work or out of time."""
+    def search(self, after_each_slice: Callable[[], None]) -> None:
+        """Use every worker until the search is finished or out of time."""
         while True:
-            while self.run.idle_workers and self.work < most_work and not self.run.should_stop():
+            while self.run.idle_workers and not self.run.should_stop():
                 if self.submit() is None:
                     break
             if not self.running:
@@ -181,8 +194,10 @@ class Frontier:
 
 def _slice(instance: Instance, assignment: _Assignment, unit: Unit) -> Slice:
     began = time.thread_time()
-    *task, leaf_limit = assignment
-    explored = explore(instance.c, instance.A, instance.b, *task, unit.should_stop, leaf_limit)
+    stack, cutoff, strategy, allowed, leaf_limit = assignment
+    explored = explore(
+        instance.c, instance.A, instance.b, stack, cutoff, strategy, allowed, unit.should_stop, leaf_limit
+    )
     unit.work = explored.nodes
     unit.outcome = "open" if explored.left else "closed"
     return Slice(explored, time.thread_time() - began)

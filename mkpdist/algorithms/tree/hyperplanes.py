@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mkpdist.algorithms.tree.frontier import NO_CUTOFF, Frontier, Region
+from mkpdist.algorithms.tree.frontier import NO_CUTOFF, Branch, Frontier
 from mkpdist.algorithms.tree.subtree import OpenNode, Strategy, whole
 from mkpdist.kernels.tree.interface import FREE, LOCAL, Fixings
 from mkpdist.problem.instance import Instance
@@ -24,7 +24,7 @@ def proof_by_hyperplanes(
     instance, to_beat = run.instance, max(run.value, cutoff)
     counts = item_counts(instance.c, instance.A, instance.b, to_beat, run.should_stop)
     may_fix = strategy.propagations is None or strategy.propagations & LOCAL
-    regions, roots = [], {}
+    branches, roots = [], {}
     for fewest, most in _ranges(counts, round(root.x.sum()), _CELLS_FOR_PLANE_LPS // instance.A.size):
         relaxation: Relaxation | None = root
         if fewest == most and not run.should_stop():
@@ -34,13 +34,13 @@ def proof_by_hyperplanes(
         bound = min(relaxation.bound, root.bound)
         fixings = fixed_by_reduced_cost(relaxation, to_beat) if may_fix else whole(instance.n).fixings
         label = f"k={fewest}" if fewest == most else f"k={fewest}..{most}"
-        regions.append(Region(label, fewest, most, bound, fixed=int((fixings != FREE).sum())))
+        branches.append(Branch(label, fewest, most, bound, fixed=int((fixings != FREE).sum())))
         roots[fewest] = [OpenNode(fixings, fewest, most, math.floor(bound))]
     if outside_in:  # k_min, k_max, k_min + 1, ...
-        regions.sort(key=lambda region: min(region.fewest - counts[0], counts[-1] - region.most))
+        branches.sort(key=lambda branch: min(branch.fewest - counts[0], counts[-1] - branch.most))
     else:
-        regions.sort(key=lambda region: (region.fewest < region.most, -region.lp_bound))
-    frontier = Frontier(run, regions, [roots[region.fewest] for region in regions], strategy, cutoff)
+        branches.sort(key=lambda branch: (branch.fewest < branch.most, -branch.lp_bound))
+    frontier = Frontier(run, branches, [roots[branch.fewest] for branch in branches], strategy, cutoff)
     frontier.announce_bound()
     return frontier
 
@@ -66,31 +66,31 @@ def fixed_by_reduced_cost(relaxation: Relaxation, cutoff: int, gap_share: float 
 
 def describe(frontier: Frontier) -> dict[str, Any]:
     """The range of k, what is left of it, and each hyperplane. Fixings hold for every solution still sought."""
-    open_nodes: list[list[OpenNode]] = [[] for _ in frontier.regions]
+    open_nodes: list[list[OpenNode]] = [[] for _ in frontier.branches]
     if not frontier.run.proved:
         cutoff = frontier.cutoff
         for subtree in frontier.open_subtrees():
-            open_nodes[subtree.region] += [node for node in subtree.stack if node.bound > cutoff]
-    by_count = sorted(zip(frontier.regions, open_nodes, strict=True), key=lambda pair: pair[0].fewest)
+            open_nodes[subtree.branch] += [node for node in subtree.stack if node.bound > cutoff]
+    by_count = sorted(zip(frontier.branches, open_nodes, strict=True), key=lambda pair: pair[0].fewest)
     left = [k for nodes in open_nodes for node in nodes for k in (node.fewest, node.most)]
     return {
-        "k_min": min((region.fewest for region in frontier.regions), default=None),
-        "k_max": max((region.most for region in frontier.regions), default=None),
+        "k_min": min((branch.fewest for branch in frontier.branches), default=None),
+        "k_max": max((branch.most for branch in frontier.branches), default=None),
         "k_left": [min(left), max(left)] if left else None,
-        "hyperplanes": [_describe_region(frontier.run.instance, region, nodes) for region, nodes in by_count],
+        "hyperplanes": [_describe_branch(frontier.run.instance, branch, nodes) for branch, nodes in by_count],
     }
 
 
-def _describe_region(instance: Instance, region: Region, open_nodes: list[OpenNode]) -> dict[str, Any]:
+def _describe_branch(instance: Instance, branch: Branch, open_nodes: list[OpenNode]) -> dict[str, Any]:
     plane: dict[str, Any] = {
-        "k": region.fewest,
-        **({"k_last": region.most} if region.most > region.fewest else {}),
-        "lp_bound": instance.bound_in_user_units(region.lp_bound),
+        "k": branch.fewest,
+        **({"k_last": branch.most} if branch.most > branch.fewest else {}),
+        "lp_bound": instance.bound_in_user_units(branch.lp_bound),
         "outcome": "open" if open_nodes else "closed",
-        "nodes": region.nodes,
-        "seconds": region.seconds,
-        "best": None if region.best is None else instance.value_of(region.best),
-        "fixed": region.fixed,
+        "nodes": branch.nodes,
+        "seconds": branch.seconds,
+        "best": None if branch.best is None else instance.value_of(branch.best),
+        "fixed": branch.fixed,
     }
     if open_nodes:
         fixings = np.array([node.fixings for node in open_nodes])

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkpdist.algorithms.tree.frontier import Frontier, Region, Slice
+from mkpdist.algorithms.tree.frontier import LONGEST_SLICE, Branch, Frontier, Slice
 from mkpdist.algorithms.tree.hyperplanes import fixed_by_reduced_cost
 from mkpdist.algorithms.tree.subtree import OpenNode, Strategy
 from mkpdist.relaxation.lp import Relaxation, implied_count
@@ -21,6 +21,7 @@ from mkpdist.run.run import Run
 # plus this many times the pivots of all earlier passes.
 _PIVOTS_FOR_ANY_PASS = 2_000_000
 _GROWTH_ALLOWED = 30
+_MOST_AT_ONCE = 2  # passes; one that begins early lacks the solutions of those before it
 
 
 class Pass(NamedTuple):
@@ -79,52 +80,62 @@ class Schedule:
 
 
 class Scouting:
-    """The schedule on a run's workers: all at once with `search`, or a slice at a time with `submit` and `absorb`."""
+    """The passes on a run's workers: all at once with `search`, or a slice at a time with `submit` and `absorb`.
+
+    A pass begins as soon as those before it have nothing to give to a free worker.
+    """
 
     def __init__(self, run: Run, root: Relaxation, saved: dict[str, Any] | None = None) -> None:
         self._run, self._root = run, root
         self._count = implied_count(run.instance.A, run.instance.b)
         self.schedule = Schedule(saved["begun"], saved["work"], saved.get("nodes", 0)) if saved else Schedule()
-        self._frontier = Frontier.restored(run, saved["frontier"]) if saved and saved["frontier"] else None
+        self._frontiers = [Frontier.restored(run, saved["frontier"])] if saved and saved["frontier"] else []
 
     @property
     def nodes(self) -> int:
-        return self.schedule.nodes + (self._frontier.nodes if self._frontier else 0)
+        return self.schedule.nodes + sum(frontier.nodes for frontier in self._frontiers)
 
     def search(self, after_each_slice: Callable[[], None] = lambda: None, most_work: float = math.inf) -> bool:
         """Give every worker to the usual passes. True if they all ended within the time and `most_work` pivots."""
-        while not self._run.should_stop():
-            frontier = self._current_pass(deeper=False)
-            if frontier is None:
-                return self.schedule.work < most_work
-            work_left = most_work - self.schedule.work
-            if frontier.work >= work_left:
-                break
-            frontier.search(after_each_slice, min(self.schedule.allowance, work_left))
-        return False
+        run = self._run
+        while True:
+            may_go_on = self._work < most_work and not run.should_stop()
+            while may_go_on and run.idle_workers and self.submit(LONGEST_SLICE, deeper=False) is not None:
+                pass
+            if not any(frontier.running for frontier in self._frontiers):
+                return may_go_on
+            self.absorb(*run.next_result())
+            after_each_slice()
 
-    def submit(self, seconds: float) -> int | None:
+    def submit(self, seconds: float, deeper: bool = True) -> int | None:
         """Start a slice of at most `seconds`, going on to the deeper passes; None if there is none to start now."""
-        frontier = self._current_pass(deeper=True)
-        return frontier.submit(seconds) if frontier and not self._is_over(frontier) else None
+        self._put_away_ended_passes()
+        for frontier in self._frontiers:
+            if frontier.work < self.schedule.allowance and (ticket := frontier.submit(seconds)) is not None:
+                return ticket
+        if len(self._frontiers) == _MOST_AT_ONCE or not (scout := self.schedule.next_pass(deeper)):
+            return None
+        branch = Branch(f"core={scout.core},share={scout.gap_share:.3g}", 0, self._run.instance.n, self._root.bound)
+        node = scout.root(self._root, self._run.value, self._count)
+        self._frontiers.append(Frontier(self._run, [branch], [[node]], scout.strategy))
+        return self.submit(seconds, deeper)
 
     def absorb(self, ticket: int, result: Slice) -> None:
-        assert self._frontier
-        self._frontier.absorb(ticket, result)
+        (frontier,) = (frontier for frontier in self._frontiers if ticket in frontier.running)
+        frontier.absorb(ticket, result)
 
     def saved(self) -> dict[str, Any]:
-        return {**vars(self.schedule), "frontier": self._frontier and self._frontier.saved()}
+        """Only the earliest pass under way is kept; a later one will begin again."""
+        begun = self.schedule.begun - len(self._frontiers[1:])
+        frontier = self._frontiers[0].saved() if self._frontiers else None
+        return {**vars(self.schedule), "begun": begun, "frontier": frontier}
 
-    def _is_over(self, frontier: Frontier) -> bool:
-        return frontier.finished or frontier.work >= self.schedule.allowance
+    @property
+    def _work(self) -> int:
+        return self.schedule.work + sum(frontier.work for frontier in self._frontiers)
 
-    def _current_pass(self, deeper: bool) -> Frontier | None:
-        frontier = self._frontier
-        if frontier and self._is_over(frontier) and not frontier.running:
-            self.schedule.charge(frontier.work, frontier.nodes)
-            self._frontier = None
-        if self._frontier is None and (scout := self.schedule.next_pass(deeper)):
-            region = Region(f"core={scout.core},share={scout.gap_share:.3g}", 0, self._run.instance.n, self._root.bound)
-            node = scout.root(self._root, self._run.value, self._count)
-            self._frontier = Frontier(self._run, [region], [[node]], scout.strategy)
-        return self._frontier
+    def _put_away_ended_passes(self) -> None:
+        for frontier in list(self._frontiers):
+            if not frontier.running and (frontier.finished or frontier.work >= self.schedule.allowance):
+                self.schedule.charge(frontier.work, frontier.nodes)
+                self._frontiers.remove(frontier)

@@ -9,7 +9,7 @@ import numpy as np
 
 from mkpdist.algorithms.auto.core_search.best_first import CoreProblem, Finding, best_in_core
 from mkpdist.algorithms.auto.core_search.ensemble import Cell, Ensemble, Fitter, richest_cells
-from mkpdist.algorithms.auto.goal import lacks_solution
+from mkpdist.algorithms.auto.traits import lacks_solution
 from mkpdist.kernels.vectors import LANES
 from mkpdist.problem.arrays import Floats, Integers, Mask
 from mkpdist.problem.instance import Instance

@@ -5,8 +5,8 @@ import pytest
 
 import mkpdist
 from mkpdist.algorithms import greedy
-from mkpdist.algorithms.auto.core_search import CoreSearch, MoveSearch
-from mkpdist.algorithms.auto.core_search.moves import SparseRows, independent_moves
+from mkpdist.algorithms.auto.core_search.episodes import CoreSearch
+from mkpdist.algorithms.auto.core_search.moves import MoveSearch, SparseRows, independent_moves
 from mkpdist.algorithms.auto.traits import traits_of
 from mkpdist.relaxation.lp import relax
 from tests.oracles import all_solutions, brute_force, side_constrained_instance

@@ -4,7 +4,7 @@ import pytest
 import mkpdist
 from mkpdist import Instance
 from mkpdist.algorithms import greedy
-from mkpdist.algorithms.auto.core_search import CoreSearch
+from mkpdist.algorithms.auto.core_search.episodes import CoreSearch
 from mkpdist.formats.catalogue import best_known
 from mkpdist.relaxation.lp import relax
 from tests.oracles import FAMILIES, awkward_instance, brute_force, highs_optimum

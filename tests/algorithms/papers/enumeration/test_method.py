@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mkpdist
-from mkpdist.algorithms.tree.frontier import Frontier, Region
+from mkpdist.algorithms.tree.frontier import Branch, Frontier
 from mkpdist.algorithms.tree.subtree import Strategy, whole
 from mkpdist.config.compose import plan_sweep
 from mkpdist.formats.catalogue import best_known
@@ -108,7 +108,7 @@ def test_a_problem_whose_lp_alone_has_solutions_is_proved_infeasible_and_resumes
     weights = np.random.default_rng(0).integers(0, 100, (7, 26))
     halves = (weights.sum(axis=1) // 2).tolist()
     instance = mkpdist.Instance(np.zeros(26), weights, halves, minimums=halves)
-    first, second = ((np.arange(2**13)[:, None] >> np.arange(13) & 1) @ region.T for region in np.hsplit(weights, 2))
+    first, second = ((np.arange(2**13)[:, None] >> np.arange(13) & 1) @ branch.T for branch in np.hsplit(weights, 2))
     assert not set(map(tuple, first.tolist())) & set(map(tuple, (halves - second).tolist()))
     stopped, events = watched("enumeration", instance, after_units(1), start="greedy")
     assert (stopped.status, stopped.stats["start_value"]) == ("unknown", None)
@@ -219,7 +219,7 @@ def test_one_hard_hyperplane_keeps_every_worker_busy(hard):
     instance, optimum = hard
     k, stop, busy = len(optimum.items), threading.Event(), []
     run = mkpdist.Run(instance, pool := local_pool(instance, stop, 3), stop)
-    frontier = Frontier(run, [Region("k", k, k, np.inf)], [[whole(instance.n)._replace(fewest=k, most=k)]], Strategy())
+    frontier = Frontier(run, [Branch("k", k, k, np.inf)], [[whole(instance.n)._replace(fewest=k, most=k)]], Strategy())
     frontier.search(lambda: busy.append(len(frontier.running)))
     pool.close()
     assert (run.value, run.proved) == (optimum.value, True)
