@@ -1,7 +1,7 @@
 """Speed of the exact methods. Set MKPDIST_DATA, and keep the machine otherwise idle.
 
-python benchmarks/proofs.py [sets] [workers] [limit] [commands] [--algorithm auto]
-python benchmarks/proofs.py compare [--other PYTHON] [--yardstick FILE] [--algorithm auto]
+python benchmarks/proofs.py [workers] [limit] [commands] [--algorithm NAME]
+python benchmarks/proofs.py compare [--other PYTHON] [--yardstick FILE] [--algorithm NAME]
 
 `compare` proves generated problems in turn with this installation, with the mkpdist of another Python, and with a
 yardstick: a Python file whose `prove(c, A, b)` returns the optimum first, and whose `warm_up()` compiles it.
@@ -9,8 +9,8 @@ yardstick: a Python file whose `prove(c, A, b)` returns the optimum first, and w
 
 import argparse
 import json
-import os
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -18,21 +18,14 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import startup
 from parts import parse_with_parts
 
 import mkpdist
 from mkpdist.formats.catalogue import best_known
 from mkpdist.formats.sources import resolve_instances
 
-SETS = {"cb5.100": 1, "cb10.100": 1, "cb5.250": 1, "cb5.500": 3, "cb30.100": 3}  # and which share of each: one in ...
-FRESH = ["gen:cb:n250:m5:t0.5:s101-110", "gen:cb:n100:m10:t0.5:s101-110"]
-COMPARED = [
-    "gen:cb:n100:m5:t0.5:s101-110",
-    "gen:cb:n100:m10:t0.5:s101-105",
-    "gen:cb:n500:m5:t0.5:s101-103",
-    "gen:cb:n170:m10:t0.75:s101-103",
-    "gen:cb:n100:m30:t0.75:s101-103",
-]
+COMPARED = ["gen:cb:n500:m5:t0.25:s301-303", "gen:cb:n180:m10:t0.5:s301-306", "gen:cb:n95:m30:t0.5:s301-304"]
 # Each prover is a process of its own, which reads a problem a line and answers with its optimum and the CPU seconds.
 MKPDIST = """
 import mkpdist
@@ -64,24 +57,13 @@ def timed_proof(instance, algorithm, workers=1):
         sys.exit(
             f"{instance.name}: {result.status} {result.value}, but the published optimum is {best_known(instance)}"
         )
-    return seconds, result.stats["nodes"]
-
-
-def sets(algorithm):
-    for name in [*SETS, *FRESH]:
-        seconds, nodes = zip(
-            *(timed_proof(it, algorithm) for it in resolve_instances(name)[:: SETS.get(name, 1)]), strict=True
-        )
-        rate = sum(nodes) / sum(seconds) / 1e6
-        print(
-            f"{name}: {len(seconds)} proofs in {sum(seconds):.2f} s, slowest {max(seconds):.2f} s, {rate:.1f} M nodes/s"
-        )
+    return seconds
 
 
 def workers(algorithm):
-    for name in ("cb5.500_0", "cb5.500_10", "cb10.250_10"):
-        one, two = (timed_proof(mkpdist.load_instance(name), algorithm, count)[0] for count in (1, 2))
-        print(f"{name}: {one:.2f} s on one worker, {two:.2f} s on two, {one / two:.2f} times faster")
+    for name in ("cb5.500_0", "cb10.250_21", "cb10.500_29"):
+        one, two = (timed_proof(mkpdist.load_instance(name), algorithm, count) for count in (1, 2))
+        print(f"{name}, {algorithm}: {one:.2f} s on one thread, {two:.2f} s on two, {one / two:.2f} times faster")
 
 
 def limit(algorithm):
@@ -92,18 +74,15 @@ def limit(algorithm):
 
 
 def commands(algorithm):
-    def seconds(*words, **variables):
-        began = time.perf_counter()
-        subprocess.run(
-            [sys.executable, "-m", "mkpdist", *words], env=os.environ | variables, check=True, capture_output=True
-        )
-        return time.perf_counter() - began
-
-    solve = ("solve", "cb5.100_0", f"algorithm={algorithm}")
-    print(f"--help: {min(seconds('--help') for _ in range(3)):.2f} s")
-    print(f"solve cb5.100_0: {min(seconds(*solve) for _ in range(3)):.2f} s")
-    with tempfile.TemporaryDirectory() as empty:
-        print(f"the same with the first compile: {seconds(*solve, NUMBA_CACHE_DIR=empty):.1f} s")
+    programs = {
+        "mkpdist solve cb5.100_0": startup.COMMAND.format("cb5.100_0"),
+        "mkpdist solve of a sheet of 25 items": startup.COMMAND.format("sheet.csv"),
+        "a script that gives HiGHS 25 items": startup.HIGHS,
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        startup.write_problem(Path(folder))
+        for name, program in programs.items():
+            print(f"{name}: {statistics.median(startup.run(program, Path(folder))[0] for _ in range(5)):.2f} s")
 
 
 def compare(algorithm, other, yardstick):
@@ -141,9 +120,9 @@ def ask(name, process, instance):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (sets, workers, limit, commands)}
+    parts = {part.__name__: part for part in (workers, limit, commands)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--algorithm", default="enumeration")
+    parser.add_argument("--algorithm", default="auto")
     parser.add_argument("--other", type=Path, metavar="PYTHON", help="the Python of another installation of mkpdist")
     parser.add_argument("--yardstick", type=Path, metavar="FILE")
     arguments = parse_with_parts(parser, [*parts, "compare"], default=list(parts))
