@@ -51,6 +51,12 @@ scales:
     grids: {plain_50: null, prop3_50: null, prop4_50: null, again_50: null,
       plain_100: null, prop3_100: null, prop4_100: null, again_100: null}
     notes: Only the rows for 25 iterations run.
+  short:
+    algorithm.value_bounds: true
+    grids: {plain_100: null, prop3_100: null, prop4_100: null, again_100: null}
+    notes: The rows for 100 iterations, which take most of the time, are left out. ${_cut_off}
+    table:
+      cost: Expect about 6 CPU minutes.
   complete:
     algorithm.value_bounds: true
     notes: ${_cut_off}

@@ -183,7 +183,9 @@ def _extent(experiment: Experiment, layout: Layout, plan: Plan, measurements: Me
     if of_partial_rows := [name for names in rows if len(names) < layout.row_size for name in names]:
         subset += f" (in incomplete rows, {_listed(of_partial_rows)})"
     seeds = sorted({spec.seed for spec in plan.runs})
-    facts = [subset, f"seed {seeds[0]}" if len(seeds) == 1 else f"the best of seeds {_listed(seeds)}"]
+    is_range = 2 < len(seeds) == seeds[-1] - seeds[0] + 1
+    several = f"{seeds[0]} to {seeds[-1]}" if is_range else _listed(seeds)
+    facts = [subset, f"seed {seeds[0]}" if len(seeds) == 1 else f"the best of seeds {several}"]
     if limits := sorted({spec.time_limit for spec in plan.runs if spec.time_limit is not None}):
         span = f"{limits[0]:g}" if len(limits) == 1 else f"{limits[0]:g} to {limits[-1]:g}"
         facts.append(f"time limit {span} s")
