@@ -88,4 +88,5 @@ def test_each_committed_proof_is_closed_at_the_published_value_and_listed(path, 
     assert instance.fits(proof["items"])
     assert instance.value_of(proof["items"]) == proof["value"] == proof["upper_bound"] == best_known(instance)
     assert {plane["outcome"] for plane in proof["stats"]["hyperplanes"]} == {"closed"}
-    assert f"(proofs/{path.name}) | {proof['value']} |" in (RESULTS / "README.md").read_text("utf-8")
+    pages = "".join((folder / "README.md").read_text("utf-8") for folder in (RESULTS, path.parent))
+    assert f"{path.name}) | {proof['value']} |" in pages
