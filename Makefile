@@ -5,6 +5,7 @@ EXTRAS ?= dev,tune,scip,cpsat,cplex,pulp,cvxpy,pyomo
 BIN := $(VENV)/bin
 PIP := -m pip --quiet --disable-pip-version-check
 PYTEST := -m pytest --numprocesses 2 --dist loadfile
+QUICK_KERNEL_TESTS := tests/kernels/test_simplex.py tests/kernels/test_vectors.py tests/algorithms/tree/test_subproblem.py
 
 .PHONY: install develop demo test test-numba test-cluster lint docs wheel check-wheel check-lowest python
 
@@ -35,7 +36,7 @@ test: develop
 
 # The searches as plain numba compiles them, which is the way out if our own compiler fails.
 test-numba: develop
-	MKPDIST_KERNELS=numba $(BIN)/python $(PYTEST) $(or $(TESTS),tests/algorithms/tree/test_subproblem.py tests/kernels/test_simplex.py)
+	MKPDIST_KERNELS=numba $(BIN)/python $(PYTEST) $(or $(TESTS),$(QUICK_KERNEL_TESTS))
 
 # Faults on several hosts, and a real Slurm. It needs root, and the program that makes such hosts.
 test-cluster: develop

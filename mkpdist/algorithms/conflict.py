@@ -56,12 +56,12 @@ def with_near_miss(result: Result, run: ManagedRun, solve: Callable[[ManagedRun]
     if not answer.proved or instance.origin != "file" or not run.seconds_left or not (loose := loosened(instance)):
         return result
     seconds = _NEAR_MISS_SECONDS + _NEAR_MISS_PROOFS * result.seconds
-    with run.limited(seconds), run.part(loose, answer.value + answer.has_solution * instance.profit_noise) as part:
-        if not part.proved:
-            solve(part)
-    if not part.has_solution or (row := instance.exceeded(part.items)) is None:
+    with run.limited(seconds), run.subrun(loose, answer.value + answer.has_solution * instance.profit_noise) as subrun:
+        if not subrun.proved:
+            solve(subrun)
+    if not subrun.has_solution or (row := instance.exceeded(subrun.items)) is None:
         return result
-    value, constraint = number_text(instance.value_of(part.items)), instance.describe(instance.row_sources[row])
+    value, constraint = number_text(instance.value_of(subrun.items)), instance.describe(instance.row_sources[row])
     text = (
         f'a selection worth {value} misses "{constraint}" only by the last digits of long decimals; '
         "if it should count, loosen that limit a little, or use whole numbers"
@@ -87,14 +87,14 @@ def _has_solution(
         instance = _with_only(run.answer.instance, set(constraints))
     except InputError:
         return None
-    with run.part(instance) as part:
-        if not part.answer.proved:
-            solve(part)
-    if part.answer.has_solution:
+    with run.subrun(instance) as subrun:
+        if not subrun.answer.proved:
+            solve(subrun)
+    if subrun.answer.has_solution:
         return True
     # What a certified result says of its conflict must not rest on a general solver's word.
-    is_believed = part.answer.bound_by in (OURS, run.answer.bound_by)
-    return False if part.answer.proved and is_believed else None
+    is_believed = subrun.answer.bound_by in (OURS, run.answer.bound_by)
+    return False if subrun.answer.proved and is_believed else None
 
 
 def _with_only(instance: Instance, kept: set[Constraint]) -> Instance:

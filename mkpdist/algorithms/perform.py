@@ -10,7 +10,7 @@ from mkpdist.problem.rounding import restricted, with_cut
 from mkpdist.run.clock import CpuClock
 from mkpdist.run.events import OURS, Checkpoint, Listener
 from mkpdist.run.managed import RANKING, ManagedRun
-from mkpdist.run.parameters import for_parts
+from mkpdist.run.parameters import for_subproblems
 from mkpdist.run.pool import Pool
 from mkpdist.run.result import Result
 from mkpdist.run.run import Run
@@ -76,14 +76,14 @@ def _result(spec: RunSpec, run: ManagedRun) -> Result:
         with run.limited(_SHARE_FOR_THE_BEST * (spec.time_limit or run.seconds_left) - run.seconds):
             solve(run)
         run.start_over(spec.instance, relaxation=True)
-    solve_part = _solver(spec, for_parts(spec.params))
+    solve_subproblem = _solver(spec, for_subproblems(spec.params))
     if run.answer.proved and not run.answer.has_solution:
-        return with_near_miss(with_conflict(run, solve_part), run, solve_part)
+        return with_near_miss(with_conflict(run, solve_subproblem), run, solve_subproblem)
     if count > 1 and run.answer.has_solution:
         from mkpdist.algorithms.ranking import with_ranking  # it loads compiled code, which other runs may not need
 
-        return with_ranking(run, count, solve_part)
-    return with_near_miss(run.result(), run, solve_part)
+        return with_ranking(run, count, solve_subproblem)
+    return with_near_miss(run.result(), run, solve_subproblem)
 
 
 def _solver(spec: RunSpec, params: Any) -> Callable[[ManagedRun], None]:

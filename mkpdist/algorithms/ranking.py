@@ -157,18 +157,18 @@ class _Ranking:
             return True
         if len(b):
             part_cutoff = None if cutoff is None else cutoff - fixed_value
-            with self._run.part(Instance(c, A, b), part_cutoff, progress.part_checkpoint, self._save) as part:
-                if not part.proved:
-                    self._solve(part)
-            if not part.proved and not self._run.seconds_left:
+            with self._run.subrun(Instance(c, A, b), part_cutoff, progress.part_checkpoint, self._save) as subrun:
+                if not subrun.proved:
+                    self._solve(subrun)
+            if not subrun.proved and not self._run.seconds_left:
                 return False
-            progress.is_exact &= part.proved
-            if part.answer.bound_by != OURS:
-                progress.bound_by = part.answer.bound_by
-            if not part.has_solution:
+            progress.is_exact &= subrun.proved
+            if subrun.answer.bound_by != OURS:
+                progress.bound_by = subrun.answer.bound_by
+            if not subrun.has_solution:
                 return True
             x[free] = False
-            x[free[part.items]] = True
+            x[free[subrun.items]] = True
         else:
             x[free] = c > 0
         items = np.flatnonzero(x)

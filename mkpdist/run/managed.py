@@ -35,7 +35,7 @@ class ManagedRun(Run):
         return self._stop.is_set()
 
     def adopt(self, items: Integers) -> None:
-        """Take a solution that was found in a part."""
+        """Take a solution that was found by a subrun."""
         self._adopt(items)
 
     def start_over(self, instance: Instance, *, relaxation: bool) -> None:
@@ -49,7 +49,7 @@ class ManagedRun(Run):
             self.offer(self.answer.items)
 
     @contextmanager
-    def part(
+    def subrun(
         self,
         instance: Instance,
         cutoff: int | None = None,
@@ -70,7 +70,7 @@ class ManagedRun(Run):
 
         listener = listen if self._listener else None
         pool = InlineAtFirst(self._units.pool, self._instance_of_pool, self._stop)
-        part = ManagedRun(
+        subrun = ManagedRun(
             instance,
             pool,
             self._stop,
@@ -81,9 +81,9 @@ class ManagedRun(Run):
             author=self._author,
             clock=self._clock,
         )
-        part._instance_of_pool, part._units.finished = self._instance_of_pool, None
+        subrun._instance_of_pool, subrun._units.finished = self._instance_of_pool, None
         if cutoff is not None:
-            part._best.seek_only_above(cutoff)
-        yield part
-        part._units.drain()
-        self.add_cpu_seconds(part._cpu_elsewhere + part._units.cpu_seconds - cpu_before)
+            subrun._best.seek_only_above(cutoff)
+        yield subrun
+        subrun._units.drain()
+        self.add_cpu_seconds(subrun._cpu_elsewhere + subrun._units.cpu_seconds - cpu_before)

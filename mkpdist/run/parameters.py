@@ -77,7 +77,7 @@ def checked(declared: type, name: str, value: Any, owner: str) -> Any:
     return value
 
 
-def for_parts(params: P) -> P:
+def for_subproblems(params: P) -> P:
     """The parameters with which to solve a problem that was derived from the user's."""
     facts = (field for field in fields_of(type(params)).values() if field.metadata.get("whole_problem"))
     return dataclasses.replace(params, **{field.name: field.default for field in facts})  # type: ignore[type-var]

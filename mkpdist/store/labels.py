@@ -8,7 +8,7 @@ from typing import Any
 LABEL_COLUMNS = ("instance", "algorithm", "params", "workers", "time_limit", "seed", "clock")
 RunRow = Mapping[str, Any]  # with those columns
 # Parameters that built-in algorithms gained after the first release, and the value that older runs had in effect.
-LATER_PARAMETERS = {"solutions": 1, "side_constraints": False}
+LATER_PARAMETERS = {"solutions": 1, "side_constraints": False, "revision": None, "build": None}
 
 
 class Labels:

@@ -27,7 +27,8 @@ _WINDOWS_EXECUTABLES = (".exe", ".com", ".bat", ".cmd")
 _INTERPRETER = re.compile(
     r"(python|pypy|(ba|da|z)?sh|java|julia|Rscript|node|perl|ruby|lua|env|nice|timeout)[\d.]*(\.exe)?"
 )
-_SYSTEM = tuple(Path("/", name) for name in ("bin", "sbin", "lib", "etc", "dev", "proc", "sys", "usr/bin", "usr/sbin"))
+_SYSTEM = ("/bin", "/sbin", "/lib", "/etc", "/dev", "/proc", "/sys", "/usr/bin", "/usr/sbin")
+_INSTALLED = tuple(f"{folder}{os.sep}" for folder in (*map(sysconfig.get_path, ("stdlib", "scripts")), *_SYSTEM))
 _WORD = re.compile(r">|[\w./+@~*\\-]+")
 _LIBRARY_NAME = re.compile(rb"lib[\w+-]+\.(?:so[.\d]*|dylib)")
 _ASKS_FOR_OUTPUT = re.compile(r">|tee|-o|--?(\w+[-_])?(out|output|log|save|write|results?|solution)([-_]?\w+)?")
@@ -193,13 +194,9 @@ def is_interpreter(path: Path) -> bool:
     return bool(_INTERPRETER.fullmatch(path.name))
 
 
-def is_installed(path: Path) -> bool:
-    in_python = any(path.is_relative_to(sysconfig.get_path(kind)) for kind in ("stdlib", "scripts"))
-    return in_python or "site-packages" in path.parts or "dist-packages" in path.parts or _is_system(path)
-
-
-def _is_system(path: Path) -> bool:
-    return any(map(path.is_relative_to, _SYSTEM))
+def is_installed(path: Path | str) -> bool:
+    """It is asked of every loaded module, for which pathlib is too slow."""
+    return f"{path}{os.sep}".startswith(_INSTALLED) or "site-packages" in str(path) or "dist-packages" in str(path)
 
 
 def _is_users_folder(path: Path) -> bool:

@@ -50,7 +50,7 @@ def digest_of(function: Callable[..., Any]) -> str:
 def sources_of(function: Callable[..., Any], texts: Sequence[str]) -> Sources:
     """The files that define it are copied but do not count, since one of them may also be the script of the sweep."""
     reached = list(_reached(function))
-    functions = [it for it in reached if isinstance(it, FunctionType) and not is_installed(Path(_file_of(it)))]
+    functions = [it for it in reached if isinstance(it, FunctionType) and not is_installed(_file_of(it))]
     defining = {_file_of(it): "".join(linecache.getlines(_file_of(it), it.__globals__)) for it in functions}
     homes = [Path(file).absolute() for file in defining if is_file(file)]
     named = NamedFiles(homes[0].parent if homes else Path.cwd())
@@ -161,7 +161,7 @@ def local_modules(function: Callable[..., Any]) -> list[ModuleType]:
 def _source_file(module: ModuleType | None) -> Path | None:
     """Unless it is installed."""
     file = getattr(module, "__dict__", {}).get("__file__")
-    if not isinstance(file, str) or not file.endswith(".py") or is_installed(Path(file)):
+    if not isinstance(file, str) or not file.endswith(".py") or is_installed(file):
         return None
     return Path(file).absolute()
 
