@@ -214,7 +214,8 @@ def _hydra_on(search: SearchPath) -> Iterator[ConfigLoader]:
     GlobalHydra.instance().clear()
     token = _CURRENT.set(search)
     try:
-        hydra.initialize(job_name=job, version_base="1.3")
+        # This package holds no configs. Plain `initialize` would read the source of every frame on the stack.
+        hydra.initialize_config_module("mkpdist.config", job_name=job or "app", version_base="1.3")
         yield GlobalHydra.instance().config_loader()
     finally:
         _CURRENT.reset(token)
