@@ -29,7 +29,7 @@ nav:
   - Start: index.md
   - Tutorials:
       - Choose projects from a spreadsheet: tutorials/projects.md
-      - Compare your heuristic: tutorials/heuristic.md
+      - From a heuristic to a paper: tutorials/heuristic.md
       - Run a sweep on Slurm: tutorials/slurm.md
   - How to:
       - Install: installing.md
