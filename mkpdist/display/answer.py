@@ -86,7 +86,8 @@ def progress_line(seconds: float, best: Improvement) -> str:
 def _heading(instance: Instance) -> str:
     sizes = [counted(len(instance.profits), "item"), counted(len(instance.capacities), _row_noun(instance))]
     if instance.logical:
-        sizes.append(counted(sum(1 for _ in instance.logical.constraints()), "logical constraint"))
+        noun = "logical constraint" if instance.stated else "rule"  # to a user, either kind is a rule
+        sizes.append(counted(sum(1 for _ in instance.logical.constraints()), noun))
     if instance.sense == "min":
         sizes.append("minimised")
     return f"{printable(instance.name)}: {', '.join(sizes)}"

@@ -72,7 +72,7 @@ def test_costs_show_their_lower_bound_minimums_and_alternatives():
 def test_an_infeasible_problem_shows_its_conflict_and_no_selection():
     lines, answer = answers(Instance(*NUMBERS, [60, 9], include=["Bridge", "Depot"], count=(1, 3), **NAMES))
     assert lines[:2] == [
-        "plan: 3 items, 2 resources, 4 logical constraints",
+        "plan: 3 items, 2 resources, 4 rules",
         "  status       infeasible: no selection keeps all the constraints",
     ]
     assert [line.strip() for line in lines[-3:]] == ["budget at most 60", "include Bridge", "include Depot"]

@@ -21,7 +21,7 @@ def test_show_prints_the_problem_as_understood():
     sheet = "name,gain,cash,jobs (at least),needs\nKiln,9.5,50,1,Dock\nDock,7,35,2,\nTotal,16.5,85,3,\nBudget,,60,2,\n"
     assert data("show", "-", "requires_column=needs", "count=[1,null]", input=sheet).stdout.splitlines() == [
         "stdin: 2 items, 2 resources",
-        "  read  profits 'gain'; resources 'cash', 'jobs (at least)'; also 'needs'",
+        "  read  profits 'gain'; resources 'cash', 'jobs (at least)'; rules 'needs'",
         "  goal  the greatest total profit",
         "",
         "  item      profit  cash  jobs (at least)",

@@ -264,7 +264,7 @@ def _reading(table: ItemTable, resources: Sequence[int], sense: str) -> str:
     parts = [f"sheet {table.grid.sheet_name!r}"] if table.grid.sheet_name is not None else []
     parts += ["items in columns"] if table.grid.is_transposed else []
     parts.append(f"{'profits' if sense == 'max' else 'costs'} {table.column_name(table.profit)}")
-    for what, columns in {"resources": resources, "also": table.keyed.values()}.items():
+    for what, columns in {"resources": resources, "rules": table.keyed.values()}.items():
         if columns:
             parts.append(f"{what} {listed(map(table.column_name, columns), most=8)}")
     return "; ".join(parts)
