@@ -7,6 +7,8 @@ from mkpdist.kernels import vectors as v
 from mkpdist.kernels.jit import kernel
 from mkpdist.kernels.vectors import LANES, WIDE, cell, load, store
 
+DECLARED = [v.bit_count]  # plain numba would replace a function that had a global name
+
 
 @kernel
 def on_floats(a, b, out):
@@ -26,6 +28,15 @@ def on_integers(a, b, signed, word, out, wider):
     store(cell(out, 2 * LANES), v.spread_bytes(cell(word, 0)) & x)
     store(cell(wider, 0), v.plus(v.widen(x), v.widen(y)))
     return v.bits(x <= 130), v.bits(load(cell(signed, 1), 8) >= -2)
+
+
+@kernel
+def to_bytes(numbers, out, doubles):
+    floats = load(cell(numbers, 0), LANES)
+    low = v.low_bytes(floats)
+    store(cell(out, 0), v.maximum(v.magnitude(low + low) - 3, low))
+    store(cell(out, LANES), v.every_other(low, 1))
+    store(v.retyped(cell(doubles, 0), np.float64), v.converted(floats, np.float64))
 
 
 @kernel
@@ -66,6 +77,15 @@ def test_integers(seed):
     assert wider.tolist() == (a + b).tolist()
 
 
+def test_bytes_round_and_wrap():
+    numbers = np.random.default_rng(0).normal(0, 10.0 ** np.linspace(0, 6, LANES)).astype(np.float32)
+    out, doubles = np.zeros(LANES + LANES // 2, np.int8), np.zeros(2 * LANES, np.float32)
+    to_bytes(numbers, out, doubles)
+    low = np.rint(numbers).astype(np.int64).astype(np.int8)
+    assert out.tolist() == [*np.maximum(abs(low + low) - np.int8(3), low), *low[1::2]]
+    assert doubles.view(np.float64).tolist() == numbers.tolist()
+
+
 def test_a_column_of_lines():
     square, out = np.arange(WIDE * WIDE, dtype=np.float32).reshape(WIDE, WIDE), v.aligned_bytes(128).view(np.float32)
     take_column(square, 5, out[1:])
@@ -84,4 +104,4 @@ def test_aligned_bytes_begin_on_a_cache_line():
 
 def test_python_cannot_call_a_primitive_and_get_nothing():
     with pytest.raises(TypeError, match="only compiled code can call bit_count"):
-        v.bit_count(3)
+        DECLARED[0](3)

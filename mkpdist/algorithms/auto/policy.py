@@ -100,6 +100,3 @@ class Policy:
         if state.spent_on_solutions < self.solutions_first * forecast.total:
             return self.proof_postponed
         return self.proof_in_earnest
-
-
-Progress = RunState

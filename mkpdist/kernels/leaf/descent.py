@@ -46,7 +46,7 @@ from mkpdist.kernels.vectors import (
     with_lane,
 )
 
-_VARIANCE_OF_SHARE = np.float32(256)  # in steps squared, where a basic item's is 1
+_DEVIATION_OF_SHARE = np.float32(0.2)  # of the gap, where a basic item's is 1
 _VARIANCE_ONCE_DECIDED = np.float32(1e-3)  # not zero, as the equalities leave the last items no freedom
 _LARGEST_NORM = np.float32(1e9)  # so that nothing overflows
 _ROUNDINGS_OF_TEST, _ROUNDINGS_OF_SLOPE = np.float32(16), np.float32(3 * MOST_LANES + 4)  # docs/bounds.md counts them
@@ -101,7 +101,7 @@ def _level_at(descent: Descent, depth: int) -> _Level:
 @step
 def _invert_covariance(leaf: Equations, descent: Descent, sizes: Sizes) -> None:
     """That of the sums, if basic items and shares were independent. The best weights are its inverse times the sums."""
-    inverse = descent.inverse
+    inverse, deviation = descent.inverse, _DEVIATION_OF_SHARE * leaf.start[0]
     for i in range(sizes.equations):
         for k in range(sizes.lanes):  # the spare lanes repeat the first share
             leaf.by_equation[i * MOST_LANES + k] = leaf.by_share[k * (k < sizes.shares) * MOST_LANES + i]
@@ -111,7 +111,7 @@ def _invert_covariance(leaf: Equations, descent: Descent, sizes: Sizes) -> None:
                 line = line + wide(leaf.by_share + (k * MOST_LANES + j)) * leaf.by_share[k * MOST_LANES + i]
                 k += opaque(1)
             own = with_lane(wide_of(ZERO), i - j, _variance_of_item(leaf, i))
-            store(inverse + (i * MOST_LANES + j), line * _VARIANCE_OF_SHARE + own)
+            store(inverse + (i * MOST_LANES + j), line * (deviation * deviation) + own)
     for i in range(sizes.equations):  # Gauss and Jordan, in place
         pivot_line = inverse + i * MOST_LANES
         factor = ONE / pivot_line[i]

@@ -31,6 +31,7 @@ from mkpdist.kernels.tree.layout import (
 )
 from mkpdist.kernels.vectors import (
     WIDE,
+    Cells,
     Vector,
     bits,
     converted,
@@ -48,8 +49,10 @@ from mkpdist.kernels.vectors import (
     with_lane,
 )
 
-STEPS = np.float32(80)  # in the gap; with the sieve's allowance it must fit a signed byte
-_WIDEST = np.float32(250)  # half width; the sieve gains nothing from more
+# The gap has at most so many steps, so that it fits a signed byte with the sieve's allowance. Where the slacks can
+# hardly move the basic items it has fewer: else the half widths would be many bytes wide, and wrap.
+MOST_STEPS, _FEWEST_STEPS = np.float32(80), np.float32(6)
+_USUAL_HALF_WIDTH, _WIDEST = np.float32(100), np.float32(250)
 _SMALLEST_DUAL = np.float32(1e-5)  # of the gap, so that slopes are finite
 _ROUNDINGS_OF_SUM = np.float32(SET_BITS + 4)  # docs/bounds.md counts them
 _SMALLEST_ERROR = np.float32(1e-6)  # covers underflow
@@ -107,7 +110,7 @@ def _list_constraints(frame: Frame, node: Node, leaf: Equations, equations: int)
 @step
 def _choose_multipliers(leaf: Equations, sizes: Sizes, constraints: int, gap: np.float32) -> None:
     """Tilt each row of the tableau by the objective's, and scale it, so that its slopes reach from -1 to 1."""
-    per_profit = STEPS / gap
+    ranges, tilts_by_lane = leaf.half_widths, leaf.errors  # until those are known
     for k in range(1, sizes.shares):
         leaf.cells[k * MOST_LANES] = max(leaf.cells[k * MOST_LANES], _SMALLEST_DUAL * gap)
     for j in range(0, sizes.lanes, WIDE):
@@ -115,11 +118,15 @@ def _choose_multipliers(leaf: Equations, sizes: Sizes, constraints: int, gap: np
         for k in range(1, sizes.shares):
             rates = wide(leaf.cells + (k * MOST_LANES + j)) * (ONE / leaf.cells[k * MOST_LANES])
             down, up = maximum(rates, down), maximum(ZERO - rates, up)
-        store(leaf.half_widths + j, per_profit / maximum(down + up, per_profit / _WIDEST))
+        store(ranges + j, down + up)
+        store(tilts_by_lane + j, (down - up) * HALF)
+    per_profit = _steps_in_gap(ranges, sizes, gap) / gap
+    for j in range(0, sizes.lanes, WIDE):
+        store(leaf.half_widths + j, per_profit / maximum(wide(ranges + j), per_profit / _WIDEST))
         for lane in range(j, j + WIDE):
             width = leaf.half_widths[lane] if 0 < lane < sizes.equations else ZERO
             leaf.half_widths[lane] = np.float32(math.floor(width)) if width > ONE else width
-        scales, tilts = wide(leaf.half_widths + j) * 2.0, (down - up) * HALF
+        scales, tilts = wide(leaf.half_widths + j) * 2.0, wide(tilts_by_lane + j)
         for k in range(constraints):
             dual = leaf.cells[k * MOST_LANES]
             line = with_lane(scales * (wide(leaf.cells + (k * MOST_LANES + j)) - tilts * dual), -j, dual * per_profit)
@@ -131,6 +138,15 @@ def _choose_multipliers(leaf: Equations, sizes: Sizes, constraints: int, gap: np
                 multipliers = converted(slopes, np.float64) * np.float64(dual * per_profit)
             # The objective is the constraint -profit + share = -target.
             store(leaf.multipliers + (k * MOST_LANES + j), multipliers * (1.0 if k else -1.0))
+
+
+@step
+def _steps_in_gap(ranges: Cells, sizes: Sizes, gap: np.float32) -> np.float32:
+    """So many that the half widths have the usual mean, if that is possible."""
+    widths_a_step = ZERO
+    for lane in range(1, sizes.equations):
+        widths_a_step += ONE / (ranges[lane] * gap + _FEWEST_STEPS / _WIDEST)
+    return min(max(_USUAL_HALF_WIDTH * np.float32(sizes.equations) / widths_a_step, _FEWEST_STEPS), MOST_STEPS)
 
 
 @step

@@ -20,7 +20,7 @@ from mkpdist.kernels.leaf.workspace import (
     Sieve,
     Sizes,
 )
-from mkpdist.kernels.tree.layout import BAND, ONE, ZERO
+from mkpdist.kernels.tree.layout import BAND, ONE, TINY, ZERO
 from mkpdist.kernels.vectors import (
     FOUR_COPIES,
     LANES,
@@ -47,8 +47,8 @@ from mkpdist.kernels.vectors import (
     without_lowest_bit,
 )
 
-_COST_BITS = 8  # costs are whole numbers, so many bits finer than a step; a cost class is one step
-_COSTS_A_STEP, _DEAREST = np.float32(2**_COST_BITS), np.float32(COST_CLASSES - 1)
+_COST_BITS = 8  # costs are whole numbers, so many bits finer than their classes
+_BUDGET = 100 << _COST_BITS  # the cost of the whole gap, and 1 for the rounding of the costs' scale
 _DEAR_SETS_A_CHEAP_ONE = 1.2
 _FIRST_EQUATIONS = 5  # they refute all pairs of most blocks, and then the others are skipped
 # Four numbers are rounded to bytes, each by at most half a step, and the comparison is strict.
@@ -59,8 +59,7 @@ _NO_CHEAP_GAP, _NO_DEAR_GAP = np.float32(-7), np.float32(-110)  # below any allo
 @routine
 def make_lists(leaf: Equations, sizes: Sizes, sieve: Sieve) -> tuple[int, int]:
     """Returns the numbers of cheap and dear sets, or zeros if they are too many. The cheap ones include the start."""
-    budget = _budget(leaf)
-    low, high = 0, _sort_flips(leaf, sizes, sieve, budget)
+    low, high = 0, _sort_flips(leaf, sizes, sieve)
     store(sieve.cheap.sums, load(leaf.start, MOST_LANES))
     store(sieve.dear.sums, spread(ZERO, MOST_LANES))
     _begin_list(sieve.cheap)
@@ -68,11 +67,11 @@ def make_lists(leaf: Equations, sizes: Sizes, sieve: Sieve) -> tuple[int, int]:
     cheap = dear = 1
     while low < high and cheap and dear:
         if cheap * _DEAR_SETS_A_CHEAP_ONE < dear:
-            cheap = _add_flip(leaf, sizes, sieve.cheap, cheap, sieve.sorted_keys[low], budget)
+            cheap = _add_flip(leaf, sizes, sieve.cheap, cheap, sieve.sorted_keys[low])
             low += 1
         else:
             high -= 1
-            dear = _add_flip(leaf, sizes, sieve.dear, dear, sieve.sorted_keys[high], budget)
+            dear = _add_flip(leaf, sizes, sieve.dear, dear, sieve.sorted_keys[high])
     if not (cheap and dear):
         return 0, 0
     _sort_sets(sieve.cheap, cheap, sizes, _NO_CHEAP_GAP)
@@ -81,18 +80,13 @@ def make_lists(leaf: Equations, sizes: Sizes, sieve: Sieve) -> tuple[int, int]:
 
 
 @step
-def _budget(leaf: Equations) -> int:
-    return int(leaf.start[0] * _COSTS_A_STEP)
-
-
-@step
-def _sort_flips(leaf: Equations, sizes: Sizes, sieve: Sieve, budget: int) -> int:
+def _sort_flips(leaf: Equations, sizes: Sizes, sieve: Sieve) -> int:
     """By cost, which is rounded down. Returns how many are affordable."""
-    count = 0
+    count, scale = 0, np.float32(_BUDGET - 1) / (leaf.start[0] + TINY)
     for flip in range(sizes.flips):
-        cost = int(min(-leaf.flips[flip * MOST_LANES], _DEAREST) * _COSTS_A_STEP)
+        cost = int(min(-leaf.flips[flip * MOST_LANES] * scale, np.float32(_BUDGET + 1)))
         sieve.keys[count] = cost << FLIP_BITS | flip
-        count += cost <= budget
+        count += cost <= _BUDGET
     store(sieve.keys + count, spread(np.int32(2**31 - 1), WIDE))
     for at in range(count):
         rank, j = 0, 0
@@ -110,14 +104,14 @@ def _begin_list(sets: SetList) -> None:
 
 
 @step
-def _add_flip(leaf: Equations, sizes: Sizes, sets: SetList, count: int, key: int, budget: int) -> int:
+def _add_flip(leaf: Equations, sizes: Sizes, sets: SetList, count: int, key: int) -> int:
     """Add the flip to each set that can afford it. Returns the new number of sets, or 0 if there is no room."""
     cost, flip, lanes, end = key >> FLIP_BITS, key & (MOST_FLIPS - 1), sizes.lanes, count
     low, high = wide(leaf.flips + flip * MOST_LANES), wide(leaf.flips + (flip * MOST_LANES + WIDE))
     for first in range(0, count, LANES):
         if end + LANES >= MOST_SETS:
             return 0
-        affordable = bits(load(sets.costs + first, LANES) <= budget - cost)
+        affordable = bits(load(sets.costs + first, LANES) <= _BUDGET - cost)
         if count - first < LANES:
             affordable &= ~(-1 << (count - first))
         while affordable:
@@ -149,7 +143,7 @@ def _sort_sets(sets: SetList, count: int, sizes: Sizes, hopeless_gap: np.float32
 @routine
 def sift(leaf: Equations, sizes: Sizes, sieve: Sieve, cheap: int, dear: int, error: np.float32) -> tuple[int, int]:
     """Returns the number of pairs that survive, more than MOST_PAIRS if it gave up; and of the masks worked out."""
-    lanes, budget, used = sizes.lanes, _budget(leaf), _order_equations(leaf, sizes, sieve)
+    lanes, used = sizes.lanes, _order_equations(leaf, sizes, sieve)
     for j in range(0, lanes, WIDE):
         store(sieve.half_widths + j, _four_times(magnitude(low_bytes(wide(leaf.half_widths + j)))))
         for at in range(dear + BAND):
@@ -160,7 +154,7 @@ def sift(leaf: Equations, sizes: Sizes, sieve: Sieve, cheap: int, dear: int, err
     for first in range(0, cheap, LANES):
         _transpose_block(sieve, lanes, first, error + _ALLOWANCE_FOR_BYTES)
         least_cost = sieve.cheap.costs[sieve.cheap.by_cost[first]] >> _COST_BITS << _COST_BITS
-        affordable = sieve.dear.class_ends[(budget - least_cost) >> _COST_BITS]
+        affordable = sieve.dear.class_ends[(_BUDGET - least_cost) >> _COST_BITS]
         pairs = _unpack_masks(sieve, _sift_block(sieve, lanes, used, first, affordable), pairs)
         masks += affordable
         if pairs > MOST_PAIRS:

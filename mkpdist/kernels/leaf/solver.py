@@ -7,7 +7,7 @@ import numpy as np
 from mkpdist.kernels.jit import routine, step
 from mkpdist.kernels.leaf.basis import choose_basis, size_of
 from mkpdist.kernels.leaf.descent import descend
-from mkpdist.kernels.leaf.equations import STEPS, set_up
+from mkpdist.kernels.leaf.equations import MOST_STEPS, set_up
 from mkpdist.kernels.leaf.sieve import make_lists, sift
 from mkpdist.kernels.leaf.workspace import MOST_FLIPS, MOST_LANES, MOST_PAIRS, Workspace, workspace_at
 from mkpdist.kernels.tree.exact import Subproblem
@@ -23,7 +23,7 @@ _GAIN_BY_BASIS = 2.5  # the most that `choose_basis` is likely to take off a siz
 _LOWEST_LIMIT, _LOWEST_LIMIT_A_ROW, _RISE_IN_PAUSE = 8.0, 0.19, 1e-4
 
 _LARGEST_ERROR = np.float32(4)  # in steps; it also keeps every sum within what `low_bytes` takes
-_LARGEST_GAP = np.float32(1.25) * STEPS
+_LARGEST_GAP = np.float32(1.25) * MOST_STEPS
 
 # Rough costs in nanoseconds: of a cell of the tableau in an exchange, of a cell of the leaf's squares, and so on.
 _COST_OF_CELL, _COST_OF_SQUARE_CELL, _COST_OF_SET, _COST_OF_MASK, _COST_OF_TEST = 0.5, 20.0, 4.5, 4.5, 8.0
