@@ -90,8 +90,10 @@ def _commands(prefix: str, group: Any) -> Iterator[str]:
             yield from _commands(f"{prefix} {name}", command)
             continue
         yield f"## `{prefix} {name}`"
-        yield inspect.cleandoc(command.help).replace("\b\n", "")
-        shown = [it for it in command.params if not it.hidden]
+        yield re.sub(
+            r"\x08\n((?:.+\n?)+)", lambda kept: f"```text\n{kept[1].rstrip()}\n```\n", inspect.cleandoc(command.help)
+        )
+        shown = [it for it in command.params if not it.hidden and it.help]
         if shown:
             yield _table(["argument", "meaning"], ((_usage(it), it.help or "") for it in shown))
 
