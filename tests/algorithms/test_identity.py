@@ -76,6 +76,8 @@ SET_UPS = {
     "data by an f-string": (GA, {"ga.py": function("open(f'tables/w_{instance.n}.npy')")}, "tables/w_100.npy"),
     "a subprocess": (GA, {"ga.py": function("subprocess.run('./solver --fast', shell=True)")}, "solver"),
     "behind a script": (["./run.sh"], {"run.sh": '#!/bin/sh\nexec "$(dirname "$0")/build/solver"'}, "build/solver"),
+    "behind a variable": (["./run.sh"], {"run.sh": '#!/bin/sh\nBIN=build\nexec "$BIN/solver" "$@"'}, "build/solver"),
+    "data by its ending": (GA, {"ga.py": function("Path(__file__).with_suffix('.json').read_text()")}, "ga.json"),
     "on PATH": (["rival"], {}, "../bin/rival"),
     "on PATH behind a script": (["sh", "run.sh"], {"run.sh": "rival $1"}, "../bin/rival"),
     "a linked library": (["./solver"], {"solver": BINARY}, "libhelp.so"),
@@ -118,6 +120,7 @@ def test_a_comment_or_a_docstring_is_no_change(name):
         (GA, function("with Path('best.txt').open(mode='w'): pass")),
         (GA, function("np.savetxt('best.txt', [1])", "return 'out/runs.csv'")),
         (["./run.sh"], "#!/bin/sh\n./solver | tee best.txt 2>best.txt"),
+        (["./run.sh"], '#!/bin/sh\n./solver >"$HERE/best.txt"; ./solver --out=${HERE}/best.txt'),
         (["./run.sh", "--output", "best.txt"], "#!/bin/sh"),
     ],
 )

@@ -30,10 +30,12 @@ _INTERPRETER = re.compile(
 _SYSTEM = ("/bin", "/sbin", "/lib", "/etc", "/dev", "/proc", "/sys", "/usr/bin", "/usr/sbin")
 _INSTALLED = tuple(f"{folder}{os.sep}" for folder in (*map(sysconfig.get_path, ("stdlib", "scripts")), *_SYSTEM))
 _WORD = re.compile(r">|[\w./+@~*\\-]+")
+_COMMENT_OR_VARIABLE = re.compile(r"(?m)^\s*#.*|\$(\w+|\{\w+\})(?=/)")
 _LIBRARY_NAME = re.compile(rb"lib[\w+-]+\.(?:so[.\d]*|dylib)")
 _ASKS_FOR_OUTPUT = re.compile(r">|tee|-o|--?(\w+[-_])?(out|output|log|save|write|results?|solution)([-_]?\w+)?")
 _WRITERS = re.compile(r"save\w*|to_(csv|json|parquet|pickle|excel)|tofile|dump|\w*FileHandler|basicConfig|remove")
 _PATTERN = re.compile(r"(\w\w.*\*|\*.*\w\w).*\.\w+$")
+_ENDING = re.compile(r"\.\w+")  # as in Path(__file__).with_suffix(".json")
 _LOGS = (".log", ".out", ".err", ".tmp")
 _LONGEST_NAME = 250
 _LARGEST_READ = 20_000_000  # bytes; a larger file is not searched for names
@@ -74,10 +76,8 @@ class NamedFiles:
         elif b"\0" in content:
             self.add_names({name.decode() for name in _LIBRARY_NAME.findall(content)}, path.parent)
         else:
-            lines = [
-                line for line in content.decode(errors="replace").splitlines() if not line.lstrip().startswith("#")
-            ]
-            self.add_command([word for line in lines for word in _WORD.findall(line)], path.parent)
+            script = _COMMENT_OR_VARIABLE.sub(" ", content.decode(errors="replace"))
+            self.add_command(_WORD.findall(script), path.parent)
 
     def add_command(self, words: Sequence[str], beside: Path) -> None:
         """The words of a command line or a script."""
@@ -155,7 +155,9 @@ class NamedFiles:
         # The texts of a package that was installed are mostly not names of files.
         self._knows_its_place = b"__file__" in source
         if not is_installed(path):
-            self.add_texts(texts_in(tree), written_names(tree), path.parent)
+            texts, written = texts_in(tree), written_names(tree)
+            siblings = [path.stem + text for text in texts if _ENDING.fullmatch(text) and text not in written]
+            self.add_texts([*texts, *siblings], written, path.parent)
         is_script = not (path.parent / "__init__.py").exists()
         for level, name in imports_in(tree):
             if level:
