@@ -4,7 +4,8 @@ VENV ?= .venv
 EXTRAS ?= dev,tune,scip,cpsat,cplex,pulp,cvxpy,pyomo
 BIN := $(VENV)/bin
 PIP := -m pip --quiet --disable-pip-version-check
-PYTEST := -m pytest --numprocesses 2 --dist loadfile
+# More processes than two cores, since the tests of Ray mostly wait.
+PYTEST := -m pytest --numprocesses 3 --dist loadfile
 QUICK_KERNEL_TESTS := tests/kernels/test_simplex.py tests/kernels/test_vectors.py tests/algorithms/tree/test_subproblem.py
 
 .PHONY: install develop demo test test-numba test-cluster lint docs wheel check-wheel check-lowest python

@@ -141,7 +141,8 @@ class Actors:
     def release(self, actor: Actor) -> None:
         actor.job = None
         if actor.holds_cpu and not actor.is_gone:
-            self._idle[actor.node_id].append(actor)
+            idle = self._idle[actor.node_id]
+            idle.insert(len(idle) if actor.warm else 0, actor)  # taken from the end, so the warm ones go first
             self.idle += 1
 
     def kill(self, actor: Actor) -> None:
